@@ -1,0 +1,68 @@
+"""Levels and phases at the cell's port, on one frequency grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labtem.analysis.schemes import HYBRID
+from labtem.analysis.units import Array, to_dbm, to_watts
+from labtem.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """`level_dbm` and `phase_deg` are (frequencies, positions, channels); NaN marks no phase.
+
+    With one channel the last axis may be left out.
+    """
+
+    frequency_hz: Array
+    level_dbm: Array
+    phase_deg: Array | None = None
+    channels: tuple[str, ...] = ("a",)
+
+    def __post_init__(self) -> None:
+        frequency = np.atleast_1d(np.asarray(self.frequency_hz, float))
+        level = np.atleast_3d(np.asarray(self.level_dbm, float))
+        if (level.shape[0], level.shape[2]) != (len(frequency), len(self.channels)):
+            raise InputError(
+                f"levels have shape {level.shape}, but there are {len(frequency)} frequencies "
+                f"and {len(self.channels)} channels"
+            )
+        if not (np.isfinite(frequency) & (frequency > 0)).all() or not (level < np.inf).all():
+            raise InputError("frequencies must be above zero, and every level must be a number")
+        phase = None if self.phase_deg is None else np.atleast_3d(np.asarray(self.phase_deg, float))
+        if phase is not None and phase.shape != level.shape:
+            raise InputError(f"phases have shape {phase.shape}, but levels {level.shape}")
+        object.__setattr__(self, "frequency_hz", frequency)
+        object.__setattr__(self, "level_dbm", level)
+        object.__setattr__(self, "phase_deg", None if phase is None or np.isnan(phase).all() else phase)
+
+    @classmethod
+    def from_waves(
+        cls, frequency_hz: Array, waves: Array, channels: tuple[str, ...] = ("a",)
+    ) -> "Readings":
+        """From complex RMS waves in √W."""
+        return cls(frequency_hz, to_dbm(np.abs(waves) ** 2), np.angle(waves, deg=True), channels)
+
+    @property
+    def phase_known(self) -> Array:
+        if self.phase_deg is None:
+            return np.zeros(self.level_dbm.shape, bool)
+        return ~np.isnan(self.phase_deg)
+
+    @property
+    def waves(self) -> Array:
+        """Complex waves in √W; an unknown phase stands as zero."""
+        phase = 0 if self.phase_deg is None else np.nan_to_num(self.phase_deg)
+        return np.sqrt(to_watts(self.level_dbm)) * np.exp(1j * np.radians(phase))
+
+    def select(self, rows: Array) -> "Readings":
+        """The readings at some of the frequencies."""
+        phase = None if self.phase_deg is None else self.phase_deg[rows]
+        return Readings(self.frequency_hz[rows], self.level_dbm[rows], phase, self.channels)
+
+    def hybrid_waves(self) -> Array:
+        """(frequencies, positions, 2): sum and difference, whichever pair was measured."""
+        waves = self.waves
+        return waves if self.channels == HYBRID else waves @ np.array([[1, 1], [1, -1]])

@@ -1,0 +1,59 @@
+"""Constants and decibel conversions. Phasors are RMS, so a wave `a` carries |a|² watts."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+LIGHT_M_S = 299_792_458.0
+ETA_OHM = 376.730313412
+DBUV_AT_0_DBM = 90 + 10 * float(np.log10(50))
+_TINY = 1e-300
+
+
+def wavenumber(frequency_hz: ArrayLike) -> Array:
+    return 2 * np.pi * np.asarray(frequency_hz, float) / LIGHT_M_S
+
+
+def to_watts(level_dbm: ArrayLike) -> Array:
+    return 10 ** (np.asarray(level_dbm, float) / 10 - 3)
+
+
+def to_dbm(power_w: ArrayLike) -> Array:
+    return 10 * np.log10(np.maximum(power_w, _TINY)) + 30
+
+
+def to_db(amplitude: ArrayLike) -> Array:
+    """20·log10 of the magnitude of a field, voltage or wave ratio."""
+    return 20 * np.log10(np.maximum(np.abs(amplitude), _TINY))
+
+
+def from_db(ratio_db: ArrayLike) -> Array:
+    return 10 ** (np.asarray(ratio_db, float) / 20)
+
+
+def to_dbuv_m(field_v_m: ArrayLike) -> Array:
+    return to_db(field_v_m) + 120
+
+
+def wrap_deg(angle_deg: ArrayLike) -> Array:
+    """The same angle in (−180, 180]."""
+    return 180 - (180 - np.asarray(angle_deg, float)) % 360
+
+
+def hertz(frequency_hz: float) -> str:
+    """A frequency as people write it: '120 kHz'."""
+    for scale, unit in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")):
+        if abs(frequency_hz) >= scale:
+            return f"{frequency_hz / scale:.7g} {unit}"
+    return f"{frequency_hz:.7g} Hz"
+
+
+def where(frequency_hz: Array, mask: Array) -> str:
+    """The frequencies that a warning is about, in a few words."""
+    hit = frequency_hz[mask]
+    if len(hit) <= 3:
+        return ", ".join(hertz(f) for f in hit)
+    return f"{len(hit)} frequencies from {hertz(hit.min())} to {hertz(hit.max())}"
