@@ -9,7 +9,7 @@ from labtem.analysis.emission import field_direction
 from labtem.analysis.readings import Readings
 from labtem.analysis.rotations import Y
 from labtem.analysis.schemes import Scheme, get_scheme
-from labtem.analysis.units import Array, wavenumber
+from labtem.units import Array, wavenumber
 
 _MOST_FREQUENCIES = 40
 _SMALLEST_RESIDUAL = 0.004  # below this, a fault cannot move the result by 0.1 dB

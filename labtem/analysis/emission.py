@@ -21,7 +21,7 @@ from labtem.analysis.schemes import (
     pack,
 )
 from labtem.analysis.site import Site, geometry_factors, ground_plane_field, standard_field
-from labtem.analysis.units import (
+from labtem.units import (
     ETA_OHM,
     Array,
     to_dbm,

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labtem.analysis.units import ETA_OHM, LIGHT_M_S, Array, wavenumber
+from labtem.units import ETA_OHM, LIGHT_M_S, Array, wavenumber
 from labtem.errors import InputError, suggestion
 
 Facility = Literal["cell", "anechoic-room", "open-site", "reverberation-chamber"]

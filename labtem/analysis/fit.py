@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from labtem.analysis.schemes import coherence, level_inverse, pattern_space, unpack
-from labtem.analysis.units import Array
+from labtem.units import Array
 
 _CHUNK = 2000
 _MOST_STEPS = 60

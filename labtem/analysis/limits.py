@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.analysis.units import Array, hertz, where
+from labtem.units import Array, hertz, where
 from labtem.analysis.verdict import Verdict
 
 # No detector reads higher than one later in this list.

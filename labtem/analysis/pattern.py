@@ -6,7 +6,7 @@ import numpy as np
 
 from labtem.analysis.rotations import X, Y
 from labtem.analysis.schemes import lift
-from labtem.analysis.units import ETA_OHM, Array, wavenumber
+from labtem.units import ETA_OHM, Array, wavenumber
 
 # The nearest of this many even directions is within 0.02 dB of any dipole pattern's peak.
 _DIRECTIONS = 2000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from labtem.analysis.schemes import HYBRID
-from labtem.analysis.units import Array, to_dbm, to_watts
+from labtem.units import Array, to_dbm, to_watts
 from labtem.errors import InputError
 
 
@@ -66,3 +66,16 @@ class Readings:
         """(frequencies, positions, 2): sum and difference, whichever pair was measured."""
         waves = self.waves
         return waves if self.channels == HYBRID else waves @ np.array([[1, 1], [1, -1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One pass of a test, with how each frequency was read.
+
+    `detector` holds indices into `limits.DETECTORS`; `rbw_hz` is 0 where it is not known.
+    """
+
+    readings: Readings
+    detector: Array
+    rbw_hz: Array
+    overloaded: Array

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from labtem.analysis.units import Array
+from labtem.units import Array
 
 X, Y, Z = np.eye(3)
 DIAGONAL = np.ones(3) / np.sqrt(3)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from labtem.analysis.rotations import ORTHO, X, Y, Z, rotation
-from labtem.analysis.units import Array
+from labtem.units import Array
 from labtem.errors import InputError, suggestion
 
 # How much of the waves (a, b) each channel holds.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.analysis.units import ETA_OHM, Array, wavenumber
+from labtem.units import ETA_OHM, Array, wavenumber
 from labtem.errors import InputError
 
 _CHUNK_CELLS = 60_000  # keeps the working arrays in the processor's cache

@@ -11,7 +11,7 @@ from labtem.analysis.pattern import peak_field
 from labtem.analysis.readings import Readings
 from labtem.analysis.schemes import Scheme, coherence
 from labtem.analysis.site import Site, ground_plane_field
-from labtem.analysis.units import Array, to_dbuv_m
+from labtem.units import Array, to_dbuv_m
 
 # From a stated half-width to a standard uncertainty; "normal" is stated at k = 2.
 DIVISORS = {"normal": 2.0, "rectangular": 3**0.5, "triangular": 6**0.5, "u-shaped": 2**0.5}

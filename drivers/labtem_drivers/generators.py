@@ -1,0 +1,85 @@
+"""Signal generators. They are never preset, since that would unlock a shared 10 MHz reference."""
+
+from typing import Any, ClassVar
+
+from labtem_drivers.link import ScpiDriver, confirm, setting
+from labtem_drivers.roles import Capabilities, DriverError
+
+
+class ScpiGenerator(ScpiDriver):
+    frequency_hz = setting("SOUR:FREQ", "Control the frequency in Hz.")
+    level_dbm = setting("SOUR:POW", "Control the level in dBm.")
+    output = setting("OUTP:STAT", "Control the RF output: 1 is on.")
+
+    am_commands: ClassVar[tuple[str, ...]]
+    phase_command: ClassVar[str] = "SOUR:PHAS {:.6g}DEG"
+
+    def rf_off(self) -> None:
+        self.output = 0
+
+    def is_rf_on(self) -> bool:
+        return bool(self.output)
+
+    def rf_on(self) -> None:
+        self.output = 1
+        self.wait_until_done(0)
+        self.raise_errors()
+        if not self.is_rf_on():
+            raise DriverError("its output did not turn on")
+
+    def tune(self, frequency_hz: float, level_dbm: float) -> dict[str, Any]:
+        # Setting the same frequency again could shift the phase of a locked pair.
+        if abs(self.frequency_hz - frequency_hz) > 0.5:
+            self.level_dbm = self.capabilities.level_dbm[0]
+            self.frequency_hz = frequency_hz
+        self.level_dbm = level_dbm
+        self.wait_until_done(0)
+        self.raise_errors()
+        return {
+            "frequency_hz": confirm("the frequency", frequency_hz, self.frequency_hz, 1),
+            "level_dbm": confirm("the level", level_dbm, self.level_dbm, 0.06),
+        }
+
+    def modulate(self, depth: float, rate_hz: float = 1e3) -> None:
+        for command in self.am_commands if depth else ("AM:STAT OFF",):
+            self.write(command.format(depth=depth, percent=100 * depth, rate=rate_hz))
+        self.wait_until_done(0)
+        self.raise_errors()
+
+    def shift_phase(self, phase_deg: float) -> None:
+        self.write(self.phase_command.format((phase_deg + 180) % 360 - 180))
+        self.raise_errors()
+
+
+class RohdeSchwarzSmb(ScpiGenerator):
+    """R&S SMB100A and SMB100B."""
+
+    capabilities = Capabilities((9e3, 40e9), level_dbm=(-120, 25), phase_offset=True)
+    identity_pattern = r"Rohde.*SMB"
+    presets = ("UNIT:POW DBM", "SOUR:FREQ:MODE CW", "AM:STAT OFF")
+    frequency_hz = setting("SOUR:FREQ:CW", "Control the frequency in Hz.")
+    level_dbm = setting("SOUR:POW:POW", "Control the level in dBm.")
+    am_commands = ("AM:SOUR INT", "AM:DEPT {percent:g}", "LFO1:FREQ {rate:g}", "AM:STAT ON")
+
+
+class KeysightMxg(ScpiGenerator):
+    """Keysight MXG and EXG. Modulation has a master switch of its own."""
+
+    capabilities = Capabilities((9e3, 40e9), level_dbm=(-110, 23), phase_offset=True)
+    identity_pattern = r"(Keysight|Agilent).*N51[78]"
+    presets = ("UNIT:POW DBM", "SOUR:FREQ:MODE CW", "AM:STAT OFF", "OUTP:MOD:STAT 0")
+    am_commands = (
+        "AM:SOUR INT", "AM:DEPT {percent:g}PCT", "AM:INT:FREQ {rate:g}", "AM:STAT 1", "OUTP:MOD:STAT 1",
+    )  # fmt: skip
+
+
+class SiglentSsg(ScpiGenerator):
+    """Siglent SSG3000X. It takes the AM depth as a fraction."""
+
+    capabilities = Capabilities((9e3, 3.2e9), level_dbm=(-110, 13))
+    identity_pattern = r"Siglent.*SSG"
+    presets = ("AM:STAT OFF",)
+    frequency_hz = setting("FREQ", "Control the frequency in Hz.")
+    level_dbm = setting("POW", "Control the level in dBm.")
+    output = setting("OUTP", "Control the RF output: 1 is on.")
+    am_commands = ("AM:SOUR INT", "AM:DEPT {depth:g}", "AM:FREQ {rate:g}", "AM:STAT ON", "MOD ON")

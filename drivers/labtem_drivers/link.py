@@ -1,0 +1,217 @@
+"""The link under every driver: timeouts, reopening, a transcript, and strict replies."""
+
+import math
+import re
+import socket
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pymeasure.adapters import VISAAdapter
+from pymeasure.instruments import Instrument
+from pyvisa.constants import StatusCode
+from pyvisa.errors import VisaIOError
+
+from labtem_drivers.roles import Capabilities, DriverError
+
+_NO_DATA = 9e37  # SCPI's stand-in for "not a number" is 9.91e37
+
+
+def number(reply: object) -> float:
+    try:
+        value = float(str(reply))
+    except ValueError:
+        value = math.nan
+    if not abs(value) < _NO_DATA:
+        raise DriverError(f"expected a number, but got {str(reply)[:60]!r}")
+    return value
+
+
+def confirm(name: str, wanted: float, found: object, tolerance: float) -> float:
+    """A setting read back. Instruments clip what they cannot do, often without an error."""
+    value = number(found)
+    if abs(value - wanted) > tolerance:
+        raise DriverError(f"{name} was set to {wanted:.10g}, but reads back as {value:.10g}")
+    return value
+
+
+class Driver(Instrument):
+    """A PyMeasure instrument whose link faults are all `DriverError`.
+
+    `adapter` is a VISA address or a PyMeasure adapter. `listener` hears every exchange as
+    (">" or "<", text). To reuse a PyMeasure class, name this one before it among the bases.
+    """
+
+    capabilities: ClassVar[Capabilities] = Capabilities()
+    identity_pattern: ClassVar[str] = ""
+    link_settings: ClassVar[dict[str, Any]] = {}
+
+    def __init__(
+        self,
+        adapter: Any,
+        name: str | None = None,
+        timeout_s: float = 5.0,
+        listener: Callable[[str, str], None] | None = None,
+        **link_settings: Any,
+    ) -> None:
+        self.timeout_s, self.listener = timeout_s, listener
+        self._address = adapter if isinstance(adapter, str) else None
+        self._link_settings = {
+            "visa_library": "@py", "read_termination": "\n", "write_termination": "\n",
+            "encoding": "latin-1", **self.link_settings, **link_settings,
+        }  # fmt: skip
+        link = self._open() if self._address else adapter
+        super().__init__(link, name or type(self).__name__, includeSCPI=False)
+
+    def _open(self) -> Any:
+        milliseconds = round(self.timeout_s * 1000)
+        try:
+            adapter = VISAAdapter(
+                self._address, timeout=milliseconds, open_timeout=milliseconds, **self._link_settings
+            )
+        except Exception as error:  # pyvisa-py raises a bare Exception when it cannot connect
+            raise DriverError(f"cannot open {self._address}: {error}") from error
+        # With Nagle's algorithm on, a write and then a query stall for 44 ms. pyvisa-py refuses
+        # the VISA attribute for this, so the option goes on its socket.
+        with suppress(AttributeError, KeyError):
+            link = adapter.connection.visalib.sessions[adapter.connection.session].interface
+            getattr(link, "_socket", link).setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return adapter
+
+    def reopen(self) -> None:
+        """The only sure way to be rid of a late reply on a socket or serial link."""
+        if self._address:
+            self.close()
+            self.adapter = self._open()
+            if not re.search("^ASRL|SOCKET$", self._address, re.IGNORECASE):
+                with self._faults():
+                    self.adapter.connection.clear()
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self.adapter.close()
+
+    def prepare(self) -> None:
+        """Bring the instrument to a known state."""
+
+    def identify(self) -> str:
+        return str(self.ask("*IDN?"))
+
+    def round_trip(self) -> str:
+        if self.identify() != self.identify():
+            raise DriverError("two requests for its identity got different replies")
+        return "it answers"
+
+    @contextmanager
+    def _faults(self) -> Iterator[None]:
+        try:
+            yield
+        except VisaIOError as error:
+            late = error.error_code == StatusCode.error_timeout
+            raise DriverError("no reply in time" if late else str(error)) from error
+        except Exception as error:  # sockets, pyserial and a closed session each have their own
+            raise DriverError(f"the link failed: {error}") from error
+
+    def _tell(self, direction: str, text: str) -> None:
+        if self.listener:
+            self.listener(direction, text)
+
+    def write(self, command: str, **kwargs: Any) -> None:
+        with self._faults():
+            self.adapter.write(command, **kwargs)
+        self._tell(">", command)
+
+    def write_bytes(self, content: bytes, **kwargs: Any) -> None:
+        with self._faults():
+            self.adapter.write_bytes(content, **kwargs)
+        self._tell(">", content.decode("latin-1"))
+
+    def read(self, **kwargs: Any) -> str:
+        with self._faults():
+            reply: str = self.adapter.read(**kwargs)
+        self._tell("<", reply)
+        return reply.strip()
+
+    def read_bytes(self, count: int, **kwargs: Any) -> bytes:
+        with self._faults():
+            data: bytes = self.adapter.read_bytes(count, **kwargs)
+        self._tell("<", f"({len(data)} bytes)")
+        return data
+
+    @contextmanager
+    def waiting(self, seconds: float) -> Iterator[None]:
+        """Use another timeout for the exchanges inside."""
+        with self._faults():
+            self.adapter.connection.timeout = seconds * 1000
+        try:
+            yield
+        finally:
+            with suppress(Exception):
+                self.adapter.connection.timeout = self.timeout_s * 1000
+
+    def allowance_s(self, expected_s: float) -> float:
+        return self.timeout_s + 1.5 * expected_s
+
+    def polls(self, expected_s: float, what: str) -> Iterator[None]:
+        """Yield for each poll, ever less often, until the time allowed has passed."""
+        start = time.monotonic()
+        while (passed := time.monotonic() - start) < self.allowance_s(expected_s):
+            yield
+            time.sleep(min(0.0005 + passed / 200, 0.05))
+        raise DriverError(f"{what} did not end in time")
+
+
+class ScpiDriver(Driver):
+    error_query: ClassVar[str | None] = "SYST:ERR?"
+    presets: ClassVar[tuple[str, ...]] = ()
+
+    def prepare(self) -> None:
+        self.write("*CLS")
+        for command in self.presets:
+            self.write(command)
+        self.raise_errors()
+
+    def raise_errors(self) -> None:
+        errors: list[str] = []
+        while self.error_query and len(errors) < 20:
+            reply = self.ask(self.error_query)
+            # A bare number here is the late answer to something else.
+            if "," not in reply:
+                raise DriverError(f"expected an error report, but got {reply[:60]!r}")
+            if number(reply.partition(",")[0]) == 0:
+                break
+            errors.append(reply)
+        if errors:
+            raise DriverError(f"it reports {'; '.join(dict.fromkeys(errors))}")
+
+    def wait_until_done(self, expected_s: float) -> None:
+        with self.waiting(self.allowance_s(expected_s)):
+            confirm("*OPC?", 1, self.ask("*OPC?"), 0)
+
+    def read_block(self, query: str, dtype: str, count: int) -> NDArray[Any]:
+        """A definite-length block of exactly `count` values, read by length, not to a line end."""
+        self.write(query)
+        size = count * np.dtype(dtype).itemsize
+        mark = self.read_bytes(2)
+        if not re.fullmatch(rb"#[1-9]", mark):
+            raise DriverError(f"expected a binary block, but the reply starts with {mark!r}")
+        if (stated := number(self.read_bytes(int(mark[1:])).decode("latin-1"))) != size:
+            raise DriverError(f"expected a block of {size} bytes, but it has {stated:g}")
+        data = self.read_bytes(size + 1)
+        values = np.frombuffer(data[:-1], dtype)
+        if data[-1:] != b"\n" or not (np.abs(values) < _NO_DATA).all():
+            raise DriverError("the binary block is damaged, or has points with no data")
+        return values
+
+
+def setting(command: str, doc: str, **options: Any) -> Any:
+    """A PyMeasure control that is set with `COMMAND value` and read with `COMMAND?`."""
+    words = options.get("map_values") or options.get("cast") is str
+    if words:
+        options.setdefault("cast", str)
+    else:
+        options.update(cast=str, get_process=number, maxsplit=0)
+    return Instrument.control(f"{command}?", f"{command} {'%s' if words else '%.12g'}", doc, **options)

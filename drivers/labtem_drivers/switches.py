@@ -1,0 +1,32 @@
+"""RF switches."""
+
+from typing import ClassVar
+
+from labtem_drivers.link import Driver, confirm, number
+from labtem_drivers.roles import Capabilities, DriverError
+
+
+class MiniCircuitsRcSpdt(Driver):
+    """Mini-Circuits RC-xSPDT boxes, over their Telnet port."""
+
+    capabilities = Capabilities(channels=tuple("ABCDEFGH"))
+    identity_pattern = r"RC-\dSPDT"
+    link_settings: ClassVar = {"write_termination": "\r\n"}
+
+    def read(self, **kwargs: object) -> str:
+        # It greets a new connection with an empty line.
+        return super().read() or super().read()
+
+    def identify(self) -> str:
+        return ",".join(self.ask(query).partition("=")[2] for query in ("MN?", "SN?"))
+
+    def round_trip(self) -> str:
+        return f"its poles read {int(number(self.ask('SWPORT?'))):08b}"
+
+    def route(self, poles: dict[str, int]) -> None:
+        for pole, state in poles.items():
+            if pole not in self.capabilities.channels or self.ask(f"SET{pole}={state:d}") != "1":
+                raise DriverError(f"it refused to set pole {pole!r} to {state}")
+        states = int(number(self.ask("SWPORT?")))
+        for pole, state in poles.items():
+            confirm(f"pole {pole}", state, states >> self.capabilities.channels.index(pole) & 1, 0)

@@ -1,0 +1,1 @@
+"""Other people's files, in and out. All input passes through `text` and `table`."""

@@ -1,0 +1,105 @@
+"""Tables that a bench or sequence names: corrections, limits and calibrations."""
+
+import numpy as np
+
+from labtem.analysis.curve import Curve
+from labtem.analysis.limits import Limit, Segment
+from labtem.units import to_db, to_dbuv_m
+from labtem.errors import InputError
+from labtem.formats import quantities as q
+from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table, to_curve
+from labtem.formats.text import File
+from labtem.formats.touchstone import is_touchstone, pick, read_touchstone
+
+_LIMIT_DETECTORS = ("quasi-peak", "peak", "average", "rms")
+TRANSITION_COLUMNS = tuple(
+    f"{what}_{port}_{part}"
+    for what in ("reflection", "transmission")
+    for port in "ab"
+    for part in ("db", "deg")
+)
+
+
+def read_correction(file: File, parameter: str | None = None) -> Curve:
+    """Gain in dB and unwrapped phase in degrees, from Touchstone or a loss or gain column."""
+    if is_touchstone(file):
+        frequency, s = read_touchstone(file)
+        ratio = pick(file, s, parameter)
+        phase = np.degrees(np.unwrap(np.angle(ratio)))
+        return Curve(file.name, frequency, np.column_stack([to_db(ratio), phase]))
+    table = read_table(
+        file,
+        FREQUENCY_COLUMN,
+        Column(("loss", "attenuation", "insertion loss", "coupling"), q.DECIBEL, required=False),
+        Column(("gain",), q.DECIBEL, required=False),
+        Column(("phase",), q.ANGLE, required=False),
+    )
+    values = table.values
+    if ("loss" in values) == ("gain" in values):
+        raise InputError(f"{file.name} needs one column of the two: loss_db or gain_db")
+    if "loss" in values and np.median(values["loss"]) < 0:
+        raise table.body.error(
+            int(values["loss"].argmin()), "a loss is positive; for S21 in dB, name the column gain_db"
+        )
+    gain = values["gain"] if "gain" in values else -values["loss"]
+    curve = to_curve(table, gain, values.get("phase", np.zeros_like(gain)))
+    curve.values[:, 1] = np.unwrap(curve.values[:, 1], period=360)
+    return curve
+
+
+def read_curve(file: File, *columns: Column) -> Curve:
+    """The given columns over frequency; angles are unwrapped so that they interpolate."""
+    table = read_table(file, FREQUENCY_COLUMN, *columns)
+    curve = to_curve(table, *(table.values[column.names[0]] for column in columns))
+    for index, column in enumerate(columns):
+        if column.kind is q.ANGLE:
+            curve.values[:, index] = np.unwrap(curve.values[:, index], period=360)
+    return curve
+
+
+def read_transitions(file: File) -> Curve:
+    kinds = (q.DECIBEL, q.ANGLE) * 4
+    return read_curve(file, *map(Column, ((name,) for name in TRANSITION_COLUMNS), kinds))
+
+
+def read_probe_factors(file: File) -> Curve:
+    """The dB to add to each axis of a field probe."""
+    return read_curve(file, *(Column((f"factor_{axis}",), q.DECIBEL) for axis in "xyz"))
+
+
+def read_forward_power(file: File) -> Curve:
+    """The forward power in dBm for 1 V/m."""
+    curve = read_curve(file, Column(("forward_power",), q.LEVEL), Column(("field",), q.FIELD))
+    if (curve.values[:, 1] <= 0).any():
+        raise InputError(f"{file.name}: every field must be above zero")
+    return Curve(curve.name, curve.frequency_hz, curve.values[:, :1] - to_db(curve.values[:, 1:]))
+
+
+def read_limit(file: File, name: str) -> Limit:
+    table = read_table(
+        file,
+        Column(("start", "from"), q.FREQUENCY),
+        Column(("stop", "to"), q.FREQUENCY),
+        Column(("limit", "level"), q.FIELD),
+        Column(("distance",), q.LENGTH),
+        Column(("limit_at_stop",), q.FIELD, required=False, blanks=True),
+        Column(("detector",), required=False, choices=_LIMIT_DETECTORS),
+    )
+    start, stop, level, distance = (table.values[key] for key in ("start", "stop", "limit", "distance"))
+    at_stop = table.values.get("limit_at_stop", level)
+    at_stop = np.where(np.isnan(at_stop), level, at_stop)
+    detector = table.values.get("detector", np.zeros(len(level), int))
+    wrong = ~((start > 0) & (stop > start) & (level > 0) & (at_stop > 0) & (distance > 0))
+    if wrong.any():
+        raise table.body.error(
+            int(wrong.argmax()), "stop must be above start, and every value above zero"
+        )
+    # The furthest distance comes first and is the limit's own, whatever the order of the rows.
+    order = table.body.order(start, -distance, what="start and distance")
+    return Limit(name, tuple(
+        Segment(
+            float(start[i]), float(stop[i]), float(to_dbuv_m(level[i])), float(to_dbuv_m(at_stop[i])),
+            float(distance[i]), _LIMIT_DETECTORS[detector[i]],
+        )
+        for i in order
+    ))  # fmt: skip

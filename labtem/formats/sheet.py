@@ -1,0 +1,175 @@
+"""Rows and cells of delimited text or a workbook, with their line numbers."""
+
+import csv
+import io
+import re
+import zipfile
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+
+import numpy as np
+
+from labtem.units import Array
+from labtem.errors import InputError
+from labtem.formats.quantities import NUMBER, Kind, has_decimal_comma, parse_quantity, split_unit
+from labtem.formats.text import MOST_BYTES, File
+
+MOST_LINES = 8_000_000
+MOST_COLUMNS = 64
+_CHUNK = 500  # rows that are freed soon spare the garbage collector
+_STARTS_WITH_NUMBER = re.compile(r'\s*"?\s*[-+]?\.?\d')
+_PADDING = " \t,;|\"'"
+
+
+class Sheet:
+    """`lines` count from 0; messages count them from 1."""
+
+    def __init__(self, file: File) -> None:
+        self.file = file
+        text = _workbook_text(file) if file.data.startswith(b"PK\x03\x04") else file.text()
+        if text.count("\n") > MOST_LINES:
+            raise InputError(f"{file.name} has more than the limit of {MOST_LINES:,} lines")
+        self.lines = text.split("\n")
+        if not text.strip(_PADDING + "\n"):
+            raise InputError(f"{file.name} is empty")
+        ends = [line.strip() for line in self.lines[:300] + self.lines[300:][-100:]]
+        sample = [line for line in ends if _STARTS_WITH_NUMBER.match(line)] or [*filter(None, ends)]
+        self.delimiter = next(
+            (mark for mark in ";\t|," if 2 * sum(mark in line for line in sample) > len(sample)), " "
+        )
+
+    def error(self, index: int, cause: str) -> InputError:
+        return self.file.error(index + 1, cause)
+
+    def is_blank(self, index: int) -> bool:
+        line = self.lines[index].strip(_PADDING)
+        return not line or line[0] == "#"
+
+    def cells(self, index: int) -> list[str]:
+        cells = [cell.strip() for cell in self._split([index])[0]]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def body(self, start: int, stop: int) -> "Body":
+        """The rows in a range that are neither empty nor comments, by column."""
+        kept = [index for index in range(start, stop) if not self.is_blank(index)]
+        columns: list[list[str]] = []
+        for done in range(0, len(kept), _CHUNK):
+            rows = self._split(kept[done : done + _CHUNK])
+            parts = list(zip_longest(*rows, fillvalue=""))
+            while not "".join(parts[-1]).strip():
+                parts.pop()
+            if len(parts) > MOST_COLUMNS:
+                raise self.error(kept[done], f"more than the limit of {MOST_COLUMNS} columns")
+            columns += [[""] * done for _ in parts[len(columns) :]]
+            for column, part in zip_longest(columns, parts, fillvalue=("",) * len(rows)):
+                # A unit repeated on a million rows is kept once.
+                column += [part[0]] * len(part) if part.count(part[0]) == len(part) else part  # type: ignore[operator]
+        return Body(self, np.array(kept, int), columns)
+
+    def _split(self, indices: list[int]) -> list[list[str]]:
+        lines = [self.lines[index] for index in indices]
+        if self.delimiter == " ":
+            lines = [line.strip() for line in lines]
+        try:
+            rows = list(csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise self.error(indices[0], f"cannot split the rows from here on: {error}") from None
+        if len(rows) != len(lines):
+            odd = next((i for i in indices if self.lines[i].count('"') % 2), indices[0])
+            raise self.error(odd, "a quotation mark is not closed")
+        return rows
+
+
+@dataclass
+class Body:
+    sheet: Sheet
+    indices: Array
+    columns: list[list[str]]
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def error(self, row: int, cause: str) -> InputError:
+        return self.sheet.error(int(self.indices[row]), cause)
+
+    def column(self, index: int) -> list[str]:
+        return self.columns[index] if index < len(self.columns) else [""] * len(self)
+
+    @cached_property
+    def decimal_comma(self) -> bool:
+        """Whether the first rows show one beyond doubt: "-66,427" is no count of thousands."""
+        cells = [cell.strip() for column in self.columns for cell in column[:1000] if "," in cell]
+        numbers = [split_unit(c)[0] for c in cells if _STARTS_WITH_NUMBER.match(c) and len(c) < 99]
+        return any(has_decimal_comma(n, NUMBER) or re.fullmatch(r"-\d+,\d+", n) for n in numbers)
+
+    def numbers(self, index: int, kind: Kind, unit: str, what: str, blanks: bool = False) -> Array:
+        """A column in the kind's first unit. With `blanks`, an empty cell is NaN."""
+        cells = self.column(index)
+        values = self._all_at_once(cells, kind, unit)
+        if values is not None:
+            return values
+        values = np.full(len(cells), np.nan)
+        for row, cell in enumerate(cells):
+            if cell.strip():
+                try:
+                    values[row] = parse_quantity(cell, kind, unit, self.decimal_comma)
+                except ValueError as error:
+                    raise self.error(row, f"{what}: {error}") from None
+            elif not blanks:
+                raise self.error(row, f"the {what} is missing")
+        return values
+
+    def _all_at_once(self, cells: list[str], kind: Kind, unit: str) -> Array | None:
+        """The fast way, for a column in which every cell is a plain number."""
+        convert = kind.converter(unit)
+        if self.decimal_comma:
+            joined = "\n".join(cells)
+            if "." in joined:
+                return None
+            cells = joined.replace(",", ".").split("\n")
+        try:
+            values = convert(np.array(cells, float)) if convert else None
+        except ValueError:
+            return None
+        return values if values is not None and (np.abs(values) <= kind.largest).all() else None
+
+    def order(self, *keys: Array, what: str) -> Array:
+        """The rows sorted by the keys, the last key first. A repeated row is an error."""
+        order = np.lexsort(keys)
+        repeated = np.logical_and.reduce([key[order][1:] == key[order][:-1] for key in keys])
+        if repeated.any():
+            first, second = order[repeated.argmax() :][:2]
+            raise self.error(second, f"duplicate of line {self.indices[first] + 1} (same {what})")
+        return order
+
+
+def _workbook_text(file: File) -> str:
+    """The one sheet that holds anything, as tab-separated lines. Formulas are not evaluated."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
+                raise InputError(f"{file.name} unpacks to more than {MOST_BYTES / 1e6:g} MB")
+        book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+        texts = {}
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+            rows = sheet.iter_rows(values_only=True, max_col=MOST_COLUMNS + 1)
+            lines = ["\t".join(map(_cell_text, row)).rstrip("\t") for row in rows]
+            if any(map(_STARTS_WITH_NUMBER.match, lines)) or len(book.worksheets) == 1:
+                texts[sheet.title] = "\n".join(lines)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no one error for a damaged file
+        raise InputError(f"{file.name} is not a readable xlsx workbook ({error})") from None
+    if len(texts) > 1:
+        raise InputError(f"{file.name} has data on several sheets ({', '.join(texts)}); keep one")
+    return File(file.name, "".join(texts.values()).encode()).text()
+
+
+def _cell_text(value: object) -> str:
+    return "" if value is None else " ".join(str(value).replace(";", " ").split())
