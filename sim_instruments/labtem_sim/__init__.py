@@ -1,0 +1,87 @@
+"""Simulated instruments: real servers in front of one physical world.
+
+The simulator shares no code with labtem or its drivers, so that it can witness their mistakes.
+"""
+
+from typing import Any, Self
+
+from labtem_sim import analysers, generators, meters, positioners, vnas
+from labtem_sim.person import Operator
+from labtem_sim.servers import serve
+from labtem_sim.spec import Motor, Route, Wiring, WorldSpec
+from labtem_sim.transmit import Transmitter
+from labtem_sim.twin import Twin
+from labtem_sim.world import World
+
+__all__ = ["TWINS", "Motor", "Route", "Simulator", "Wiring", "WorldSpec"]
+
+TWINS: dict[str, type[Twin]] = {
+    "keysight-x": analysers.KeysightX,
+    "rs-fsv": analysers.RohdeSchwarzFsv,
+    "rigol-dsa800": analysers.RigolDsa800,
+    "siglent-ssa3000x": analysers.SiglentSsa3000x,
+    "tinysa": analysers.TinySa,
+    "keysight-pna": vnas.KeysightPna,
+    "rs-znb": vnas.RohdeSchwarzZnb,
+    "copper-mountain": vnas.CopperMountain,
+    "rs-smb": generators.RohdeSchwarzSmb,
+    "keysight-mxg": generators.KeysightMxg,
+    "siglent-ssg": generators.SiglentSsg,
+    "minicircuits-rc": meters.MiniCircuitsSwitch,
+    "grbl": positioners.Grbl,
+    "ets-2090": positioners.Ets2090,
+    "ets-emcenter": positioners.EtsEmCenter,
+    "innco-co3000": positioners.InncoCo3000,
+    "maturo-ncd": positioners.MaturoNcd,
+    "keysight-e4419": meters.KeysightE4419,
+    "rs-nrp": meters.RohdeSchwarzNrp,
+    "ets-hi6000": meters.EtsHi6000,
+    "scpi-multimeter": meters.Multimeter,
+}
+
+
+class Simulator:
+    """Serves from its creation until it is closed. `addresses` has each role and "operator"."""
+
+    def __init__(
+        self,
+        spec: WorldSpec,
+        wiring: Wiring,
+        faults: dict[str, float] | None = None,
+        time_scale: float = 0.0,
+        night: int = 0,
+    ) -> None:
+        self.world = World(spec, wiring, faults or {}, time_scale, night)
+        self.transmitter = Transmitter(self.world)
+        self._operator = Operator(self.world, self.transmitter, "operator")
+        self._operator.report = self.state
+        self.twins = {
+            role: TWINS[model](self.world, self.transmitter, role)
+            for role, model in wiring.instruments.items()
+        } | {"operator": self._operator}
+        self._servers = {role: serve(twin) for role, twin in self.twins.items()}
+        self.addresses = {role: server.address for role, server in self._servers.items()}
+
+    def state(self) -> dict[str, Any]:
+        """What a witness in the room would report."""
+        world = self.world
+        return {
+            "rf_on": any(carrier.on for carrier in world.carriers.values()),
+            "moving": any(axis.moving for axis in world.stage.axes.values()),
+            "cell_opened_with_rf_on": self._operator.found_rf_on,
+            "ratings_exceeded": sorted(self.transmitter.exceeded),
+            "retuned_with_level_up": self.transmitter.hot_retunes,
+            "highest_field_v_m": max(self.transmitter.highest_v_m.values(), default=0.0),
+            "instrument_time_s": world.clock.busy_s,
+            **{f"{name}s": count for name, count in world.counts.items()},
+        }
+
+    def close(self) -> None:
+        for server in self._servers.values():
+            server.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,130 @@
+"""What a world file says, and how the bench is wired. A key's unit is in its name."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Vector = tuple[float, float, float]
+Positive = Annotated[float, Field(gt=0)]
+Decibels = Annotated[float, Field(ge=-200, le=200)]
+_ZERO = (0.0, 0.0, 0.0)
+
+
+class _Spec(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Source(_Spec):
+    """Dipoles at one place in the EUT's frame: RMS moments in A·m and A·m².
+
+    A driven source (`feed`) has these moments at 0 dBm. Above `rolloff_hz` the moments fall so
+    that the radiated power stays level. With `period_s` it comes in bursts that a sweep can miss.
+    """
+
+    electric: Vector = _ZERO
+    electric_phase_deg: Vector = _ZERO
+    magnetic: Vector = _ZERO
+    magnetic_phase_deg: Vector = _ZERO
+    at_m: Vector = _ZERO
+    tones_hz: tuple[Positive, ...] = ()
+    comb_hz: Annotated[float, Field(ge=1e4)] | None = None
+    comb_stop_hz: Annotated[float, Field(gt=0, le=2e10)] = 1e9
+    feed: Literal[1, 2] | None = None
+    rolloff_hz: Positive = 1e12
+    period_s: Positive | None = None
+    quasi_peak_db: Decibels = 0.0
+    average_db: Decibels = 0.0
+
+
+class Cell(_Spec):
+    """`e0` is (x, y); left out, it is the bench's. `vswr` is of the transitions at a and b."""
+
+    e0: tuple[float, float] | None = None
+    length_m: Positive = 2.0
+    impedance_ohm: Positive = 50.0
+    termination: Annotated[float, Field(ge=0, lt=1)] = 0.028
+    vswr: tuple[Annotated[float, Field(ge=1)], Annotated[float, Field(ge=1)]] | None = None
+    vswr_phase_deg: tuple[float, float] = (0.0, 0.0)
+    resonances_hz: tuple[Positive, ...] = ()
+    field_slope_db_m: tuple[float, float] = (1.0, 3.0)
+    cross_field_db: Decibels = -20.0
+
+
+class Path(_Spec):
+    """The cable's loss grows with the root of the frequency. The hybrid's is over its 3.01 dB."""
+
+    cable_loss_db_at_1ghz: Decibels = 2.0
+    cable_delay_ns: float = 10.0
+    hybrid_loss_db: Decibels = 0.4
+    preamplifier_db: Decibels = 0.0
+    reference_loss_db: Decibels = 20.0
+    noise_figure_db: Decibels = 14.0
+    ambient_tones: tuple[tuple[Positive, Decibels], ...] = ()  # Hz and dBm at the port
+
+
+class Transmit(_Spec):
+    amplifier_gain_db: Decibels = 40.0
+    amplifier_ripple_db: Decibels = 1.0
+    amplifier_saturation_dbm: Decibels = 50.0
+    coupling_db: Decibels = 40.0
+    probe_error_db: Vector = (0.8, -0.5, 1.2)
+    probe_slope_db_per_decade: Decibels = 0.4  # about 10 MHz
+    failure_v_m: Positive = 1000.0  # the peak of the envelope that upsets the EUT
+    failure_band_hz: tuple[float, float] = (0.0, 1e12)
+    amplifier_input_rating_dbm: Decibels = 5.0
+    sensor_rating_dbm: Decibels = 20.0
+    termination_rating_dbm: Decibels = 47.0
+
+
+class Night(_Spec):
+    """Standard deviations from one night to the next."""
+
+    common_db: float = 0.0
+    per_line_db: float = 0.0
+    frequency_ppm: float = 0.0
+
+
+class WorldSpec(_Spec):
+    version: Literal[1] = 1
+    seed: Annotated[int, Field(ge=0)] = 1
+    off_centre_m: Vector = _ZERO  # of the EUT on the turntable
+    cell: Cell = Cell()
+    path: Path = Path()
+    sources: tuple[Source, ...] = ()
+    transmit: Transmit = Transmit()
+    night: Night = Night()
+
+
+@dataclass(frozen=True)
+class Route:
+    """With the switch's poles set so, this channel of the cell reaches this receiver."""
+
+    channel: str
+    receiver: str = "analyser"
+    parameter: str = ""
+    poles: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Motor:
+    """`name` is turntable, tilt or rotator. `sense` is −1 where it counts the other way round."""
+
+    name: str
+    instrument: str
+    axis: str
+    speed_deg_s: float = 30.0
+    sense: int = 1
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """`instruments` maps each role to a model, `sensors` a meter and channel to a coupler arm."""
+
+    instruments: dict[str, str]
+    e0: tuple[float, float] = (0.0, 9.0)
+    two_port: bool = False
+    routes: tuple[Route, ...] = ()
+    motors: tuple[Motor, ...] = ()
+    sensors: dict[tuple[str, str], str] = field(default_factory=dict)
+    amplifier: bool = False

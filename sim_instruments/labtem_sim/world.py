@@ -1,0 +1,211 @@
+"""The one physical world behind all the instruments. Phasors are RMS; waves are in √W."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from labtem_sim.motion import Clock, Stage, about
+from labtem_sim.spec import Source, Wiring, WorldSpec
+
+LIGHT_M_S = 299_792_458.0
+
+
+def amplitude(db: Any) -> Any:
+    return 10 ** (db / 20)
+
+
+@dataclass
+class Carrier:
+    """What a generator, or a VNA's source, puts out."""
+
+    frequency_hz: float = 1e9
+    level_dbm: float = -110.0
+    phase_deg: float = 0.0
+    am_depth: float = 0.0
+    on: bool = False
+
+    @property
+    def phasor(self) -> complex:
+        """In √mW."""
+        return complex(self.on * amplitude(self.level_dbm) * np.exp(1j * np.radians(self.phase_deg)))
+
+
+class World:
+    def __init__(
+        self, spec: WorldSpec, wiring: Wiring, faults: dict[str, float], scale: float, night: int
+    ) -> None:
+        self.spec, self.wiring, self.faults = spec, wiring, faults
+        self.clock = Clock(scale)
+        self.stage = Stage(wiring.motors, self.clock)
+        self.random = np.random.default_rng([spec.seed, night])
+        self.e0 = np.array([*(spec.cell.e0 or wiring.e0), 0.0])
+        self.carriers = {role: Carrier() for role in ("generator", "generator2", "vna")}
+        self.poles: dict[str, int] = {}
+        self.eut_on = True
+        self.cabling = "normal"  # or "through" the cell, or "generators" into the VNA
+        self.shift_m = 0.0
+        self.counts = {"reading": 0, "move": 0, "placement": 0}
+        self._poses_seen: list[bytes] = []
+        self._drift = 1 + 1e-6 * spec.night.frequency_ppm * self.random.normal()
+        self._tonight_db = spec.night.common_db * self.random.normal()
+        self._tonight_db += spec.night.per_line_db * self.random.normal(size=1009)
+
+    def strikes(self, fault: str, counter: str) -> bool:
+        return self.faults.get(fault) == self.counts[counter]
+
+    def noise(self, shape: Any) -> np.ndarray:
+        """Complex, with a mean power of one."""
+        return (self.random.normal(size=shape) + 1j * self.random.normal(size=shape)) / np.sqrt(2)
+
+    def rotation(self) -> np.ndarray:
+        """How the EUT really lies."""
+        rotation = self.stage.rotation
+        pose = np.round(rotation * 100).astype(int).tobytes()
+        if pose not in self._poses_seen:
+            self._poses_seen.append(pose)
+        number = self._poses_seen.index(pose) + 1
+        if self.faults.get("misplaced") == number:
+            return about("x", 90) @ rotation
+        return about("z", self.faults.get("axis-slip", 0) * (number == 2)) @ rotation
+
+    def moments(self, source: Source, frequency_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(frequencies, 3) each, in the EUT's frame."""
+        fall = np.minimum(1, source.rolloff_hz / frequency_hz)[:, None]
+        return (
+            fall * source.electric * np.exp(1j * np.radians(source.electric_phase_deg)),
+            fall**2 * source.magnetic * np.exp(1j * np.radians(source.magnetic_phase_deg)),
+        )
+
+    def tones_hz(self, source: Source) -> np.ndarray:
+        if source.comb_hz is None:
+            return np.array(source.tones_hz, float)
+        comb = source.comb_hz * np.arange(1, int(source.comb_stop_hz / source.comb_hz) + 1)
+        return np.union1d(comb, source.tones_hz)
+
+    def transitions(self, frequency_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each lossless transition's reflection from inside, its transmission, and half the line."""
+        cell = self.spec.cell
+        inside = np.full(2, (50 - cell.impedance_ohm) / (50 + cell.impedance_ohm), complex)
+        if cell.vswr:
+            size = np.subtract(cell.vswr, 1) / np.add(cell.vswr, 1)
+            inside = size * np.exp(1j * np.radians(cell.vswr_phase_deg))
+        half = np.exp(-1j * np.pi * frequency_hz * cell.length_m / LIGHT_M_S)
+        return inside, np.sqrt(1 - abs(inside) ** 2), half
+
+    def port_waves(self, source: Source, frequency_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By reciprocity with the TEM mode that travels in from each port."""
+        rotation = self.rotation()
+        k = 2 * np.pi * frequency_hz / LIGHT_M_S
+        electric, magnetic = (moment @ rotation.T for moment in self.moments(source, frequency_hz))
+        place = rotation @ source.at_m + self.stage.table @ self.spec.off_centre_m
+        lead = np.exp(1j * k * (place[2] + self.shift_m))
+        by_e, by_h = electric @ self.e0, 1j * k * (np.cross(magnetic, [0, 0, 1]) @ self.e0)
+        a, b = -(by_e + by_h) / 2 * lead, -(by_e - by_h) / 2 / lead
+
+        (back_a, back_b), (out_a, out_b), half = self.transitions(frequency_hz)
+        back_b, out_b = back_b * self.wiring.two_port, out_b * self.wiring.two_port
+        bounces = 1 - back_a * back_b * half**4
+        tonight = self._tonight_db[np.round(frequency_hz / self._drift / 1e5).astype(int) % 1009]
+        scale = amplitude(tonight) * ("radiator-off" not in self.faults) * half / bounces
+        return (a + back_b * half**2 * b) * out_a * scale, (b + back_a * half**2 * a) * out_b * scale
+
+    def channel(self, receiver: str, parameter: str = "") -> str | None:
+        for route in self.wiring.routes:
+            closed = all(self.poles.get(pole, 0) == state for pole, state in route.poles.items())
+            if closed and (route.receiver, route.parameter) == (receiver, parameter):
+                return route.channel
+        return None
+
+    def received(self, channel: str | None, a: Any, b: Any, frequency_hz: np.ndarray) -> np.ndarray:
+        """Port waves after the hybrid, the cable and the preamplifier."""
+        path = self.spec.path
+        hybrid = amplitude(-path.hybrid_loss_db) / np.sqrt(2)
+        wave = {"a": a, "b": b, "sum": (a + b) * hybrid, "diff": (a - b) * hybrid}.get(channel or "", 0)
+        gain_db = path.preamplifier_db - path.cable_loss_db_at_1ghz * np.sqrt(frequency_hz / 1e9)
+        gain_db -= self.faults.get("cable-loss", 0)
+        gain_db += self.faults.get("ripple", 0) * np.sin(2 * np.pi * frequency_hz / 73e6)
+        delay = np.exp(-2j * np.pi * frequency_hz * path.cable_delay_ns * 1e-9)
+        return wave * amplitude(gain_db) * delay
+
+    def driven(self, channel: str | None, feed: int, frequency_hz: np.ndarray) -> np.ndarray:
+        """The received wave for 0 dBm into one of the EUT's feeds."""
+        total = np.zeros(len(frequency_hz), complex)
+        for source in self.spec.sources:
+            if source.feed == feed:
+                total += self.received(channel, *self.port_waves(source, frequency_hz), frequency_hz)
+        return total
+
+    def spectrum(self, start_hz: float, stop_hz: float, detector: str, look_s: float) -> dict[float, complex]:
+        """The lines at the analyser in a span. `look_s` is how long it listens to each."""
+        channel = self.channel("analyser")
+        lines: dict[float, complex] = {}
+
+        def add(frequency_hz: np.ndarray, waves: np.ndarray) -> None:
+            for frequency, wave in zip(frequency_hz, waves, strict=True):
+                lines[frequency] = lines.get(frequency, 0) + wave
+
+        driven = False
+        for feed, role in ((1, "generator"), (2, "generator2")):
+            carrier = self.carriers[role]
+            if carrier.on and not self.wiring.amplifier:
+                driven, frequency = True, np.array([carrier.frequency_hz])
+                add(frequency, carrier.phasor * self.driven(channel, feed, frequency))
+        for source in self.spec.sources:
+            # A source that can be driven does not run free while it is.
+            if not self.eut_on or (driven and source.feed):
+                continue
+            tones = self.tones_hz(source) * self._drift
+            tones = tones[(tones >= start_hz) & (tones <= stop_hz)]
+            seen = self.random.random(len(tones)) < look_s / (source.period_s or 1e-300)
+            weight_db = {"quasi-peak": source.quasi_peak_db, "average": source.average_db}
+            waves = self.received(channel, *self.port_waves(source, tones), tones)
+            add(tones, waves * seen * amplitude(weight_db.get(detector, 0)))
+        for frequency_hz, level_dbm in self.spec.path.ambient_tones:
+            tone = np.array([frequency_hz])
+            add(tone, self.received(channel, amplitude(level_dbm - 30), 0, tone))
+        return lines
+
+    def noise_w(self, bandwidth_hz: float, attenuation_db: float = 0) -> float:
+        figure_db = self.spec.path.noise_figure_db + self.faults.get("raised-floor", 0)
+        return float(4e-21 * bandwidth_hz * 10 ** ((figure_db + attenuation_db) / 10))
+
+    def scattering(self, frequency_hz: np.ndarray) -> np.ndarray:
+        """(frequencies, 2, 2) of the cell between its connectors."""
+        (back_a, back_b), (out_a, out_b), half = self.transitions(frequency_hz)
+        line = half**2
+        for resonance in self.spec.cell.resonances_hz:
+            line = line * (1 - 0.4 / (1 + 300j * (frequency_hz / resonance - resonance / frequency_hz)))
+        bounces = 1 - back_a * back_b * line**2
+        through = out_a * out_b * line / bounces
+        s11 = -np.conj(back_a) + out_a**2 * back_b * line**2 / bounces
+        s22 = -np.conj(back_b) + out_b**2 * back_a * line**2 / bounces
+        return np.moveaxis(np.array([[s11, through], [through, s22]]), 2, 0)
+
+    def reflection(self, frequency_hz: np.ndarray) -> np.ndarray:
+        """At port a, with the far end terminated."""
+        load = self.faults.get("reflection", self.spec.cell.termination)
+        s = self.scattering(frequency_hz)
+        return s[:, 0, 0] + s[:, 0, 1] ** 2 * load / (1 - s[:, 1, 1] * load)
+
+    def truth(self, frequency_hz: np.ndarray, drive_dbm: float | None) -> dict[str, Any]:
+        """The EUT as one set of dipoles: exact where all its sources are at one place."""
+        total = np.zeros((len(frequency_hz), 6), complex)
+        for source in self.spec.sources:
+            if drive_dbm is None:
+                weight = np.isin(frequency_hz, self.tones_hz(source)).astype(float)
+            else:
+                weight = np.full(len(frequency_hz), amplitude(drive_dbm) * (source.feed == 1))
+            total += np.hstack(self.moments(source, frequency_hz)) * weight[:, None]
+        size, wavelength = abs(total), LIGHT_M_S / frequency_hz
+        # From the radiation resistances of a short dipole and a small loop.
+        watts = 80 * np.pi**2 * np.sum(size[:, :3] ** 2, axis=1) / wavelength**2
+        watts += 320 * np.pi**4 * np.sum(size[:, 3:] ** 2, axis=1) / wavelength**4
+        first = total[np.arange(len(total)), (size > 0).argmax(axis=1)]
+        return {
+            "frequency_hz": frequency_hz.tolist(),
+            "radiated_power_dbm": [10 * np.log10(w) + 30 if w else None for w in watts.tolist()],
+            "electric_moment": size[:, :3].tolist(),
+            "magnetic_moment": size[:, 3:].tolist(),
+            "phase_deg": np.angle(total * first.conj()[:, None] + 0.0, deg=True).tolist(),
+        }
