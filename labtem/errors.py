@@ -16,6 +16,10 @@ class InputError(LabtemError, ValueError):
     """A file, flag or argument is wrong."""
 
 
+class NewerFormat(InputError):
+    """A later release wrote this file."""
+
+
 class BenchFault(LabtemError):
     """An instrument, an axis or the disk failed. The readings taken so far are kept."""
 
@@ -38,7 +42,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 def check_version(what: str, found: int, supported: int) -> None:
     """Refuse a format that a later release wrote."""
     if found > supported:
-        raise InputError(
+        raise NewerFormat(
             f"{what} has format version {found}, but this labtem reads versions up to "
             f"{supported}; upgrade labtem"
         )

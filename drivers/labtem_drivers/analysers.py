@@ -216,7 +216,7 @@ class TinySa(Driver):
                 raise DriverError(f"it answered '{command}' with {complaint[:60]!r}")
         # Its step is span/points, truncated, so the stop that it is given is never reached.
         start = int(sweep.start_hz)
-        step = math.ceil((sweep.stop_hz - start) / (sweep.points - 1))
+        step = max(int(sweep.stop_hz - start) // (sweep.points - 1), 1)
         # It has no dwell, so sweeps are repeated for about that long.
         pass_s = sweep.points * (0.002 + 30 / sweep.rbw_hz)
         passes = sweep.sweeps * max(1, math.ceil((sweep.time_s or 0) / pass_s))

@@ -73,8 +73,8 @@ def _grade(
         half = np.geomspace(first / 4, (stop - start) / 2, 300)
         places = np.concatenate([[start], start + half, stop - half[-2::-1], [stop]])
         away = np.abs(places[:, None] - sharp).min(axis=1)
-        growth = np.where(away < 4e2 * first * fineness**2, 1.1, 0.55) / fineness
-        size = np.minimum(first + growth * away, (ends[1] - ends[0]) / (7 * fineness))
+        growth = np.where(away < 4e2 * first * fineness**2, 1.1, 0.5) / fineness
+        size = np.minimum(first + growth * away, (ends[1] - ends[0]) / (12 * fineness))
         count = np.concatenate([[0], np.cumsum(np.diff(places) * 2 / (size[1:] + size[:-1]))])
         edges.append(np.interp(np.linspace(0, count[-1], int(count[-1]) + 2), count, places)[1:])
     return np.concatenate(edges)

@@ -1,10 +1,12 @@
 """Tables that a bench or sequence names: corrections, limits and calibrations."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from labtem.analysis.curve import Curve
 from labtem.analysis.limits import Limit, Segment
-from labtem.units import to_db, to_dbuv_m
+from labtem.units import Array, to_db, to_dbuv_m
 from labtem.errors import InputError
 from labtem.formats import quantities as q
 from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table, to_curve
@@ -73,6 +75,33 @@ def read_forward_power(file: File) -> Curve:
     if (curve.values[:, 1] <= 0).any():
         raise InputError(f"{file.name}: every field must be above zero")
     return Curve(curve.name, curve.frequency_hz, curve.values[:, :1] - to_db(curve.values[:, 1:]))
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """A reference radiator's certified lines: its total power, or its levels at the cell's port."""
+
+    frequency_hz: Array
+    position: Array
+    level_dbm: Array
+    is_power: bool
+
+
+def read_certificate(file: File) -> Certificate:
+    table = read_table(
+        file,
+        FREQUENCY_COLUMN,
+        Column(("position",), q.NUMBER, required=False),
+        Column(("level",), q.LEVEL, required=False),
+        Column(("radiated_power",), q.LEVEL, required=False),
+    )
+    values = table.values
+    if ("level" in values) == ("radiated_power" in values):
+        raise InputError(f"{file.name} needs one column of the two: level_dbm or radiated_power_dbm")
+    level = values["level" if "level" in values else "radiated_power"]
+    position = values.get("position", np.ones(len(level)))
+    table.body.order(position, values["frequency"], what="frequency and position")
+    return Certificate(values["frequency"], position, level, "radiated_power" in values)
 
 
 def read_limit(file: File, name: str) -> Limit:

@@ -1,0 +1,1 @@
+"""Sequence and bench files, as validated and frozen models."""

@@ -1,0 +1,226 @@
+"""The bench file: with what to measure."""
+
+import datetime
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from labtem.analysis.uncertainty import DIVISORS, Contribution
+from labtem.config.cell import Cell
+from labtem.config.fields import (
+    Angle,
+    Decibels,
+    Duration,
+    FieldStrength,
+    Frequency,
+    Length,
+    Level,
+    Model,
+    Reflection,
+    Share,
+    Text,
+    Tolerance,
+    choice,
+    quantity,
+)
+from labtem.config.paths import Corrections, SignalPath
+from labtem.errors import InputError
+from labtem.formats import quantities as q
+
+
+def _address(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z][^\x00-\x1f]*::[^\x00-\x1f]+", text := text.strip()):
+        raise ValueError("this must be a VISA address, as in TCPIP::HOST::5025::SOCKET or ASRL3::INSTR")
+    return text
+
+
+def _capitals(value: Any) -> str:
+    return str(value).strip().upper()
+
+
+Address = Annotated[str, AfterValidator(_address)]
+
+
+class Instrument(Model):
+    driver: str
+    address: Address | None = None
+    timeout: Duration = 5.0
+    visa_library: Literal["@py", "@ivi"] = "@py"
+    baud_rate: Annotated[int, Field(gt=0)] | None = None
+    identity: Text | None = None
+    serial: Text | None = None
+    calibrated: datetime.date | None = None
+    calibration_due: datetime.date | None = None
+    max_level: Level = 0.0
+
+
+class Instruments(Model):
+    analyser: Instrument | None = None
+    vna: Instrument | None = None
+    generator: Instrument | None = None
+    generator2: Instrument | None = None
+    switch: Instrument | None = None
+    positioner: Instrument | None = None
+    positioner2: Instrument | None = None
+    positioner3: Instrument | None = None
+    meter: Instrument | None = None
+    meter2: Instrument | None = None
+    probe: Instrument | None = None
+    voltmeter: Instrument | None = None
+    monitor: Instrument | None = None
+
+
+class Axis(Model):
+    instrument: Annotated[str, choice("positioner", "positioner2", "positioner3")] = "positioner"
+    axis: Annotated[str, BeforeValidator(_capitals)]
+    min: Annotated[Angle, Field(le=0)] = -180.0
+    max: Annotated[Angle, Field(ge=0)] = 360.0
+    speed: Annotated[float, quantity(q.SPEED), Field(gt=0)] = 10.0
+    tolerance: Annotated[Angle, Field(gt=0, le=10)] = 0.5
+    reversed: bool = False
+    homing: bool = False
+
+
+class Axes(Model):
+    turntable: Axis | None = None
+    tilt: Axis | None = None
+    rotator: Axis | None = None
+
+
+class Sensor(Model):
+    """`corrections` lie between the cell's input and the sensor: the coupler and any pad."""
+
+    meter: Annotated[str, choice("meter", "meter2")] = "meter"
+    channel: Annotated[str, BeforeValidator(_capitals)] = "1"
+    corrections: Annotated[Corrections, Field(min_length=1)]
+
+
+class Ratings(Model):
+    amplifier_input: Level
+    amplifier_output: Level  # its 1 dB compression point
+    sensor: Level
+    termination: Level
+    field: FieldStrength
+
+
+class FieldBudget(Model):
+    """The defaults are those of TN 1319, section 7."""
+
+    power: Share = 0.03
+    impedance: Share = 0.03
+    distance: Share = 0.01
+    uniformity: Share = 0.06
+
+
+class Transmit(Model):
+    amplifier_gain: Decibels
+    ratings: Ratings
+    forward: Sensor | None = None
+    reflected: Sensor | None = None
+    voltage_up_to: Frequency | None = None
+    distance: Length | None = None
+    max_reflection: Reflection = 0.2
+    uncertainty: FieldBudget = FieldBudget()
+
+    @model_validator(mode="after")
+    def _has_sensors(self) -> Self:
+        if bool(self.forward) != bool(self.reflected) or not (self.forward or self.voltage_up_to):
+            raise ValueError("give both the forward and the reflected sensor, or voltage_up_to")
+        return self
+
+
+class BudgetLine(Model):
+    name: Text
+    value: Tolerance
+    distribution: Annotated[str, choice(*DIVISORS)] = "rectangular"
+
+    def contribution(self) -> Contribution:
+        return Contribution(self.name, self.value, self.distribution)
+
+
+class SelfCheckPolicy(Model):
+    history: str | None = None
+    require_pass: bool = False
+    max_age: Annotated[float, quantity(q.TIME), Field(gt=0)] | None = None
+
+
+class Simulator(Model):
+    """`labtem sim` writes this, so that its operator follows the prompts."""
+
+    operator: Address
+    time_scale: Annotated[float, Field(ge=0)] = 0.0
+
+
+class Bench(Model):
+    version: Literal[1] = 1
+    name: Annotated[Text, Field(min_length=1)]
+    cell: Cell
+    instruments: Instruments = Instruments()
+    axes: Axes = Axes()
+    paths: tuple[SignalPath, ...] = ()
+    transmit: Transmit | None = None
+    uncertainty: tuple[BudgetLine, ...] = ()
+    self_check: SelfCheckPolicy = SelfCheckPolicy()
+    simulator: Simulator | None = None
+
+    @model_validator(mode="after")
+    def _connected(self) -> Self:
+        needed = {axis.instrument: f"axes.{name}" for name, axis in self.motors.items()}
+        for path in self.paths:
+            roles = [path.receiver, *["switch"] * bool(path.switch), *["generator"] * path.uses_generator]
+            needed |= dict.fromkeys(roles, f"the path of channel {path.channel}")
+            if self.cell.kind == "gtem" and path.channel not in ("a", "reflection"):
+                raise ValueError(f"a GTEM cell has one port, so it has no channel {path.channel}")
+        needed |= {sensor.meter: f"transmit.{arm}" for arm, sensor in self.sensors.items()}
+        for role, user in needed.items():
+            if role not in self.roles:
+                raise ValueError(f"{user} needs [instruments.{role}]")
+        for what, items in {
+            "paths have the same channel and receiver": [(p.channel, p.receiver) for p in self.paths],
+            "axes are the same motor": [(a.instrument, a.axis) for a in self.motors.values()],
+            "sensors are the same": [(s.meter, s.channel) for s in self.sensors.values()],
+            "instruments have the same address": [i.address for i in self.roles.values() if i.address],
+        }.items():
+            if len(set(items)) < len(items):
+                raise ValueError(f"two {what}")
+        for index, one in enumerate(self.paths):
+            for other in self.paths[:index]:
+                apart = any(other.switch.get(pole, s) != s for pole, s in one.switch.items())
+                if (one.receiver, one.parameter) == (other.receiver, other.parameter) and not apart:
+                    raise ValueError(
+                        f"channels {other.channel} and {one.channel} share an input of the "
+                        f"{one.receiver}, so they need different `switch` states"
+                    )
+        return self
+
+    @property
+    def roles(self) -> dict[str, Instrument]:
+        return {role: instrument for role, instrument in self.instruments if instrument}
+
+    @property
+    def motors(self) -> dict[str, Axis]:
+        return {name: axis for name, axis in self.axes if axis}
+
+    @property
+    def sensors(self) -> dict[str, Sensor]:
+        arms = {arm: getattr(self.transmit, arm, None) for arm in ("forward", "reflected")}
+        return {arm: sensor for arm, sensor in arms.items() if sensor}
+
+    def find_path(self, channel: str, receiver: str) -> SignalPath | None:
+        return next((p for p in self.paths if (p.channel, p.receiver) == (channel, receiver)), None)
+
+    def path(self, channel: str, receiver: str) -> SignalPath:
+        if found := self.find_path(channel, receiver):
+            return found
+        raise InputError(
+            f"bench '{self.name}' has no path from the cell's channel {channel} to the "
+            f'{receiver}; add [[paths]] with channel = "{channel}" and receiver = "{receiver}"'
+        )
+
+    def overdue(self, today: datetime.date) -> dict[str, str]:
+        return {
+            role: f"The {role}'s calibration was due on {instrument.calibration_due}."
+            for role, instrument in self.roles.items()
+            if instrument.calibration_due and instrument.calibration_due < today
+        }

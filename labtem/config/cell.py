@@ -1,0 +1,198 @@
+"""The bench file's [cell] table, and the e0 and warnings that follow from it."""
+
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
+
+from labtem import cell as physics
+from labtem.analysis.curve import Curve
+from labtem.analysis.emission import field_direction
+from labtem.config.fields import Length, Model, Offset, Text, attached, choice, quantity, table
+from labtem.formats import quantities as q
+from labtem.formats.calibrations import read_curve, read_transitions
+from labtem.formats.table import Column, read_table
+from labtem.units import Array, from_db, hertz, to_watts, where
+
+_MEASURED_WITH = {
+    "table": "a table of measured values",
+    "probe": "a calibrated probe",
+    "dipole": "a standard electric dipole",
+    "loop": "a standard loop",
+    "linear-probe": "an uncalibrated linear probe",
+}
+
+
+def _e0(value: Any) -> tuple[float, ...]:
+    parts = tuple(q.parse_quantity(v, q.E0) for v in (value if isinstance(value, list) else [value]))
+    field_direction(parts)
+    return parts
+
+
+class Geometry(Model):
+    """For a GTEM cell, `given_at` is how far from the apex these dimensions were taken."""
+
+    width: Length
+    height: Length
+    septum_width: Length
+    septum_height: Length | None = None
+    given_at: Length | None = None
+    body_length: Length | None = None
+    taper_length: Length | None = None  # both tapers together
+
+
+class TestPoint(Model):
+    x: Offset = 0.0
+    y: Length | None = None
+    from_apex: Length | None = None
+
+
+class Measured(Model):
+    method: Annotated[str, choice(*_MEASURED_WITH)] = "table"
+    file: str
+
+
+class Cell(Model):
+    kind: Annotated[str, choice("tem", "gtem")]
+    name: Text = ""
+    e0: Annotated[tuple[float, ...], BeforeValidator(_e0)] | None = None
+    impedance: Annotated[float, quantity(q.IMPEDANCE), Field(gt=0)] | None = None
+    septum_height: Length | None = None
+    geometry: Geometry | None = None
+    test_point: TestPoint = TestPoint()
+    measured: Measured | None = None
+    transitions: Annotated[Curve, table(read_transitions)] | None = None
+    _measured_e0: Curve | float | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _complete(self, info: ValidationInfo) -> Self:
+        if not (self.e0 or self.geometry or self.measured):
+            raise ValueError("give e0, or [cell.geometry] or [cell.measured] to work it out from")
+        if self.test_point.from_apex and not (self.geometry and self.geometry.given_at):
+            raise ValueError("test_point.from_apex needs geometry.given_at")
+        if self.transitions and self.kind != "tem":
+            raise ValueError("only a two-port cell has transitions to correct")
+        if self.section:
+            self.section.point(self.point)
+        if self.measured:
+            self._measured_e0 = self._read_measured(self.measured, info)
+        return self
+
+    def _read_measured(self, measured: Measured, info: ValidationInfo) -> Curve | float:
+        file = attached(info, measured.file)
+        if measured.method == "linear-probe":
+            if not self.height_under_septum_m:
+                raise ValueError("a linear probe needs the cell's septum_height")
+            rows = read_table(file, Column(("height",), q.LENGTH), Column(("reading",), q.NUMBER))
+            return physics.e0_from_linear_probe(
+                rows.values["height"], rows.values["reading"], self.point[1],
+                self.height_under_septum_m, self.impedance_ohm,
+            )  # fmt: skip
+        dipole = (Column(("level",), q.LEVEL), Column(("moment",), q.NUMBER))
+        columns = {
+            "table": (Column(("e0",), q.E0),),
+            "probe": (Column(("net_power", "power"), q.LEVEL), Column(("field",), q.FIELD)),
+        }
+        curve = read_curve(file, *columns.get(measured.method, dipole))
+        first, last = curve.values.T[[0, -1]]
+        if (last <= 0).any():
+            raise ValueError(f"{file.name}: every value of e0, field or moment must be above zero")
+        e0 = {
+            "table": lambda: first,
+            "probe": lambda: physics.e0_from_probe(last, to_watts(first)),
+            "dipole": lambda: physics.e0_from_dipole(to_watts(first), last),
+            "loop": lambda: physics.e0_from_loop(to_watts(first), last, curve.frequency_hz),
+        }[measured.method]()
+        return Curve(curve.name, curve.frequency_hz, e0[:, None])
+
+    @cached_property
+    def section(self) -> "physics.CrossSection | None":
+        """The cross-section at the test point."""
+        if not (given := self.geometry):
+            return None
+        septum = given.septum_height or given.height / 2
+        section = physics.CrossSection(given.width, given.height, given.septum_width, septum)
+        apex = self.test_point.from_apex
+        return section.scaled(apex / given.given_at) if apex and given.given_at else section
+
+    @property
+    def height_under_septum_m(self) -> float | None:
+        return self.section.septum_height_m if self.section else self.septum_height
+
+    @property
+    def point(self) -> tuple[float, float]:
+        return self.test_point.x, self.test_point.y or (self.height_under_septum_m or 0) / 2
+
+    @cached_property
+    def field(self) -> "physics.TemField | None":
+        return physics.TemField(self.section) if self.section else None
+
+    @property
+    def impedance_ohm(self) -> float:
+        return self.impedance or (self.field.impedance_ohm if self.field else 50.0)
+
+    @cached_property
+    def e0_vector(self) -> tuple[float, ...]:
+        """The stated or computed e0. A measured one keeps this direction."""
+        if self.e0 or not self.field:
+            return self.e0 or (1.0,)
+        return tuple(self.field.e0(*self.point).round(9).tolist())
+
+    def e0_size(self, frequency_hz: Array) -> Array:
+        if isinstance(measured := self._measured_e0, Curve):
+            return measured.at(frequency_hz)[0]
+        return np.full(len(frequency_hz), measured or np.linalg.norm(self.e0_vector))
+
+    @property
+    def e0_source(self) -> str:
+        if self.measured:
+            return f"measured with {_MEASURED_WITH[self.measured.method]} ({self.measured.file})"
+        if self.e0 or not self.field:
+            return "as stated"
+        method = "conformal map" if self.field.method == "conformal" else "finite elements"
+        return f"computed from the geometry by {method}"
+
+    def transitions_at(self, frequency_hz: Array) -> "physics.Transitions | None":
+        if not self.transitions:
+            return None
+        values = self.transitions.at(frequency_hz)
+        return physics.Transitions(*(from_db(values[0::2]) * np.exp(1j * np.radians(values[1::2]))))
+
+    @cached_property
+    def cutoff_hz(self) -> dict[str, float]:
+        return physics.cutoffs_hz(self.section) if self.section else {}
+
+    @cached_property
+    def resonance_hz(self) -> dict[str, float]:
+        given = self.geometry
+        if self.kind != "tem" or not given or not given.body_length:
+            return {}
+        return physics.resonances_hz(self.cutoff_hz, given.body_length, given.taper_length or 0)
+
+    def warnings(self, frequency_hz: Array) -> list[str]:
+        """A GTEM cell's absorber damps its modes, so only a two-port cell is flagged for them."""
+        notes = []
+        if not (self.e0 or self.measured) and self.field and not self.field.converged:
+            notes.append("The field solution did not converge, so the computed e0 is uncertain.")
+        if self.kind != "tem" or not self.section:
+            return notes
+        from labtem.cell.modes import RESONANCE_MARGIN
+
+        mode, cutoff = next(iter(self.cutoff_hz.items()))
+        if (above := frequency_hz > cutoff).any():
+            notes.append(
+                f"Above the cell's first cutoff ({mode}, {hertz(round(cutoff, -5))}) the field "
+                f"may not be TEM: {where(frequency_hz, above)}."
+            )
+        near = {
+            name: abs(frequency_hz / resonance - 1) <= RESONANCE_MARGIN
+            for name, resonance in self.resonance_hz.items()
+        }
+        if names := [name for name, mask in near.items() if mask.any()]:
+            mask = np.logical_or.reduce(list(near.values()))
+            notes.append(
+                f"Near a resonance of the cell ({', '.join(names)}) e0 does not hold: "
+                f"{where(frequency_hz, mask)}."
+            )
+        return notes

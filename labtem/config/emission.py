@@ -1,0 +1,119 @@
+"""The emission sequence."""
+
+from pathlib import Path
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
+
+from labtem.analysis.limits import DETECTORS, Limit
+from labtem.analysis.schemes import HYBRID, SCHEME_NAMES, Scheme, get_scheme
+from labtem.analysis.site import Site
+from labtem.config.document import Document
+from labtem.config.fields import Angle, Duration, Length, Level, Model, Tolerance, attached, choice, word
+from labtem.config.sequence import MOST_POINTS, Positions, Receiver, Sequence
+from labtem.formats.calibrations import read_limit
+from labtem.shipped import SEQUENCES
+
+
+def shipped_limits() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in (SEQUENCES / "limits").glob("*.csv")))
+
+
+class LimitChoice(Model):
+    name: str | None = None
+    file: str | None = None
+    field: Annotated[str, choice("standard", "moments")] = "standard"
+    _limit: Limit = PrivateAttr()
+
+    @model_validator(mode="after")
+    def _read(self, info: ValidationInfo) -> Self:
+        if (self.name is None) == (self.file is None):
+            raise ValueError(f"give a limit's file, or its name: {', '.join(shipped_limits())}")
+        if self.name is not None and isinstance(info.context, Document):
+            name = f"limits/{word(self.name, shipped_limits())}.csv"
+            file = info.context.attachment(name, SEQUENCES / name)
+        else:
+            file = attached(info, self.file)
+        title = file.text().partition("\n")[0] if file.data.startswith(b"#") else Path(file.name).stem
+        self._limit = read_limit(file, title.strip("#,; "))
+        return self
+
+    @property
+    def limit(self) -> Limit:
+        return self._limit
+
+
+class SiteChoice(Model):
+    distance: Length | None = None
+    ground_plane: bool = True
+    eut_height: Length = 0.8
+    antenna_heights: tuple[Length, Length] = (1.0, 4.0)
+    large_eut: bool = False
+
+
+class Final(Model):
+    detector: Annotated[str, choice(*DETECTORS)] | None = None
+    margin: Tolerance = 6.0
+    peaks: Annotated[int, Field(ge=1, le=1000)] = 10
+    dwell: Duration = 1.0
+
+
+class EmissionSequence(Sequence):
+    scheme: Annotated[str, choice(*SCHEME_NAMES)] | None = None
+    positions: Positions = ()
+    two_port: bool = False
+    tilt: Angle = 45.0
+    phase: bool = False
+    drive: Level | None = None
+    ambient: bool | None = None
+    repeat_first: bool | None = None
+    receiver: Receiver = Receiver()
+    site: SiteChoice = SiteChoice()
+    limit: LimitChoice | None = None
+    final: Final | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        swept = self.swept
+        points = sum(2 * (stop - start) / rbw for start, stop, rbw in swept)
+        for wrong, cause in (
+            (bool(self.scheme) == bool(self.positions), "give a `scheme`, or [[positions]] of your own"),
+            (self.two_port and not self.positions, "`two_port` is for positions of your own"),
+            (self.phase and self.drive is None, "phase needs a driven EUT; give its level as `drive`"),
+            (self.phase and swept, "with phase, give each band a `step`"),
+            (self.drive is not None and swept, "a driven EUT needs a `step` in each band"),
+            (self.phase and self.ambient, "a VNA cannot make an ambient scan"),
+            (self.final and (self.phase or not self.limit), "[final] needs a [limit], and no phase"),
+            (self.final and self.receiver.detector != "peak", "[final] follows a peak prescan"),
+            (self.site.large_eut and not self.eut.size, "site.large_eut needs eut.size"),
+            (
+                points > MOST_POINTS,
+                f"the bands need {points:,.0f} points, half an RBW apart, which is over the limit "
+                f"of {MOST_POINTS:,}; check the units of start, stop and rbw",
+            ),
+        ):
+            if wrong:
+                raise ValueError(cause)
+        if self.phase and self.the_scheme.phase == "none":
+            raise ValueError(f"{self.scheme} takes no phase; gtem-12 and tem-6 do")
+        _ = self.the_site
+        return self
+
+    @property
+    def swept(self) -> list[tuple[float, float, float]]:
+        return [part for band in self.bands for part in band.swept(self.receiver.rbw)]
+
+    @property
+    def the_scheme(self) -> Scheme:
+        if self.scheme:
+            return get_scheme(self.scheme, self.tilt)
+        rotations = np.array([position.rotation() for position in self.positions])
+        if self.two_port:
+            return Scheme("the sequence's own positions", rotations, HYBRID, "position")
+        return Scheme("the sequence's own positions", rotations)
+
+    @property
+    def the_site(self) -> Site:
+        distance = self.site.distance or (self.limit.limit.distance_m if self.limit else 10.0)
+        return Site(distance, self.site.eut_height, self.site.antenna_heights)

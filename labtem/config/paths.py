@@ -1,0 +1,99 @@
+"""What lies between the cell's port and a receiver."""
+
+import re
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, PrivateAttr, ValidationInfo, model_validator
+
+from labtem.analysis.curve import Curve
+from labtem.analysis.schemes import CHANNELS, HYBRID
+from labtem.config.fields import Decibels, Model, Text, Tolerance, attached, choice, quantity
+from labtem.formats import quantities as q
+from labtem.formats.calibrations import read_correction
+from labtem.units import Array
+
+
+class Correction(Model):
+    """A cable, attenuator, preamplifier, hybrid or coupler."""
+
+    name: Text = ""
+    loss: Tolerance | None = None
+    gain: Decibels | None = None
+    file: str | None = None
+    parameter: str | None = None
+    delay: Annotated[float, quantity(q.DELAY)] = 0.0
+    hold_ends: bool = False
+    _curve: Curve | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _one_value(self, info: ValidationInfo) -> Self:
+        if [self.loss, self.gain, self.file].count(None) != 2:
+            raise ValueError("give one of loss, gain and file")
+        if self.file is not None:
+            self._curve = read_correction(attached(info, self.file), self.parameter)
+        return self
+
+    def response(self, frequency_hz: Array) -> Array:
+        """(2, frequencies): the gain in dB and the phase in degrees."""
+        constant = (self.gain or 0) - (self.loss or 0)
+        own = np.array([np.full(len(frequency_hz), constant), -360 * frequency_hz * self.delay])
+        return own + (self._curve.at(frequency_hz, self.hold_ends) if self._curve else 0)
+
+    def warnings(self, frequency_hz: Array) -> list[str]:
+        held = self._curve and not self._curve.covers(frequency_hz)
+        return [f"{self.file} does not cover every frequency; its end values are held."] * bool(held)
+
+
+Corrections = tuple[Correction, ...]
+
+
+def response(corrections: Corrections, frequency_hz: Array) -> Array:
+    return sum((c.response(frequency_hz) for c in corrections), np.zeros((2, len(frequency_hz))))
+
+
+def _parameter(text: str) -> str:
+    if not re.fullmatch("S[1-4][1-4]|[AB]/R1", text := text.upper().replace(" ", "")):
+        raise ValueError("this must be an S-parameter such as S21, or A/R1 or B/R1")
+    return text
+
+
+def _poles(poles: dict[str, Literal[0, 1]]) -> dict[str, int]:
+    return {pole.upper(): state for pole, state in poles.items()}
+
+
+class SignalPath(Model):
+    """`reference` lies between the outside generator and the VNA's R1 input."""
+
+    channel: Annotated[str, choice(*CHANNELS, "reflection")] = "a"
+    receiver: Annotated[str, choice("analyser", "vna")] = "analyser"
+    parameter: Annotated[str, AfterValidator(_parameter)] = ""
+    switch: Annotated[dict[str, Literal[0, 1]], AfterValidator(_poles)] = {}
+    corrections: Corrections = ()
+    reference: Corrections = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.receiver == "vna") != bool(self.parameter):
+            raise ValueError('a path to the VNA, and no other, needs a parameter such as "S21"')
+        if self.uses_generator != bool(self.reference):
+            raise ValueError(
+                "A/R1 and B/R1, and no others, need `reference`: the loss from the generator to R1"
+            )
+        if self.channel == "reflection" and not re.fullmatch(r"S(\d)\1", self.parameter):
+            raise ValueError('the reflection needs the VNA, and a parameter such as "S22"')
+        hybrid = any(c.file or (c.loss or 0) >= 3 for c in self.corrections)
+        if self.channel in HYBRID and not hybrid:
+            raise ValueError("list the hybrid among the corrections, with its 3.01 dB in its loss")
+        return self
+
+    @property
+    def uses_generator(self) -> bool:
+        return "/" in self.parameter
+
+    def response(self, frequency_hz: Array) -> Array:
+        """What to take from a reading to refer it to the port: dB and degrees."""
+        return response(self.corrections, frequency_hz) - response(self.reference, frequency_hz)
+
+    def warnings(self, frequency_hz: Array) -> list[str]:
+        return [w for c in (*self.corrections, *self.reference) for w in c.warnings(frequency_hz)]

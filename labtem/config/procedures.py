@@ -1,0 +1,133 @@
+"""The sequences of the procedures other than emission."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from labtem.analysis.curve import Curve
+from labtem.config.fields import (
+    Angle,
+    Decibels,
+    Duration,
+    FieldStrength,
+    Frequency,
+    Length,
+    Level,
+    Model,
+    Reflection,
+    Share,
+    Tolerance,
+    choice,
+    table,
+)
+from labtem.config.sequence import Position, Positions, Receiver, Sequence, SpotSequence
+from labtem.formats.calibrations import Certificate, read_certificate, read_forward_power, read_probe_factors
+
+_EXACT = ("gtem-6", "gtem-12", "gtem-24")
+
+
+class Tolerances(Model):
+    level: Tolerance = 1.5
+    floor: Tolerance = 3.0
+    repeat: Tolerance = 0.5
+    reflection: Reflection = 0.1
+
+
+class SelfCheckSequence(SpotSequence):
+    scheme: Annotated[str, choice("iec-3", *_EXACT)] = "gtem-6"
+    drive: Level | None = None
+    search: Frequency = 100e3
+    receiver: Receiver = Receiver()
+    tolerances: Tolerances = Tolerances()
+    chart_nights: Annotated[int, Field(ge=8, le=365)] = 20
+    certificate: Annotated[Certificate, table(read_certificate)] | None = None
+
+
+class SurveySequence(Sequence):
+    stop: Frequency
+    points: Annotated[int, Field(ge=16, le=16001)] = 2000
+    drive: Level = -10.0
+    if_bandwidth: Frequency = 1e3
+    resonance_depth: Tolerance = 0.2
+    max_vswr: Annotated[float, Field(gt=1)] | None = None
+
+
+class TransitionsSequence(SpotSequence):
+    shift: Length
+    alike: bool = False
+    drive: Level = 0.0
+    if_bandwidth: Frequency = 10.0
+
+
+class ProbeCalibrationSequence(SpotSequence):
+    field: FieldStrength
+    linearity_fields: Annotated[tuple[FieldStrength, ...], Field(max_length=100)] = ()
+    reference_frequency: Frequency | None = None
+    isotropy_step: Annotated[Angle, Field(ge=2, le=120)] = 30.0
+    repeat_tolerance: Tolerance = 0.2
+    above_cutoff: bool = False
+
+
+class Area(Model):
+    width: Annotated[Length, Field(le=6)]
+    height: Annotated[Length, Field(le=6)]
+    grid: Annotated[Length, Field(ge=0.05)] = 0.5
+
+
+class Criteria(Model):
+    deviation: Tolerance = 2.61
+    secondary: Decibels = -6.0
+    share_of_points: Annotated[Share, Field(gt=0)] = 0.75
+    relaxed_deviation: Tolerance = 4.34
+    relaxed_secondary: Decibels = -2.0
+    share_of_frequencies: Share = 0.05
+
+
+class FieldVerificationSequence(SpotSequence):
+    field: FieldStrength
+    area: Area
+    criteria: Criteria = Criteria()
+    probe_factors: Annotated[Curve, table(read_probe_factors)] | None = None
+
+
+class Modulation(Model):
+    depth: Share = 0.8
+    rate: Frequency = 1e3
+
+
+class Monitor(Model):
+    function: Annotated[str, choice("dc-volts", "ac-volts", "dc-amps", "ac-amps", "ohms", "hertz")]
+    min: float
+    max: float
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min >= self.max:
+            raise ValueError("max must be above min")
+        return self
+
+
+class Threshold(Model):
+    range: Annotated[Tolerance, Field(ge=0, le=60)] = 20.0
+    resolution: Annotated[Tolerance, Field(ge=0.1)] = 0.4
+
+
+class ImmunitySequence(SpotSequence):
+    field: FieldStrength
+    dwell: Duration = 1.0
+    modulation: Modulation = Modulation()
+    positions: Annotated[Positions, Field(min_length=1)] = (Position(),)
+    forward_power: Annotated[Curve, table(read_forward_power)] | None = None
+    monitor: Monitor | None = None
+    threshold: Threshold = Threshold()
+
+
+class PhaseStudySequence(SpotSequence):
+    scheme: Annotated[str, choice(*_EXACT)] = "gtem-6"
+    drive: Level
+    drive2: Level
+    phase_step: Annotated[Angle, Field(ge=1, le=180)] = 30.0
+    receiver: Receiver = Receiver()
+    check_vna: bool = True
+    check_level: Level = -30.0
+    phase_tolerance: Annotated[Angle, Field(gt=0)] = 2.0

@@ -1,0 +1,1 @@
+"""Gets readings from a bench: positioning, prompts, retries and the safe state."""

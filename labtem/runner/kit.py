@@ -1,0 +1,103 @@
+"""What a bench's drivers can do, found without touching an instrument."""
+
+import re
+from importlib import import_module
+from typing import Any
+
+from pymeasure.instruments import Instrument
+
+from labtem.config.bench import Bench
+from labtem.errors import InputError, suggestion
+from labtem.units import hertz
+from labtem_drivers import DRIVERS, Capabilities, roles
+
+_PROTOCOLS: dict[str, type] = {
+    "analyser": roles.Analyser,
+    "vna": roles.Vna,
+    "generator": roles.Generator,
+    "switch": roles.Switch,
+    "positioner": roles.Positioner,
+    "meter": roles.PowerMeter,
+    "probe": roles.FieldProbe,
+    "voltmeter": roles.Multimeter,
+    "monitor": roles.Multimeter,
+}
+SOURCES = ("generator", "generator2", "vna")
+
+
+def _lacks(driver: type, role: str) -> list[str]:
+    protocol = _PROTOCOLS[role.rstrip("23")]
+    wanted = ["capabilities", *(name for name in dir(protocol) if not name.startswith("_"))]
+    return [name for name in wanted if not hasattr(driver, name)]
+
+
+def driver_class(role: str, name: str) -> Any:
+    """A shipped driver, or a lab's own installed class as "package.module:Class"."""
+    place = f"instruments.{role}.driver"
+    if re.fullmatch(r"\w+(\.\w+)*:\w+", name):
+        module, _, attribute = name.partition(":")
+        try:
+            found = getattr(import_module(module), attribute)
+        except Exception as error:  # a lab's module can fail in any way
+            raise InputError(f"{place}: cannot load {name}: {error}") from None
+        if not (isinstance(found, type) and issubclass(found, Instrument)):
+            raise InputError(f"{place}: {name} is not a PyMeasure instrument")
+        if missing := _lacks(found, role):
+            raise InputError(f"{place}: to be the {role}, {name} needs {', '.join(missing)}")
+        return found
+    fitting = {key: driver for key, driver in DRIVERS.items() if not _lacks(driver, role)}
+    if name.lower() not in fitting:
+        raise InputError(f"{place}: no {role} driver is called '{name}'; {suggestion(name, fitting)}")
+    return fitting[name.lower()]
+
+
+class Kit:
+    """`notes` gathers where a sequence was adapted to the instruments."""
+
+    def __init__(self, bench: Bench) -> None:
+        self.bench = bench
+        self.drivers = {role: driver_class(role, i.driver) for role, i in bench.roles.items()}
+        self.notes: list[str] = []
+        used = [(f"axes.{name}", a.instrument, a.axis) for name, a in bench.motors.items()]
+        used += [(f"transmit.{arm}", s.meter, s.channel) for arm, s in bench.sensors.items()]
+        used += [("paths", "switch", pole) for path in bench.paths for pole in path.switch]
+        for place, role, channel in used:
+            if channel not in (known := self.can(role).channels):
+                raise InputError(f"{place}: the {role} has no '{channel}'; it has {', '.join(known)}")
+        for path in bench.paths:
+            if path.parameter and not re.fullmatch(self.can("vna").parameters, path.parameter):
+                raise self.refusal("vna", f"cannot measure {path.parameter}")
+
+    def can(self, role: str) -> Capabilities:
+        if role not in self.drivers:
+            raise InputError(f"the sequence needs [instruments.{role}], which bench '{self.bench.name}' lacks")
+        capabilities: Capabilities = self.drivers[role].capabilities
+        return capabilities
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def refusal(self, role: str, cause: str) -> InputError:
+        return InputError(f"the {role} ({self.bench.roles[role].driver}) {cause}")
+
+    def check_range(self, role: str, start_hz: float, stop_hz: float) -> None:
+        low, high = self.can(role).frequency_hz
+        if start_hz < low or stop_hz > high:
+            outside = start_hz if start_hz < low else stop_hz
+            raise self.refusal(role, f"covers {hertz(low)} to {hertz(high)}, not {hertz(outside)}")
+
+    def check_level(self, role: str, level_dbm: float) -> None:
+        low, high = self.can(role).level_dbm
+        if level_dbm > (limit := self.bench.roles[role].max_level):
+            raise InputError(
+                f"{level_dbm:.1f} dBm is over the bench's limit for the {role}, {limit:g} dBm "
+                f"(instruments.{role}.max_level)"
+            )
+        if not low <= level_dbm <= high:
+            raise self.refusal(role, f"gives {low:g} to {high:g} dBm, not {level_dbm:.1f} dBm")
+
+    def unhomed(self, role: str) -> bool:
+        """Whether a person must confirm this controller's zero after every reset."""
+        homing = [axis.homing for axis in self.bench.motors.values() if axis.instrument == role]
+        return getattr(self.drivers.get(role), "loses_position", False) and not all(homing)

@@ -1,0 +1,64 @@
+"""Who does what the motors cannot, and who is told how the run is going."""
+
+import time
+from typing import Literal, Protocol
+
+from labtem.errors import BenchFault
+from labtem_drivers import Driver, DriverError
+
+Answer = Literal["continue", "repeat", "pause"]
+
+
+class Operator(Protocol):
+    def do(self, instructions: list[str], can_repeat: bool) -> Answer:
+        """Asked only with RF off. With no instructions, this is the last chance to repeat."""
+
+    def watch(self, seconds: float) -> bool:
+        """Whether the EUT was upset during a dwell."""
+
+    def read_probe(self) -> tuple[float, float, float]:
+        """The field in V/m along the probe's x, y and z."""
+
+
+class Display:
+    """Hears how a run is going. This one shows nothing."""
+
+    def expect(self, readings: int, seconds: float) -> None:
+        """More work has been planned."""
+
+    def advance(self, label: str, seconds: float) -> None:
+        """A reading that was expected to take this long is stored."""
+
+    def say(self, text: str) -> None: ...
+
+
+class SimulatedOperator:
+    """Passes the words that a person would be shown to the simulator's operator."""
+
+    def __init__(self, address: str, time_scale: float, display: Display) -> None:
+        self._address, self._time_scale, self._display = address, time_scale, display
+
+    def _ask(self, line: str) -> str:
+        try:
+            link = Driver(self._address)
+            try:
+                return str(link.ask(line))
+            finally:
+                link.close()
+        except DriverError as error:
+            raise BenchFault(f"the simulated operator does not answer ({error})") from error
+
+    def do(self, instructions: list[str], can_repeat: bool) -> Answer:
+        for text in instructions:
+            self._display.say(f"Simulated operator: {text}")
+            if self._ask(f"DO {text}") != "DONE":
+                raise BenchFault(f"the simulated operator did not understand: {text}")
+        return "continue"
+
+    def watch(self, seconds: float) -> bool:
+        time.sleep(seconds * self._time_scale)
+        return self._ask("WATCH") == "UPSET"
+
+    def read_probe(self) -> tuple[float, float, float]:
+        x, y, z = map(float, self._ask("READ").split())
+        return x, y, z

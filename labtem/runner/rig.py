@@ -1,0 +1,190 @@
+"""The connected instruments of a bench, and their safe state."""
+
+import re
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from labtem.errors import BenchFault, InputError, Interrupted
+from labtem.runner.guards import Transcript
+from labtem.runner.kit import SOURCES, Kit
+from labtem.runner.people import Operator
+from labtem.runner.positioning import controller_angle
+from labtem_drivers import DriverError
+
+
+class Rig:
+    """`rig[role]` is a driver. The last role asked for is the one that a fault is laid to."""
+
+    def __init__(
+        self, kit: Kit, transcript: Transcript, operator: Operator | None = None, time_scale: float = 1
+    ) -> None:
+        self.kit, self.bench = kit, kit.bench
+        self.identities: dict[str, str] = {}
+        self.angles_deg: dict[str, float] = {}  # as the controllers last confirmed them
+        self.current = ""
+        self._transcript, self._operator, self._time_scale = transcript, operator, time_scale
+        self._devices: dict[str, Any] = {}
+        self._zeroed: set[str] = set()
+
+    def __getitem__(self, role: str) -> Any:
+        self.current = role
+        return self._devices[role]
+
+    @property
+    def operator(self) -> Operator:
+        if self._operator is None:
+            raise BenchFault("the operator is needed, but nobody is there to answer")
+        return self._operator
+
+    def describe(self, role: str) -> str:
+        return f"the {role} at {self.bench.roles[role].address}"
+
+    def wait(self, seconds: float) -> None:
+        time.sleep(seconds * self._time_scale)
+
+    def open(self, role: str) -> None:
+        """Open the link, or open it anew, and at once turn RF off or stop the motion."""
+        self.current = role
+        self._zeroed.discard(role)
+        self.angles_deg = {
+            name: angle
+            for name, angle in self.angles_deg.items()
+            if self.bench.motors[name].instrument != role
+        }
+        if role in self._devices:
+            self._devices[role].reopen()
+        else:
+            given = self.bench.roles[role]
+            self._devices[role] = self.kit.drivers[role](
+                given.address,
+                timeout_s=given.timeout,
+                listener=partial(self._transcript.write, role),
+                visa_library=given.visa_library,
+                **({"baud_rate": given.baud_rate} if given.baud_rate else {}),
+            )
+        if role in SOURCES:
+            self.rf_off([role])
+        elif not getattr(self[role], "loses_position", False):
+            self._stop(role)
+
+    def forget(self, role: str) -> None:
+        if role in self._devices:
+            self._devices.pop(role).close()
+
+    def identify(self, role: str) -> str:
+        device, given = self[role], self.bench.roles[role]
+        identity: str = device.identify()
+        pattern = re.escape(given.identity) if given.identity else device.identity_pattern
+        if not re.search(pattern, identity, re.IGNORECASE):
+            raise DriverError(
+                f"it says it is {identity[:80]!r}, which is not what driver {given.driver} is for; "
+                "check the address, or set `identity` to a part of that text to accept it"
+            )
+        if given.serial and given.serial not in identity and identity.count(",") > 1:
+            raise BenchFault(
+                f"{self.describe(role)} is {identity[:80]!r}, not serial number {given.serial}"
+            )
+        if self.identities.setdefault(role, identity) != identity:
+            raise DriverError(f"it now says it is {identity[:80]!r}")
+        return identity
+
+    def connect(self, role: str) -> None:
+        self.open(role)
+        self.identify(role)
+        self[role].prepare()
+
+    def rf_off(self, roles: Collection[str] = SOURCES) -> None:
+        for role in SOURCES:
+            if role in roles and role in self._devices:
+                self[role].rf_off()
+                if self[role].is_rf_on():
+                    raise DriverError("its output stays on")
+
+    def send_rf_off(self) -> None:
+        """To every source, without waiting for any and whatever fails."""
+        for role in SOURCES:
+            with suppress(Exception):
+                self._devices[role].rf_off()
+
+    def check_level(self, role: str, level_dbm: float) -> None:
+        try:
+            self.kit.check_level(role, level_dbm)
+        except InputError as error:
+            raise BenchFault(str(error)) from None
+
+    def tune(self, role: str, frequency_hz: float, level_dbm: float) -> dict[str, Any]:
+        """Set a generator within the bench's limit, and turn it on."""
+        self.check_level(role, level_dbm)
+        settings: dict[str, Any] = self[role].tune(frequency_hz, level_dbm)
+        self[role].rf_on()
+        return settings
+
+    def route(self, poles: dict[str, Any]) -> None:
+        if poles:
+            self["switch"].route(poles)
+
+    def move(self, angles_deg: dict[str, float]) -> None:
+        """Axes that are not named go to zero."""
+        for name, axis in self.bench.motors.items():
+            target = controller_angle(axis, angles_deg.get(name, 0))
+            if target is None:
+                raise BenchFault(f"{angles_deg[name]:g}° is outside the travel of the {name}")
+            self._find_zero(axis.instrument)
+            if abs(self.angles_deg.pop(name, 1e9) - target) > axis.tolerance:
+                reached = self[axis.instrument].move(axis.axis, target, axis.speed, axis.tolerance)
+            elif abs((reached := self[axis.instrument].angle(axis.axis)) - target) > axis.tolerance:
+                raise BenchFault(f"the {name} moved by itself, from {target:g}° to {reached:g}°")
+            self.angles_deg[name] = reached
+
+    def _find_zero(self, role: str) -> None:
+        if role in self._zeroed or not self[role].loses_position:
+            return
+        by_hand = self.kit.unhomed(role)
+        if by_hand:
+            self.rf_off()
+            text = f"The {role} has reset. Set each of its axes to the zero mark by hand."
+            if self.operator.do([text], can_repeat=False) == "pause":
+                raise Interrupted("paused")
+        travel_s = sum((a.max - a.min) / a.speed for a in self.bench.motors.values())
+        self[role].find_zero(not by_hand, travel_s)
+        self._zeroed.add(role)
+
+    def _stop(self, role: str) -> None:
+        for axis in self.bench.motors.values():
+            if axis.instrument == role:
+                self._devices[role].stop(axis.axis)
+
+    def close(self, links_sound: bool) -> list[str]:
+        """Make the bench safe and let go of it. Returns what could not be made safe.
+
+        The contract: RF-off is sent to every source first, then stop to every axis, without
+        waiting on any. Then each source is confirmed off, over a fresh link unless the old ones
+        are known to be sound. No failure skips a later step, and nothing is raised.
+        """
+
+        def works(step: Callable[[], None]) -> bool:
+            with suppress(Exception):
+                step()
+                return True
+            return False
+
+        sources = [role for role in SOURCES if role in self._devices]
+        self.send_rf_off()
+        unstopped = [role for role in self._devices if not works(partial(self._stop, role))]
+        problems = [
+            f"RF MAY STILL BE ON at {self.describe(role)}: turn it off by hand."
+            for role in sources
+            if not (links_sound and works(partial(self.rf_off, [role])))
+            and not any(works(partial(self.open, role)) for _ in range(2))
+        ]
+        problems += [
+            f"An axis may still be moving: {self.describe(role)} cannot be reached."
+            for role in unstopped
+            if not works(partial(self.open, role))
+        ]
+        for role in list(self._devices):
+            works(partial(self.forget, role))
+        return problems

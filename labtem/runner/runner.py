@@ -1,0 +1,123 @@
+"""Gets each reading that a procedure asks for: from the run if it is there, else from the bench."""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from typing import TypeVar
+
+from labtem.errors import BenchFault, Interrupted
+from labtem.runner.kit import SOURCES
+from labtem.runner.people import Display
+from labtem.runner.rig import Rig
+from labtem.runner.steps import Step, durations_s
+from labtem.store.run import Measurement, Reading, Run
+from labtem_drivers import AxisError, DriverError
+
+ATTEMPTS = 3
+T = TypeVar("T")
+
+
+class _Repeat(Exception):
+    """Starts the procedure again, which then takes only the readings that no longer count."""
+
+
+class Runner:
+    def __init__(self, run: Run, rig: Rig, display: Display) -> None:
+        self.run, self._rig, self._display = run, rig, display
+        self._standing: dict[str, str] = {}
+        self._first_since_prompt: int | None = None
+
+    def connect(self, roles: Collection[str]) -> None:
+        """Sources come first, even unused ones, since a killed run may have left them on."""
+        rig = self._rig
+        faults = []
+        for role in sorted(rig.bench.roles, key=lambda role: role not in SOURCES):
+            try:
+                if role in roles:
+                    self._with_retries(None, broken=role)
+                elif role in SOURCES:
+                    rig.open(role)
+            except DriverError as error:
+                rig.forget(role)
+                self._display.say(f"Could not check that {rig.describe(role)} is off: {error}.")
+            except BenchFault as fault:
+                faults.append(str(fault))
+        if faults:
+            raise BenchFault("\n".join([*faults, "`labtem doctor` checks each instrument."]))
+
+    def perform(self, procedure: Callable[[], None]) -> None:
+        while True:
+            try:
+                procedure()
+                if self._standing and self._first_since_prompt:
+                    self._ask([])
+            except _Repeat:
+                continue
+            return
+
+    def take(self, steps: Sequence[Step]) -> None:
+        """Make sure that the run holds these readings."""
+        missing = [step for step in steps if self.run.find(step.key) is None]
+        seconds = [seconds for _, _, seconds in durations_s(missing, self._rig.bench)]
+        self._display.expect(len(missing), sum(seconds))
+        for step, expected_s in zip(missing, seconds, strict=True):
+            self._measure(step)
+            place = f", position {step.key.position}" if step.key.position else ""
+            self._display.advance(step.key.stage + place, expected_s)
+
+    def read(self, step: Step) -> Reading:
+        self.take([step])
+        number = self.run.find(step.key)
+        assert number is not None
+        return self.run.reading(number)
+
+    def _measure(self, step: Step) -> None:
+        rig = self._rig
+        if news := step.news(self._standing):
+            if "placement" in news:
+                self._with_retries(partial(rig.move, {}))
+            self._ask(list(news.values()))
+            self._standing |= news
+
+        def attempt() -> Measurement:
+            if step.pose:
+                rig.move(step.pose.angles_deg)
+            return step.action.take(rig)
+
+        measurement = self._with_retries(attempt)
+        assert measurement is not None
+        pose = {"angles_deg": rig.angles_deg if step.pose else {}, **step.instructions}
+        number = self.run.add(step.key, pose, measurement)
+        self._first_since_prompt = self._first_since_prompt or number
+        self._with_retries(partial(rig.rf_off, step.action.roles))
+
+    def _ask(self, instructions: list[str]) -> None:
+        self._with_retries(self._rig.rf_off)
+        first, self._first_since_prompt = self._first_since_prompt, None
+        answer = self._rig.operator.do(instructions, can_repeat=first is not None)
+        if answer == "pause":
+            raise Interrupted("paused")
+        if answer == "repeat" and first:
+            self.run.supersede_from(first)
+            self._standing.clear()
+            raise _Repeat
+
+    def _with_retries(self, work: Callable[[], T] | None, broken: str = "") -> T | None:
+        """After a fault the link is opened anew and the instrument set up again."""
+        rig = self._rig
+        for attempt in range(1, ATTEMPTS + 1):
+            try:
+                if broken:
+                    rig.connect(broken)
+                return work() if work else None
+            except AxisError as error:
+                raise BenchFault(f"{rig.describe(rig.current)}: {error}") from error
+            except DriverError as error:
+                broken = rig.current
+                cause = f"{rig.describe(broken)}: {error}"
+                rig.send_rf_off()
+                if attempt == ATTEMPTS:
+                    raise BenchFault(f"{cause} ({ATTEMPTS} attempts)") from error
+                self.run.note("retry", cause)
+                if work:
+                    self._display.say(f"Trying again after a fault of {cause}.")
+        return None

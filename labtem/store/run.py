@@ -1,0 +1,203 @@
+"""A run: a folder with one SQLite file that holds all that an analysis needs."""
+
+import json
+import sqlite3
+import uuid
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from labtem import __version__
+from labtem.config.document import Document
+from labtem.errors import BenchFault, InputError
+from labtem.formats.text import File
+from labtem.store.database import connect, creating, now, reporting
+from labtem.units import Array
+
+FILE_NAME = "run.sqlite"
+FORMAT_VERSION = 1
+_APPLICATION = 0x4C54_524E
+_SCHEMA = """
+CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE files (document TEXT NOT NULL, name TEXT NOT NULL, main INTEGER NOT NULL, data BLOB);
+CREATE TABLE events (at TEXT NOT NULL, kind TEXT NOT NULL, detail TEXT NOT NULL);
+CREATE TABLE readings (
+    id INTEGER PRIMARY KEY, stage TEXT NOT NULL, position INTEGER NOT NULL, channel TEXT NOT NULL,
+    band TEXT NOT NULL, detector TEXT NOT NULL, at TEXT NOT NULL, pose TEXT NOT NULL,
+    settings TEXT NOT NULL
+);
+CREATE INDEX by_key ON readings (stage, band, position, channel, detector);
+CREATE TABLE arrays (
+    reading INTEGER NOT NULL REFERENCES readings, name TEXT NOT NULL, complex INTEGER NOT NULL,
+    data BLOB NOT NULL, PRIMARY KEY (reading, name)
+);
+CREATE TABLE superseded (reading INTEGER PRIMARY KEY REFERENCES readings);
+"""
+_STANDING = "id NOT IN (SELECT reading FROM superseded)"
+_DTYPES = ("<f8", "<c16")
+
+
+class Key(NamedTuple):
+    """Names a reading in the same way in every attempt at a run. Position 0 is none."""
+
+    stage: str
+    position: int = 0
+    channel: str = ""
+    band: str = ""
+    detector: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """Arrays as the instruments gave them, and the settings that they read back."""
+
+    arrays: dict[str, Array]
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    id: int
+    key: Key
+    at: str
+    pose: dict[str, Any]
+    arrays: dict[str, Array]
+    settings: dict[str, Any]
+    superseded: bool
+
+
+class Run:
+    """Readings are only ever added. Each is on the disk before `add` returns."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.parent if folder.name == FILE_NAME else folder
+        if not (self.folder / FILE_NAME).is_file():
+            raise InputError(f"{folder} is not a run: it has no {FILE_NAME}")
+        self._db = connect(self.folder / FILE_NAME, _APPLICATION, FORMAT_VERSION, "labtem run")
+        self._writing = False
+
+    @staticmethod
+    def check_free(folder: Path) -> None:
+        if (folder / FILE_NAME).exists():
+            raise InputError(
+                f"{folder} already holds a run, and a run is never overwritten; choose another "
+                f"--out, or finish it with `labtem resume {folder}`"
+            )
+        with reporting(InputError, f"cannot use {folder} for a run"):
+            if folder.exists() and any(not p.name.startswith(FILE_NAME) for p in folder.iterdir()):
+                raise InputError(f"{folder} is not empty; choose another --out")
+
+    @classmethod
+    def create(cls, folder: Path, documents: dict[str, Document], facts: dict[str, Any]) -> Self:
+        cls.check_free(folder)
+        facts = {"id": uuid.uuid4().hex, "started": now(), "software": __version__, **facts}
+        with creating(folder / FILE_NAME, _APPLICATION, FORMAT_VERSION, _SCHEMA) as db:
+            db.executemany("INSERT INTO facts VALUES (?, ?)", [(k, json.dumps(v)) for k, v in facts.items()])
+            for role, document in documents.items():
+                rows = [(role, Path(document.file.name).name, True, document.file.data)]
+                rows += [(role, name, False, data) for name, data in document.attachments.items()]
+                db.executemany("INSERT INTO files VALUES (?, ?, ?, ?)", rows)
+        return cls(folder)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._writing:
+            # Fold the log back in, so that a run at rest is one file.
+            with suppress(sqlite3.Error):
+                self._db.executescript("PRAGMA busy_timeout = 500; PRAGMA journal_mode = DELETE")
+        self._db.close()
+
+    def _rows(self, query: str, *values: object) -> list[Any]:
+        with reporting(InputError, f"{self.folder / FILE_NAME} is damaged"):
+            return self._db.execute(query, values).fetchall()
+
+    def _storing(self) -> AbstractContextManager[None]:
+        return reporting(BenchFault, f"cannot store in {self.folder / FILE_NAME}")
+
+    def _write(self, *statements: tuple[str, tuple[object, ...]]) -> None:
+        with self._storing():
+            if not self._writing:
+                # A write-ahead log costs one sync a reading instead of three.
+                self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA cache_size = -500")
+                self._writing = True
+            with self._db:
+                for statement in statements:
+                    self._db.execute(*statement)
+
+    def fact(self, name: str, default: Any = None) -> Any:
+        rows = self._rows("SELECT value FROM facts WHERE name = ?", name)
+        return json.loads(rows[0][0]) if rows else default
+
+    def set_fact(self, name: str, value: Any) -> None:
+        self._write(("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value))))
+
+    @property
+    def complete(self) -> bool:
+        return self.fact("finished") is not None
+
+    def document(self, role: str) -> Document:
+        rows = self._rows("SELECT name, main, data FROM files WHERE document = ?", role)
+        files = [File(name, data) for name, main, data in rows if main]
+        if not files:
+            raise InputError(f"{self.folder / FILE_NAME} is damaged: it holds no {role} file")
+        return Document(files[0], None, {name: data for name, main, data in rows if not main})
+
+    def note(self, kind: str, detail: Any) -> None:
+        self._write(("INSERT INTO events VALUES (?, ?, ?)", (now(), kind, json.dumps(detail))))
+
+    def events(self, kind: str) -> list[Any]:
+        rows = self._rows("SELECT detail FROM events WHERE kind = ? ORDER BY rowid", kind)
+        return [json.loads(detail) for (detail,) in rows]
+
+    def add(self, key: Key, pose: dict[str, Any], measurement: Measurement) -> int:
+        number: int = self._rows("SELECT coalesce(max(id), 0) + 1 FROM readings")[0][0]
+        row = (number, *key, now(), json.dumps(pose), json.dumps(measurement.settings))
+        statements: list[tuple[str, tuple[object, ...]]] = [
+            ("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+        ]
+        for name, values in measurement.arrays.items():
+            kind = np.iscomplexobj(values)
+            data = np.asarray(values, _DTYPES[kind]).tobytes()
+            statements.append(("INSERT INTO arrays VALUES (?, ?, ?, ?)", (number, name, kind, data)))
+        self._write(*statements)
+        return number
+
+    def supersede_from(self, first_id: int) -> None:
+        """These readings stay in the file, but no longer count."""
+        query = "INSERT OR IGNORE INTO superseded SELECT id FROM readings WHERE id >= ?"
+        self._write((query, (first_id,)))
+
+    def find(self, key: Key) -> int | None:
+        query = (
+            "SELECT max(id) FROM readings WHERE stage = ? AND position = ? AND channel = ? "
+            f"AND band = ? AND detector = ? AND {_STANDING}"
+        )
+        number: int | None = self._rows(query, *key)[0][0]
+        return number
+
+    def count(self) -> int:
+        return int(self._rows(f"SELECT count(*) FROM readings WHERE {_STANDING}")[0][0])
+
+    def reading(self, number: int) -> Reading:
+        query = f"SELECT *, NOT {_STANDING} FROM readings WHERE id = ?"
+        _, *key, at, pose, settings, superseded = self._rows(query, number)[0]
+        rows = self._rows("SELECT name, complex, data FROM arrays WHERE reading = ?", number)
+        arrays = {name: np.frombuffer(data, _DTYPES[bool(kind)]) for name, kind, data in rows}
+        return Reading(
+            number, Key(*key), at, json.loads(pose), arrays, json.loads(settings), bool(superseded)
+        )
+
+    def readings(self, stage: str | None = None) -> Iterator[Reading]:
+        """Those of a stage that count, oldest first; with no stage, every one ever taken."""
+        if stage is None:
+            numbers = self._rows("SELECT id FROM readings ORDER BY id")
+        else:
+            query = f"SELECT id FROM readings WHERE stage = ? AND {_STANDING} ORDER BY id"
+            numbers = self._rows(query, stage)
+        return (self.reading(number) for (number,) in numbers)
