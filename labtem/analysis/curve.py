@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.units import Array, hertz
 from labtem.errors import InputError
+from labtem.units import Array, hertz
 
 
 @dataclass(frozen=True, eq=False)

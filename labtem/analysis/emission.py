@@ -21,6 +21,7 @@ from labtem.analysis.schemes import (
     pack,
 )
 from labtem.analysis.site import Site, geometry_factors, ground_plane_field, standard_field
+from labtem.errors import InputError
 from labtem.units import (
     ETA_OHM,
     Array,
@@ -31,7 +32,6 @@ from labtem.units import (
     where,
     wrap_deg,
 )
-from labtem.errors import InputError
 
 RESIDUAL_WARNING = 0.1
 

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labtem.units import ETA_OHM, LIGHT_M_S, Array, wavenumber
 from labtem.errors import InputError, suggestion
+from labtem.units import ETA_OHM, LIGHT_M_S, Array, wavenumber
 
 Facility = Literal["cell", "anechoic-room", "open-site", "reverberation-chamber"]
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.units import Array, hertz, where
 from labtem.analysis.verdict import Verdict
+from labtem.units import Array, hertz, where
 
 # No detector reads higher than one later in this list.
 DETECTORS = ("average", "rms", "quasi-peak", "peak")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from labtem.analysis.schemes import HYBRID
-from labtem.units import Array, to_dbm, to_watts
 from labtem.errors import InputError
+from labtem.units import Array, to_dbm, to_watts
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,3 +79,4 @@ class Stage:
     detector: Array
     rbw_hz: Array
     overloaded: Array
+    attenuation_db: Array | float = 0.0

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from labtem.analysis.rotations import ORTHO, X, Y, Z, rotation
-from labtem.units import Array
 from labtem.errors import InputError, suggestion
+from labtem.units import Array
 
 # How much of the waves (a, b) each channel holds.
 CHANNELS = {"a": (1, 0), "b": (0, 1), "sum": (1, 1), "diff": (1, -1)}

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.units import ETA_OHM, Array, wavenumber
 from labtem.errors import InputError
+from labtem.units import ETA_OHM, Array, wavenumber
 
 _CHUNK_CELLS = 60_000  # keeps the working arrays in the processor's cache
 _HEIGHT_STEP_M = 0.01

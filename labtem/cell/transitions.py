@@ -33,6 +33,14 @@ class Transitions:
         return apart + abs(self.transmission_a / self.transmission_b - 1) < 0.01
 
 
+def check_shift(wavenumber: np.ndarray, shift_m: float) -> None:
+    if np.abs(np.sin(2 * wavenumber * shift_m)).min() < 0.05:
+        raise InputError(
+            "at some frequency the radiator's two places are too near a multiple of half a "
+            "wavelength apart to tell the reflections; change the shift or the frequencies"
+        )
+
+
 def find_transitions(
     wavenumber: np.ndarray, shift_m: float, near_a: np.ndarray, near_b: np.ndarray, s21: np.ndarray
 ) -> Transitions:
@@ -41,11 +49,7 @@ def find_transitions(
     `near_a` and `near_b` are (frequencies, 2): the waves at ports a and b. The dipole's strength
     need not be known. With (frequencies, 1), port a alone, the transitions are taken to be alike.
     """
-    if np.abs(np.sin(2 * wavenumber * shift_m)).min() < 0.05:
-        raise InputError(
-            "at some frequency the radiator's two places are too near a multiple of half a "
-            "wavelength apart to tell the reflections; change the shift or the frequencies"
-        )
+    check_shift(wavenumber, shift_m)
     lead = np.exp(1j * wavenumber * shift_m)
 
     def far_reflection(ratio: np.ndarray) -> np.ndarray:

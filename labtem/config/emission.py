@@ -10,7 +10,17 @@ from labtem.analysis.limits import DETECTORS, Limit
 from labtem.analysis.schemes import HYBRID, SCHEME_NAMES, Scheme, get_scheme
 from labtem.analysis.site import Site
 from labtem.config.document import Document
-from labtem.config.fields import Angle, Duration, Length, Level, Model, Tolerance, attached, choice, word
+from labtem.config.fields import (
+    Angle,
+    Duration,
+    Length,
+    Level,
+    Model,
+    Tolerance,
+    attached,
+    choice,
+    word,
+)
 from labtem.config.sequence import MOST_POINTS, Positions, Receiver, Sequence
 from labtem.formats.calibrations import read_limit
 from labtem.shipped import SEQUENCES

@@ -21,7 +21,12 @@ from labtem.config.fields import (
     table,
 )
 from labtem.config.sequence import Position, Positions, Receiver, Sequence, SpotSequence
-from labtem.formats.calibrations import Certificate, read_certificate, read_forward_power, read_probe_factors
+from labtem.formats.calibrations import (
+    Certificate,
+    read_certificate,
+    read_forward_power,
+    read_probe_factors,
+)
 
 _EXACT = ("gtem-6", "gtem-12", "gtem-24")
 

@@ -8,7 +8,17 @@ from pydantic import Field, model_validator
 
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.rotations import FACES, orientation
-from labtem.config.fields import Angle, Duration, Frequency, Length, Model, Share, Text, Tolerance, choice
+from labtem.config.fields import (
+    Angle,
+    Duration,
+    Frequency,
+    Length,
+    Model,
+    Share,
+    Text,
+    Tolerance,
+    choice,
+)
 from labtem.units import Array, hertz
 
 MOST_POINTS = 2_000_000

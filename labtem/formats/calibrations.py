@@ -6,12 +6,12 @@ import numpy as np
 
 from labtem.analysis.curve import Curve
 from labtem.analysis.limits import Limit, Segment
-from labtem.units import Array, to_db, to_dbuv_m
 from labtem.errors import InputError
 from labtem.formats import quantities as q
 from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table, to_curve
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone, pick, read_touchstone
+from labtem.units import Array, to_db, to_dbuv_m
 
 _LIMIT_DETECTORS = ("quasi-peak", "peak", "average", "rms")
 TRANSITION_COLUMNS = tuple(

@@ -10,13 +10,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from labtem.units import Array, to_db
 from labtem.errors import InputError
 from labtem.formats.quantities import ANGLE, FREQUENCY, LEVEL, Kind, parse_quantity, split_unit
 from labtem.formats.sheet import Body, Sheet
 from labtem.formats.table import FREQUENCY_COLUMN
 from labtem.formats.text import File, squash
 from labtem.formats.touchstone import pick, read_touchstone
+from labtem.units import Array, to_db
 
 MOST_POINTS = 5_000_000
 _HEADING = re.compile(r'[\s"]*trace\s*(\d+)\s*:?[\s",;]*$', re.IGNORECASE)

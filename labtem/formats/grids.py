@@ -4,9 +4,9 @@ import numpy as np
 
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import Readings, Stage
-from labtem.units import Array, hertz
 from labtem.errors import InputError
 from labtem.formats.exports import Trace
+from labtem.units import Array, hertz
 
 _PRINTED_ROUNDING = 5e-5
 

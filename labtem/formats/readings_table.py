@@ -7,11 +7,11 @@ import numpy as np
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.schemes import CHANNELS, Scheme
-from labtem.units import Array, hertz
 from labtem.errors import InputError
 from labtem.formats.quantities import ANGLE, FREQUENCY, LEVEL, NUMBER
 from labtem.formats.sheet import Sheet
 from labtem.formats.table import FREQUENCY_COLUMN, Column, Table, read_table
+from labtem.units import Array, hertz
 
 STAGES = ("scan", "ambient", "final", "repeat")
 _POSITION = Column(("position", "pos", "orientation"), NUMBER)

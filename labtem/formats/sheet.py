@@ -10,10 +10,10 @@ from itertools import zip_longest
 
 import numpy as np
 
-from labtem.units import Array
 from labtem.errors import InputError
 from labtem.formats.quantities import NUMBER, Kind, has_decimal_comma, parse_quantity, split_unit
 from labtem.formats.text import MOST_BYTES, File
+from labtem.units import Array
 
 MOST_LINES = 8_000_000
 MOST_COLUMNS = 64

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from labtem.analysis.curve import Curve
-from labtem.units import Array
 from labtem.errors import InputError, suggestion
 from labtem.formats.quantities import FREQUENCY, Kind
 from labtem.formats.sheet import Body, Sheet
 from labtem.formats.text import File, squash
+from labtem.units import Array
 
 _MOST_TITLE_LINES = 200
 

@@ -6,9 +6,9 @@ import warnings
 
 import numpy as np
 
-from labtem.units import Array
 from labtem.errors import InputError
 from labtem.formats.text import File
+from labtem.units import Array
 
 _MOST_PORTS = 16
 

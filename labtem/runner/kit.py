@@ -52,12 +52,16 @@ def driver_class(role: str, name: str) -> Any:
 
 
 class Kit:
-    """`notes` gathers where a sequence was adapted to the instruments."""
+    """`notes` gathers where a sequence was adapted to the instruments, for the result's warnings.
+
+    `information` is what else the user should hear before the run.
+    """
 
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
         self.drivers = {role: driver_class(role, i.driver) for role, i in bench.roles.items()}
         self.notes: list[str] = []
+        self.information: list[str] = []
         used = [(f"axes.{name}", a.instrument, a.axis) for name, a in bench.motors.items()]
         used += [(f"transmit.{arm}", s.meter, s.channel) for arm, s in bench.sensors.items()]
         used += [("paths", "switch", pole) for path in bench.paths for pole in path.switch]
@@ -65,8 +69,8 @@ class Kit:
             if channel not in (known := self.can(role).channels):
                 raise InputError(f"{place}: the {role} has no '{channel}'; it has {', '.join(known)}")
         for path in bench.paths:
-            if path.parameter and not re.fullmatch(self.can("vna").parameters, path.parameter):
-                raise self.refusal("vna", f"cannot measure {path.parameter}")
+            if path.parameter:
+                self.check_parameter(path.parameter)
 
     def can(self, role: str) -> Capabilities:
         if role not in self.drivers:
@@ -86,6 +90,10 @@ class Kit:
         if start_hz < low or stop_hz > high:
             outside = start_hz if start_hz < low else stop_hz
             raise self.refusal(role, f"covers {hertz(low)} to {hertz(high)}, not {hertz(outside)}")
+
+    def check_parameter(self, parameter: str) -> None:
+        if not re.fullmatch(self.can("vna").parameters, parameter):
+            raise self.refusal("vna", f"cannot measure {parameter}")
 
     def check_level(self, role: str, level_dbm: float) -> None:
         low, high = self.can(role).level_dbm

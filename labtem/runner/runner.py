@@ -9,7 +9,7 @@ from labtem.runner.kit import SOURCES
 from labtem.runner.people import Display
 from labtem.runner.rig import Rig
 from labtem.runner.steps import Step, durations_s
-from labtem.store.run import Measurement, Reading, Run
+from labtem.store.run import Key, Measurement, Reading, Run
 from labtem_drivers import AxisError, DriverError
 
 ATTEMPTS = 3
@@ -24,6 +24,7 @@ class Runner:
     def __init__(self, run: Run, rig: Rig, display: Display) -> None:
         self.run, self._rig, self._display = run, rig, display
         self._standing: dict[str, str] = {}
+        self._expected_s: dict[Key, float] = {}
         self._first_since_prompt: int | None = None
 
     def connect(self, roles: Collection[str]) -> None:
@@ -54,15 +55,21 @@ class Runner:
                 continue
             return
 
+    def expect(self, steps: Sequence[Step]) -> None:
+        """Count steps that will be asked for toward the time left."""
+        new = [s for s in steps if s.key not in self._expected_s and self.run.find(s.key) is None]
+        found = {step.key: seconds for step, _, seconds in durations_s(new, self._rig.bench)}
+        self._expected_s |= found
+        self._display.expect(len(found), sum(found.values()))
+
     def take(self, steps: Sequence[Step]) -> None:
         """Make sure that the run holds these readings."""
-        missing = [step for step in steps if self.run.find(step.key) is None]
-        seconds = [seconds for _, _, seconds in durations_s(missing, self._rig.bench)]
-        self._display.expect(len(missing), sum(seconds))
-        for step, expected_s in zip(missing, seconds, strict=True):
-            self._measure(step)
-            place = f", position {step.key.position}" if step.key.position else ""
-            self._display.advance(step.key.stage + place, expected_s)
+        self.expect(steps)
+        for step in steps:
+            if step.key in self._expected_s:
+                self._measure(step)
+                place = f", position {step.key.position}" if step.key.position else ""
+                self._display.advance(step.key.stage + place, self._expected_s.pop(step.key))
 
     def read(self, step: Step) -> Reading:
         self.take([step])

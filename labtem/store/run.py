@@ -141,6 +141,11 @@ class Run:
     def complete(self) -> bool:
         return self.fact("finished") is not None
 
+    @property
+    def simulated(self) -> bool:
+        """The twins also say so in their identities, in case a bench file does not."""
+        return bool(self.fact("simulated")) or "SIMULATE" in str(self.events("connected"))
+
     def document(self, role: str) -> Document:
         rows = self._rows("SELECT name, main, data FROM files WHERE document = ?", role)
         files = [File(name, data) for name, main, data in rows if main]

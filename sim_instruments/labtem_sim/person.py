@@ -58,7 +58,7 @@ class Operator(Twin):
         elif "zero mark" in text:
             for axis in world.stage.axes.values():
                 axis.halt_at(0)
-        else:
+        elif "back to normal" not in text:
             return "WHAT?"
         return "DONE"
 

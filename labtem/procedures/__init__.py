@@ -1,0 +1,22 @@
+"""What to measure. A new procedure is a `Procedure`, a line here, and a page in the report."""
+
+from importlib import import_module
+from typing import Any
+
+_CLASSES = {
+    "emission": "emission.Emission",
+    "self-check": "self_check.SelfCheck",
+    "survey": "cell_checks.Survey",
+    "transitions": "cell_checks.Transitions",
+    "probe-calibration": "probe_calibration.ProbeCalibration",
+    "field-verification": "field_verification.FieldVerification",
+    "immunity": "immunity.Immunity",
+    "phase-study": "phase_study.PhaseStudy",
+}
+NAMES = tuple(_CLASSES)
+
+
+def procedure_class(name: str) -> Any:
+    """Imported on demand, so that analysing files loads no instrument library."""
+    module, _, attribute = _CLASSES[name].partition(".")
+    return getattr(import_module(f"{__name__}.{module}"), attribute)

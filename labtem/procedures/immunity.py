@@ -1,0 +1,144 @@
+"""Radiated immunity: dwell at each frequency and position, and find the threshold of a failure."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from labtem.config.procedures import ImmunitySequence, Monitor
+from labtem.errors import BenchFault
+from labtem.procedures.base import Procedure
+from labtem.procedures.levelling import StandardField, Transmitter
+from labtem.procedures.result import Result
+from labtem.runner.kit import Kit
+from labtem.runner.positioning import plan_poses
+from labtem.runner.rig import Rig
+from labtem.runner.runner import Runner
+from labtem.runner.steps import Step
+from labtem.store.run import Key, Measurement, Run
+from labtem.units import Array, from_db, hertz, to_db
+
+_MONITOR_EVERY_S = 0.25
+
+
+@dataclass(frozen=True, slots=True)
+class Watch:
+    """Watches the EUT for a dwell, by an instrument or else by the operator."""
+
+    seconds: float
+    monitor: Monitor | None
+
+    @property
+    def role(self) -> str:
+        return "monitor" if self.monitor else "operator"
+
+    def observe(self, rig: Rig) -> dict[str, Array]:
+        if not (monitor := self.monitor):
+            return {"upset": np.array([rig.operator.watch(self.seconds)])}
+        looks, values = math.ceil(self.seconds / _MONITOR_EVERY_S), []
+        for _ in range(looks):
+            rig.wait(self.seconds / looks)
+            values.append(rig["monitor"].value(monitor.function))
+            if upset := not monitor.min <= values[-1] <= monitor.max:
+                break
+        return {"monitor": np.array(values), "upset": np.array([upset])}
+
+
+@dataclass(frozen=True, slots=True)
+class Exposure:
+    """A failure counts only if the EUT was well before the field came on."""
+
+    field: StandardField
+    monitor: Monitor | None
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return self.field.roles
+
+    @property
+    def seconds(self) -> float:
+        return self.field.seconds
+
+    def take(self, rig: Rig) -> Measurement:
+        if (monitor := self.monitor) and not monitor.min <= (value := rig["monitor"].value(monitor.function)) <= monitor.max:
+            raise BenchFault(
+                f"with RF off the EUT's monitor reads {value:g}, outside {monitor.min:g} to "
+                f"{monitor.max:g}; reset the EUT"
+            )
+        return self.field.take(rig)
+
+
+class Immunity(Procedure[ImmunitySequence]):
+    model = ImmunitySequence
+    simulated_bench = "benches/tem-transmit.toml"
+
+    def _exposure(self, kit: Kit, frequency_hz: float, below_db: float) -> Exposure:
+        sequence, transmitter = self.sequence, Transmitter(self.bench, frequency_hz)
+        target = transmitter.power_for(sequence.field)
+        if table := sequence.forward_power:
+            target = float(table.at(np.array([frequency_hz]))[0, 0] + to_db(sequence.field))
+        am, watch = sequence.modulation, Watch(sequence.dwell, sequence.monitor)
+        field = StandardField(transmitter, target - below_db, watch, bool(table), am.depth, am.rate)
+        return Exposure(field.checked(kit), sequence.monitor)
+
+    def plan(self, kit: Kit) -> list[Step]:
+        listed = self.sequence.listed_hz.tolist()
+        poses = plan_poses(np.array([p.rotation() for p in self.sequence.positions]), self.bench.motors)
+        actions = {f: self._exposure(kit, f, 0) for f in listed}
+        for f in listed:
+            self._exposure(kit, f, self.sequence.threshold.range)
+        kit.information += self.bench.cell.warnings(self.sequence.listed_hz)
+        return [
+            Step(Key("exposure", position, band=f"{f:.12g}", detector="0"), action, pose)
+            for position, pose in poses.items()
+            for f, action in actions.items()
+        ]
+
+    def measure(self, runner: Runner, kit: Kit, steps: list[Step]) -> None:
+        for step in steps:
+            if runner.read(step).arrays["upset"][0] and self.sequence.threshold.range:
+                self._search(runner, kit, step)
+
+    def _search(self, runner: Runner, kit: Kit, failed: Step) -> None:
+        """Halve the range between a field that upsets the EUT and one that does not."""
+
+        def upsets(below_db: float) -> bool:
+            key = failed.key._replace(detector=f"{below_db:.6g}")
+            setup = {} if self.sequence.monitor else {"reset": f"Bring the EUT back to normal (trial at {below_db:.1f} dB down, {hertz(float(key.band))})."}
+            action = self._exposure(kit, float(key.band), below_db)
+            return bool(runner.read(replace(failed, key=key, action=action, setup=setup)).arrays["upset"][0])
+
+        bad, good = 0.0, self.sequence.threshold.range
+        if upsets(good):
+            return
+        while good - bad > self.sequence.threshold.resolution:
+            middle = (good + bad) / 2
+            bad, good = (middle, good) if upsets(middle) else (bad, middle)
+
+    def analyse(self, run: Run) -> Result:
+        sequence = self.sequence
+        trials: dict[tuple[int, float], list[tuple[float, bool]]] = {}
+        for reading in run.readings("exposure"):
+            frequency = float(reading.arrays["frequency_hz"][0])
+            forward, net = Transmitter(self.bench, frequency).settled(reading)
+            field = Transmitter(self.bench, frequency).field_v_m(net)
+            if table := sequence.forward_power:
+                field = float(from_db(forward - table.at(np.array([frequency]))[0, 0]))
+            trials.setdefault((reading.key.position, frequency), []).append((field, bool(reading.arrays["upset"][0])))
+        rows = []
+        for (position, frequency), tried in sorted(trials.items()):
+            bad = min((field for field, upset in tried if upset), default=np.nan)
+            good = max((field for field, upset in tried if not upset and field < bad), default=np.nan)
+            rows.append((frequency, position, max(tried)[0], max(tried)[1], math.sqrt(bad * good), bad))
+        names = ("frequency_hz", "position", "field_v_m", "upset", "threshold_v_m", "lowest_upset_v_m")
+        data = {name: np.array(column) for name, column in zip(names, zip(*rows, strict=True), strict=True)}
+        failures = []
+        if data["upset"].any():
+            worst = np.nanargmin(data["lowest_upset_v_m"])
+            failures.append(
+                f"The EUT was upset at {data['upset'].sum()} of {len(rows)} steps; by as little as "
+                f"{data['lowest_upset_v_m'][worst]:.3g} V/m at {hertz(data['frequency_hz'][worst])}, "
+                f"position {data['position'][worst]}."
+            )
+        result = Result("immunity", data, warnings=self.bench.cell.warnings(sequence.listed_hz), detail=sequence)
+        return result.conclude(failures, f"The EUT withstood {sequence.field:g} V/m at all {len(rows)} steps.")

@@ -1,0 +1,220 @@
+"""Sets a standard field in a closed loop, from below (TN 1319, sections 5 and 6.2)."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from labtem.config.bench import Bench, Transmit
+from labtem.config.paths import response
+from labtem.errors import BenchFault, InputError
+from labtem.runner.kit import Kit
+from labtem.runner.rig import Rig
+from labtem.store.run import Measurement, Reading
+from labtem.units import Array, from_db, hertz, to_db, to_dbm, to_watts
+
+_START_BELOW_DB = 15.0  # room for an amplifier with more gain than the bench file says
+_APPROACH_DB = 1.0
+_MOST_READINGS = 4
+_SETTLED_DB, _GOOD_ENOUGH_DB = 0.04, 0.08
+_MOST_MISSING_DB = 10.0
+_MOST_COMPRESSION_DB = 1.0
+_MOST_AM_SHORTFALL_DB = 0.5  # of the mean power: about 1 dB of compression at the crest
+_DIRECTIVITY_DB = 60.0  # no coupler is this good, so a lower reflected reading is no reading
+
+
+class Observer(Protocol):
+    """What is read while the field is on."""
+
+    @property
+    def role(self) -> str: ...
+
+    @property
+    def seconds(self) -> float: ...
+
+    def observe(self, rig: Rig) -> dict[str, Array]: ...
+
+
+class Transmitter:
+    """The bench's transmitting side at one frequency. Powers are in dBm at the cell's input."""
+
+    def __init__(self, bench: Bench, frequency_hz: float) -> None:
+        if not bench.transmit:
+            raise InputError(f"the sequence makes a field, but bench '{bench.name}' has no [transmit]")
+        self.given: Transmit = bench.transmit
+        self.bench, self.frequency_hz = bench, frequency_hz
+        at = np.array([frequency_hz])
+        self.by_voltage = frequency_hz <= (self.given.voltage_up_to or 0)
+        if not (self.by_voltage or bench.sensors):
+            raise InputError(f"{hertz(frequency_hz)} is over transmit.voltage_up_to, and there are no power sensors")
+        sensors = {} if self.by_voltage else bench.sensors
+        self.coupling_db = {arm: float(response(s.corrections, at)[0, 0]) for arm, s in sensors.items()}
+        self.roles = ("generator", *([s.meter for s in sensors.values()] or ["voltmeter"]))
+        # E = √(P·R)/d, or e0·√P.
+        distance = self.given.distance
+        self.e0 = math.sqrt(bench.cell.impedance_ohm) / distance if distance else float(bench.cell.e0_size(at)[0])
+
+    def power_for(self, field_v_m: float) -> float:
+        return float(to_dbm((field_v_m / self.e0) ** 2))
+
+    def field_v_m(self, net_dbm: float) -> float:
+        return self.e0 * math.sqrt(to_watts(net_dbm))
+
+    def read(self, rig: Rig) -> dict[str, float]:
+        if self.by_voltage:
+            return {"volts": rig["voltmeter"].value("ac-volts")}
+        sensors = self.bench.sensors.items()
+        return {f"{arm}_dbm": rig[s.meter].power_dbm(self.frequency_hz, s.channel) for arm, s in sensors}
+
+    def powers(self, raw: dict[str, float]) -> tuple[float, float]:
+        """Forward and net, from the meters' raw values."""
+        if "volts" in raw:
+            net = float(to_dbm(raw["volts"] ** 2 / self.bench.cell.impedance_ohm))
+            return net, net
+        forward, reflected = (raw[f"{arm}_dbm"] - self.coupling_db[arm] for arm in ("forward", "reflected"))
+        return forward, float(to_dbm(to_watts(forward) - to_watts(reflected)))
+
+    def settled(self, reading: Reading) -> tuple[float, float]:
+        """Forward and net power of a stored reading, with today's corrections."""
+        names = ("volts", "forward_dbm", "reflected_dbm")
+        return self.powers({name: float(reading.arrays[name][-1]) for name in names if name in reading.arrays})
+
+    def excess(self, generator_dbm: float, forward_dbm: float, am_depth: float) -> str | None:
+        """The first rating that this would exceed at the crest of the modulation."""
+        ratings, crest = self.given.ratings, float(to_db(1 + am_depth))
+        peak = forward_dbm + crest
+        for what, value, rating, unit in (
+            ("amplifier_input", generator_dbm + crest, ratings.amplifier_input, "dBm"),
+            ("amplifier_output", peak, ratings.amplifier_output, "dBm"),
+            ("sensor", peak + max(self.coupling_db.values(), default=-999), ratings.sensor, "dBm"),
+            ("termination", peak, ratings.termination, "dBm"),
+            ("field", self.field_v_m(peak), ratings.field * 1.01, "V/m"),
+        ):
+            if value > rating:
+                return f"{value:.1f} {unit} is over transmit.ratings.{what} ({getattr(ratings, what):.1f} {unit})"
+        return None
+
+
+@dataclass(frozen=True, slots=True)
+class StandardField:
+    """Levels the net power, or with `on_forward` the forward power, and then observes."""
+
+    transmitter: Transmitter
+    target_dbm: float
+    observer: Observer
+    on_forward: bool = False
+    am_depth: float = 0.0
+    am_rate_hz: float = 1e3
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return (*self.transmitter.roles, self.observer.role)
+
+    @property
+    def seconds(self) -> float:
+        return 0.5 + self.observer.seconds
+
+    def checked(self, kit: Kit) -> "StandardField":
+        frequency = self.transmitter.frequency_hz
+        for role in self.roles:
+            if role != "operator":
+                kit.check_range(role, frequency, frequency)
+        level = self.target_dbm - self.transmitter.given.amplifier_gain
+        if excess := self.transmitter.excess(level, self.target_dbm, self.am_depth):
+            crest = " at the crest of the modulation" * bool(self.am_depth)
+            raise InputError(f"at {hertz(frequency)}{crest}, {excess}")
+        kit.check_level("generator", level)
+        kit.check_level("generator", level - _START_BELOW_DB)
+        return self
+
+    def take(self, rig: Rig) -> Measurement:
+        rig["generator"].modulate(0)
+        trail = self._level(rig)
+        arrays = {name: np.array([raw[name] for raw in trail]) for name in trail[0]}
+        if self.am_depth:
+            arrays |= self._modulate(rig, trail)
+        settings = {"target_dbm": self.target_dbm, "am_depth": self.am_depth}
+        frequency = np.array([self.transmitter.frequency_hz])
+        return Measurement({"frequency_hz": frequency, **arrays, **self.observer.observe(rig)}, settings)
+
+    def _fault(self, cause: str, trail: list[dict[str, float]]) -> BenchFault:
+        steps = "; ".join(", ".join(f"{name} {value:.2f}" for name, value in raw.items()) for raw in trail)
+        return BenchFault(f"at {hertz(self.transmitter.frequency_hz)}, {cause}. Readings: {steps or 'none'}")
+
+    def _level(self, rig: Rig) -> list[dict[str, float]]:
+        transmitter = self.transmitter
+        gain = transmitter.given.amplifier_gain
+        level = self.target_dbm - gain - _START_BELOW_DB
+        trail: list[dict[str, float]] = []
+        for count in range(1, _MOST_READINGS + 1):
+            if excess := transmitter.excess(level, level + gain, self.am_depth):
+                raise self._fault(f"the next step is refused: {excess}", trail)
+            level = rig.tune("generator", transmitter.frequency_hz, round(level, 2))["level_dbm"]
+            trail.append({"generator_dbm": level, **transmitter.read(rig)})
+            forward, net = transmitter.powers(trail[-1])
+            if cause := self._trouble(trail, forward, net):
+                raise self._fault(cause, trail)
+            short = self.target_dbm - (forward if self.on_forward else net)
+            if abs(short) <= (_SETTLED_DB if count < _MOST_READINGS else _GOOD_ENOUGH_DB):
+                return trail
+            if short < -0.5:
+                raise self._fault("the field is over its target; is transmit.amplifier_gain too low?", trail)
+            gain = forward - level
+            level += short - _APPROACH_DB * (count == 1 and short > 2 * _APPROACH_DB)
+        raise self._fault(f"the field did not settle in {_MOST_READINGS} readings", trail)
+
+    def _trouble(self, trail: list[dict[str, float]], forward: float, net: float) -> str | None:
+        transmitter, given = self.transmitter, self.transmitter.given
+        level, sensor = trail[-1]["generator_dbm"], "voltmeter" if transmitter.by_voltage else "forward power sensor"
+        if len(trail) == 1 and (missing := level + given.amplifier_gain - forward) > _MOST_MISSING_DB:
+            return (
+                f"the {sensor} reads {missing:.0f} dB less than it should: a dead sensor, a loose "
+                "cable, or an amplifier that is off"
+            )
+        asked, got = level - trail[0]["generator_dbm"], forward - transmitter.powers(trail[0])[0]
+        if asked > 3 and got < 0.05 * asked:
+            return f"the {sensor} did not follow a rise of {asked:.1f} dB: a dead sensor"
+        if asked - got > _MOST_COMPRESSION_DB:
+            return f"amplifier compression: its output rose {got:.1f} dB for {asked:.1f} dB at its input"
+        reflection = math.sqrt(max(1 - from_db(net - forward) ** 2, 0))
+        if reflection > given.max_reflection:
+            return f"high reflection: {reflection:.2f} is over {given.max_reflection:g}; check the termination"
+        if len(trail) > 1 and not transmitter.by_voltage and reflection < from_db(-_DIRECTIVITY_DB):
+            return "the reflected power sensor reads nothing: a dead sensor or a loose cable"
+        return transmitter.excess(level, forward, self.am_depth)
+
+    def _modulate(self, rig: Rig, trail: list[dict[str, float]]) -> dict[str, Array]:
+        """With headroom, AM raises the mean power by 1 + m²/2."""
+        rig["generator"].modulate(self.am_depth, self.am_rate_hz)
+        raw = self.transmitter.read(rig)
+        rise = self.transmitter.powers(raw)[0] - self.transmitter.powers(trail[-1])[0]
+        expected = 10 * math.log10(1 + self.am_depth**2 / 2)
+        if abs(rise - expected) > _MOST_AM_SHORTFALL_DB:
+            raise self._fault(
+                f"AM raised the mean power by {rise:.2f} dB, not {expected:.2f} dB: amplifier "
+                "compression at the crests, or a generator that does not modulate",
+                [*trail, raw],
+            )
+        return {f"modulated_{name}": np.array([value]) for name, value in raw.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class ProbeReading:
+    """From the bench's probe, or typed by the operator where it has none."""
+
+    role: str
+    seconds: float
+
+    @classmethod
+    def on(cls, bench: Bench) -> "ProbeReading":
+        return cls("probe", 0.5) if "probe" in bench.roles else cls("operator", 15)
+
+    def observe(self, rig: Rig) -> dict[str, Array]:
+        if self.role == "operator":
+            return {"probe_v_m": np.array(rig.operator.read_probe())}
+        rig.wait(self.seconds)
+        field = np.array(rig["probe"].field_v_m())
+        if not field.any():
+            raise BenchFault("the probe reads no field at all; is it switched on, and in the cell?")
+        return {"probe_v_m": field}

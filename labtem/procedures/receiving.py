@@ -1,0 +1,191 @@
+"""Readings with the analyser and the VNA, adapted to what the instruments can do."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from labtem.config.paths import SignalPath
+from labtem.config.sequence import Receiver, cispr_rbw_hz
+from labtem.runner.kit import Kit
+from labtem.runner.rig import Rig
+from labtem.store.run import Measurement, Reading
+from labtem.units import Array, from_db, hertz
+from labtem_drivers import RatioSweep, Sweep
+
+_ATTENUATION_STEP_DB = 10.0
+
+
+@dataclass(frozen=True, slots=True)
+class Drive:
+    role: str
+    frequency_hz: float
+    level_dbm: float
+    phase_deg: float | None = None
+
+    def apply(self, rig: Rig) -> dict[str, object]:
+        settings = rig.tune(self.role, self.frequency_hz, self.level_dbm)
+        if self.phase_deg is not None:
+            rig[self.role].shift_phase(self.phase_deg)
+        return settings | {"phase_deg": self.phase_deg}
+
+
+def drive(kit: Kit, frequency_hz: float, level_dbm: float | None, role: str = "generator") -> tuple[Drive, ...]:
+    if level_dbm is None:
+        return ()
+    kit.check_range(role, frequency_hz, frequency_hz)
+    kit.check_level(role, level_dbm)
+    return (Drive(role, frequency_hz, level_dbm),)
+
+
+def _roles(receiver: str, path: SignalPath | None, drives: tuple[Drive, ...]) -> tuple[str, ...]:
+    return (receiver, *["switch"] * bool(path and path.switch), *(d.role for d in drives))
+
+
+@dataclass(frozen=True, slots=True)
+class Spectrum:
+    """One trace. With `spot_hz` it stands for that frequency, by its highest point."""
+
+    sweep: Sweep
+    path: SignalPath
+    spot_hz: float | None = None
+    drives: tuple[Drive, ...] = ()
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return _roles("analyser", self.path, self.drives)
+
+    @property
+    def band(self) -> str:
+        sweep = self.sweep
+        span = f"{sweep.start_hz:.0f}-{sweep.stop_hz:.0f}/{sweep.rbw_hz:g}"
+        return f"{self.spot_hz:.12g}" if self.spot_hz else span
+
+    @property
+    def seconds(self) -> float:
+        sweep = self.sweep
+        coupled_s = 2.5 * (sweep.stop_hz - sweep.start_hz) / sweep.rbw_hz**2
+        return 0.05 + sweep.sweeps * max(coupled_s, sweep.time_s or 0)
+
+    def take(self, rig: Rig) -> Measurement:
+        rig.route(self.path.switch)
+        sources = {d.role: d.apply(rig) for d in self.drives}
+        sweep, most_db = self.sweep, rig["analyser"].capabilities.attenuation_db
+        overloaded = {}
+        while (trace := rig["analyser"].measure(sweep)).overloaded and sweep.attenuation_db < most_db:
+            overloaded[f"overloaded_at_{sweep.attenuation_db:g}_db"] = trace.values
+            sweep = replace(sweep, attenuation_db=min(sweep.attenuation_db + _ATTENUATION_STEP_DB, most_db))
+        return Measurement(
+            {"frequency_hz": trace.frequency_hz, "level_dbm": trace.values, **overloaded},
+            {**trace.settings, **sources, "spot_hz": self.spot_hz, "overloaded": trace.overloaded},
+        )
+
+
+def _adapted(kit: Kit, receiver: Receiver, start_hz: float, stop_hz: float, rbw_hz: float) -> float:
+    """Refuse what the analyser cannot do, and return the RBW that it will use."""
+    can = kit.can("analyser")
+    kit.check_range("analyser", start_hz, stop_hz)
+    if receiver.detector not in can.detectors:
+        raise kit.refusal("analyser", f"has no {receiver.detector} detector, only {', '.join(can.detectors)}")
+    if receiver.attenuation > can.attenuation_db:
+        raise kit.refusal("analyser", f"has at most {can.attenuation_db:g} dB of attenuation")
+    if not can.reports_overload:
+        kit.note("The analyser cannot report overload, so one from outside the span would go unseen.")
+    if not can.rbw_hz or rbw_hz in can.rbw_hz:
+        return rbw_hz
+    if not (wider := [rbw for rbw in can.rbw_hz if rbw > rbw_hz]):
+        raise kit.refusal("analyser", f"has no RBW as wide as {hertz(rbw_hz)}")
+    kit.note(f"The analyser has no {hertz(rbw_hz)} RBW; {hertz(min(wider))} reads broadband noise higher.")
+    return min(wider)
+
+
+def _sweep(receiver: Receiver, start_hz: float, stop_hz: float, points: int, rbw_hz: float) -> Sweep:
+    """The dwell is the time spent on each RBW of the span."""
+    time_s = receiver.dwell and receiver.dwell * max((stop_hz - start_hz) / rbw_hz, 1)
+    return Sweep(
+        start_hz, stop_hz, points, rbw_hz, receiver.detector, receiver.attenuation, receiver.sweeps, time_s
+    )
+
+
+def spot_sweep(kit: Kit, receiver: Receiver, frequency_hz: float, span_hz: float = 0) -> Sweep:
+    """A narrow sweep, so that a line that is a little off frequency is still read at its top."""
+    rbw = _adapted(kit, receiver, frequency_hz, frequency_hz, receiver.rbw or cispr_rbw_hz(frequency_hz))
+    fewest, most = kit.can("analyser").points
+    half = min(max(span_hz, rbw) / 2, frequency_hz / 2)
+    points = min(max(math.ceil(20 * half / rbw) + 1, fewest), most)
+    return _sweep(receiver, frequency_hz - half, frequency_hz + half, points, rbw)
+
+
+def band_sweeps(kit: Kit, receiver: Receiver, start_hz: float, stop_hz: float, rbw_hz: float) -> list[Sweep]:
+    """Sweeps that share one even grid with points at most half an RBW apart."""
+    rbw = _adapted(kit, receiver, start_hz, stop_hz, rbw_hz)
+    fewest, most = kit.can("analyser").points
+    needed = math.ceil(2 * (stop_hz - start_hz) / rbw) + 1
+    count = math.ceil(needed / most)
+    points = max(math.ceil(needed / count), fewest)
+    step = (stop_hz - start_hz) / (count * points - 1)
+    edges = start_hz + step * points * np.arange(count + 1)
+    return [_sweep(receiver, float(a), float(b - step), points, rbw) for a, b in pairwise(edges)]
+
+
+@dataclass(frozen=True, slots=True)
+class Ratio:
+    """One VNA sweep, from its own source or from generators."""
+
+    sweep: RatioSweep
+    path: SignalPath | None = None
+    drives: tuple[Drive, ...] = ()
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return _roles("vna", self.path, self.drives)
+
+    @property
+    def band(self) -> str:
+        return f"{self.sweep.start_hz:.12g}"
+
+    @property
+    def seconds(self) -> float:
+        return 0.05 + 1.2 * self.sweep.points / self.sweep.bandwidth_hz
+
+    def take(self, rig: Rig) -> Measurement:
+        rig.route(self.path.switch if self.path else {})
+        sources = {d.role: d.apply(rig) for d in self.drives}
+        if self.sweep.source_dbm is not None:
+            rig.check_level("vna", self.sweep.source_dbm)
+        trace = rig["vna"].measure_ratio(self.sweep)
+        return Measurement({"frequency_hz": trace.frequency_hz, "ratio": trace.values}, trace.settings | sources)
+
+
+def vna_sweep(kit: Kit, sweep: RatioSweep, path: SignalPath | None = None) -> Ratio:
+    """`sweep.source_dbm` goes to the generator instead where the path is a ratio to R1."""
+    kit.check_range("vna", sweep.start_hz, sweep.stop_hz)
+    if sweep.points > (most := kit.can("vna").points[1]):
+        raise kit.refusal("vna", f"sweeps at most {most} points")
+    if path and path.uses_generator:
+        return Ratio(replace(sweep, source_dbm=None), path, drive(kit, sweep.start_hz, sweep.source_dbm))
+    if sweep.source_dbm is not None:
+        kit.check_level("vna", sweep.source_dbm)
+    return Ratio(sweep, path)
+
+
+def vna_spot(kit: Kit, path: SignalPath, frequency_hz: float, bandwidth_hz: float, level_dbm: float) -> Ratio:
+    return vna_sweep(kit, RatioSweep(path.parameter, frequency_hz, frequency_hz, 1, bandwidth_hz, level_dbm), path)
+
+
+def port_levels(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
+    """An analyser reading's frequencies, and its levels referred to the cell's port."""
+    frequency, level = reading.arrays["frequency_hz"], reading.arrays["level_dbm"]
+    if spot_hz := reading.settings["spot_hz"]:
+        frequency, level = np.array([spot_hz]), level.max(keepdims=True)
+    return frequency, level - path.response(frequency)[0]
+
+
+def port_waves(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
+    """A VNA reading's frequencies, and its waves in √W referred to the cell's port."""
+    frequency, settings = reading.arrays["frequency_hz"], reading.settings
+    drive_dbm = settings["generator"]["level_dbm"] if "generator" in settings else settings["source_dbm"]
+    gain_db, phase_deg = path.response(frequency)
+    scale = from_db(drive_dbm - 30 - gain_db) * np.exp(-1j * np.radians(phase_deg))
+    return frequency, reading.arrays["ratio"] * scale
