@@ -51,6 +51,14 @@ def hertz(frequency_hz: float) -> str:
     return f"{frequency_hz:.7g} Hz"
 
 
+def duration(seconds: float) -> str:
+    """Roughly, as people say it: '2 h 05 min'."""
+    minutes = round(seconds / 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60:02} min"
+    return f"{minutes} min" if seconds >= 100 else f"{max(round(seconds), 0)} s"
+
+
 def where(frequency_hz: Array, mask: Array) -> str:
     """The frequencies that a warning is about, in a few words."""
     hit = frequency_hz[mask]

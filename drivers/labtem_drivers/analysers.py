@@ -162,7 +162,11 @@ class SiglentSsa3000x(ScpiAnalyser):
     """Siglent SSA3000X. It may have no error queue, so the read-back is the only check."""
 
     capabilities = Capabilities(
-        (9e3, 3.2e9), (751, 751), _ALL_DETECTORS[:3], (*_ONE_THREE_STEPS, 1e6, *_EMI_BANDWIDTHS_HZ), 50
+        (9e3, 3.2e9),
+        (751, 751),
+        _ALL_DETECTORS[:3],
+        (*_ONE_THREE_STEPS, 1e6, *_EMI_BANDWIDTHS_HZ),
+        50,
     )
     identity_pattern = r"Siglent.*SSA3"
     error_query = None

@@ -70,7 +70,10 @@ class Driver(Instrument):
         milliseconds = round(self.timeout_s * 1000)
         try:
             adapter = VISAAdapter(
-                self._address, timeout=milliseconds, open_timeout=milliseconds, **self._link_settings
+                self._address,
+                timeout=milliseconds,
+                open_timeout=milliseconds,
+                **self._link_settings,
             )
         except Exception as error:  # pyvisa-py raises a bare Exception when it cannot connect
             raise DriverError(f"cannot open {self._address}: {error}") from error
@@ -214,4 +217,6 @@ def setting(command: str, doc: str, **options: Any) -> Any:
         options.setdefault("cast", str)
     else:
         options.update(cast=str, get_process=number, maxsplit=0)
-    return Instrument.control(f"{command}?", f"{command} {'%s' if words else '%.12g'}", doc, **options)
+    return Instrument.control(
+        f"{command}?", f"{command} {'%s' if words else '%.12g'}", doc, **options
+    )

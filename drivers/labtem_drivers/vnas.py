@@ -78,7 +78,13 @@ class KeysightPna(ScpiVna):
         (300e3, 67e9), (1, 16001), level_dbm=(-90, 13), parameters=f"{_S_PARAMETERS}|[AB]/R1"
     )
     identity_pattern = r"(Keysight|Agilent).*(N52|E83)"
-    presets = ("SENS1:SWE:MODE HOLD", "TRIG:SOUR IMM", "SENS1:AVER OFF", "FORM REAL,64", "FORM:BORD SWAP")
+    presets = (
+        "SENS1:SWE:MODE HOLD",
+        "TRIG:SOUR IMM",
+        "SENS1:AVER OFF",
+        "FORM REAL,64",
+        "FORM:BORD SWAP",
+    )
     cw_sweep_type = "CW"
     trigger = "SENS1:SWE:MODE SING"
     data_query = "CALC1:DATA? SDATA"
@@ -113,9 +119,17 @@ class RohdeSchwarzZnb(ScpiVna):
 class CopperMountain(ScpiVna):
     """Copper Mountain VNAs, through the socket server of their S2VNA or S4VNA program."""
 
-    capabilities = Capabilities((9e3, 20e9), (2, 16001), level_dbm=(-55, 10), parameters=_S_PARAMETERS)
+    capabilities = Capabilities(
+        (9e3, 20e9), (2, 16001), level_dbm=(-55, 10), parameters=_S_PARAMETERS
+    )
     identity_pattern = "CMT|Copper"
-    presets = ("TRIG:SOUR BUS", "INIT1:CONT ON", "SENS1:AVER OFF", "FORM:DATA REAL", "FORM:BORD SWAP")
+    presets = (
+        "TRIG:SOUR BUS",
+        "INIT1:CONT ON",
+        "SENS1:AVER OFF",
+        "FORM:DATA REAL",
+        "FORM:BORD SWAP",
+    )
     output = setting("OUTP:STAT", "Control the source: 1 is on.")
     bandwidth_hz = setting("SENS1:BWID", "Control the IF bandwidth in Hz.")
     cw_sweep_type = None

@@ -43,7 +43,10 @@ class Night:
     repeat_db: float = 0.0
 
     def to_data(self) -> dict[str, Any]:
-        return vars(self) | {"level_dbm": self.level_dbm.tolist(), "floor_dbm": self.floor_dbm.tolist()}
+        return vars(self) | {
+            "level_dbm": self.level_dbm.tolist(),
+            "floor_dbm": self.floor_dbm.tolist(),
+        }
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Night":
@@ -91,7 +94,11 @@ def _shape(deviation_db: Array, used: Array) -> tuple[float, Array, float]:
     """The mean deviation, each line's departure from it, and the RMS departure of all readings."""
     level = float(deviation_db[used].mean())
     rest = (deviation_db - level) * used
-    return level, rest.sum(0) / np.maximum(used.sum(0), 1), float(np.sqrt(np.sum(rest**2) / used.sum()))
+    return (
+        level,
+        rest.sum(0) / np.maximum(used.sum(0), 1),
+        float(np.sqrt(np.sum(rest**2) / used.sum())),
+    )
 
 
 class Charts:
@@ -104,7 +111,9 @@ class Charts:
         levels, lines, spreads = map(np.array, zip(*map(self._shape, nights), strict=True))
 
         def reach(name: str, scatter: Any, sides: int, variance: float = 1, tests: int = 1) -> Any:
-            quantile = _student((count - 1) * max(tests - 1, 1), _FALSE_ALARMS[name] / sides / tests)
+            quantile = _student(
+                (count - 1) * max(tests - 1, 1), _FALSE_ALARMS[name] / sides / tests
+            )
             least = _LEAST_SCATTER.get(name, _LEAST_SCATTER["level"])
             return quantile * np.maximum(scatter, least) * np.sqrt(variance + 1 / count)
 
@@ -112,7 +121,9 @@ class Charts:
         self._drift = reach("drift", levels.std(ddof=1), 2, EWMA_WEIGHT / (2 - EWMA_WEIGHT))
         # Pooling gives a tight limit; a line that is plainly noisier than the rest keeps its own.
         own = lines.std(axis=0, ddof=1)
-        scatter = np.maximum(np.sqrt(np.mean(own**2)), np.where(own > 1.5 * np.median(own), 1.25 * own, 0))
+        scatter = np.maximum(
+            np.sqrt(np.mean(own**2)), np.where(own > 1.5 * np.median(own), 1.25 * own, 0)
+        )
         self._line = reach("line", scatter, 2, tests=len(own))
         # A night that helped to form the centre lies nearer to it than a new one will.
         logs = np.log(np.maximum(spreads * np.sqrt((count + 1) / (count - 1)), _LEAST_SPREAD_DB))
@@ -133,10 +144,17 @@ class Charts:
         worst = int(np.abs(lines / self._line).argmax())
         found = [
             Check("level chart", level, -self._level, self._level),
-            Check("drift chart", ewma_db + EWMA_WEIGHT * (level - ewma_db), -self._drift, self._drift),
+            Check(
+                "drift chart", ewma_db + EWMA_WEIGHT * (level - ewma_db), -self._drift, self._drift
+            ),
             Check("line chart", float(lines[worst]), -self._line[worst], self._line[worst]),
             Check("spread chart", spread, None, self._spread),
-            Check("floor chart", float(np.mean(night.floor_dbm - self._centre.floor_dbm)), None, self._floor),
+            Check(
+                "floor chart",
+                float(np.mean(night.floor_dbm - self._centre.floor_dbm)),
+                None,
+                self._floor,
+            ),
         ]
         if self._reflection is not None and night.reflection is not None:
             found.append(Check("reflection chart", night.reflection, None, self._reflection, ""))
@@ -153,7 +171,7 @@ class Criteria:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Finding:
     """`cause` is a key of CAUSES. `deviation_db` is from the reference, NaN where not compared."""
 
     verdict: Verdict
@@ -207,7 +225,7 @@ class Reference:
 def judge_night(
     night: Night, reference: Reference, criteria: Criteria, *, ewma_db: float = 0.0,
     certified_db: Array | None = None, baseline: bool = False,
-) -> Outcome:  # fmt: skip
+) -> Finding:  # fmt: skip
     """`certified_db` is the night's deviation from a certificate, which outranks a baseline.
 
     A baseline night must only be sound in itself.
@@ -234,9 +252,9 @@ def judge_night(
         shape = deviation if abs(worst) > criteria.level_db else shape
     failed = {check.name: check.value for check in checks if not check.passed}
     if failed:
-        return Outcome(Verdict.FAIL, tuple(checks), _cause(night, shape, failed), deviation)
+        return Finding(Verdict.FAIL, tuple(checks), _cause(night, shape, failed), deviation)
     verdict = Verdict.PASS if baseline or deviation is not None else Verdict.INCONCLUSIVE
-    return Outcome(verdict, tuple(checks), None, deviation)
+    return Finding(verdict, tuple(checks), None, deviation)
 
 
 def _cause(night: Night, deviation_db: Array | None, failed: dict[str, float]) -> str:

@@ -18,7 +18,9 @@ class Curve:
 
     def covers(self, frequency_hz: Array) -> bool:
         low, high = self.frequency_hz[[0, -1]]
-        return bool(np.all((frequency_hz >= low * (1 - 1e-6)) & (frequency_hz <= high * (1 + 1e-6))))
+        return bool(
+            np.all((frequency_hz >= low * (1 - 1e-6)) & (frequency_hz <= high * (1 + 1e-6)))
+        )
 
     def at(self, frequency_hz: Array, hold_ends: bool = False) -> Array:
         """(columns, frequencies), interpolated along straight lines."""

@@ -51,7 +51,12 @@ def diagnose(readings: Readings, scheme: Scheme | str, e0: ArrayLike) -> Diagnos
     """Look for one cause that explains nearly all the misfit at the strongest frequencies."""
     scheme = get_scheme(scheme) if isinstance(scheme, str) else scheme
     whole = np.flatnonzero(readings.phase_known.all(axis=(1, 2)))
-    if scheme.phase != "common" or readings.channels != ("a",) or len(scheme) < 10 or not len(whole):
+    if (
+        scheme.phase != "common"
+        or readings.channels != ("a",)
+        or len(scheme) < 10
+        or not len(whole)
+    ):
         return Diagnosis()
     strongest = whole[np.argsort(-readings.level_dbm[whole].max(axis=(1, 2)))[:_MOST_FREQUENCIES]]
     chosen = readings.select(strongest)

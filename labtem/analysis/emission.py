@@ -138,7 +138,9 @@ def analyse_emission(
         standard_free_space_field_dbuv_m=to_dbuv_m(
             standard_field(standard_w, 1 / site.distance_m, directivity)
         ),
-        standard_oats_field_dbuv_m=to_dbuv_m(standard_field(standard_w, ground_factor, directivity)),
+        standard_oats_field_dbuv_m=to_dbuv_m(
+            standard_field(standard_w, ground_factor, directivity)
+        ),
         electric_moment=None if magnitudes is None else magnitudes[:, :3],
         magnetic_moment=None if magnitudes is None else magnitudes[:, 3:] / k[:, None],
         phase_deg=phases,

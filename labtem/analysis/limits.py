@@ -96,7 +96,9 @@ def judge(
         )
     if upper_bound is not None:
         unexplained = ~np.logical_or.reduce(list(doubts.values()))
-        doubts["The peak is over the limit with no final reading"] = over & upper_bound & unexplained
+        doubts["The peak is over the limit with no final reading"] = (
+            over & upper_bound & unexplained
+        )
     reasons = [
         f"{reason} at {where(frequency_hz, mask & limited)}."
         for reason, mask in doubts.items()

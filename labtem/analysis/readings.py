@@ -36,7 +36,9 @@ class Readings:
             raise InputError(f"phases have shape {phase.shape}, but levels {level.shape}")
         object.__setattr__(self, "frequency_hz", frequency)
         object.__setattr__(self, "level_dbm", level)
-        object.__setattr__(self, "phase_deg", None if phase is None or np.isnan(phase).all() else phase)
+        object.__setattr__(
+            self, "phase_deg", None if phase is None or np.isnan(phase).all() else phase
+        )
 
     @classmethod
     def from_waves(

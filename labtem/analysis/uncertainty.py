@@ -69,7 +69,9 @@ def scheme_errors_db(
     direction, size = field_direction(e0)
     waves = (size * source @ scheme.rows(direction).T).reshape(len(source), len(scheme), -1)
     levels = Readings.from_waves(frequency, waves, scheme.channels).level_dbm
-    found = analyse_emission(Readings(frequency, levels, None, scheme.channels), scheme, e0, site=site)
+    found = analyse_emission(
+        Readings(frequency, levels, None, scheme.channels), scheme, e0, site=site
+    )
     if ground_plane:
         true = ground_plane_field(frequency, source, site)
         return found.standard_oats_field_dbuv_m - to_dbuv_m(true)

@@ -1,7 +1,8 @@
 """Pure cell physics: from geometry to impedance, e0 and modes. Metres and hertz throughout."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from labtem.lazy import on_demand
 
 if TYPE_CHECKING:
     from labtem.cell.field import Loading, TemField, loading, septum_width_for, series_e0y
@@ -21,11 +22,5 @@ __all__ = [
     "resonances_hz", "septum_width_for", "series_e0y", "windows_hz",
 ]  # fmt: skip
 
-
-def __getattr__(name: str) -> Any:
-    # The solvers need SciPy, whose import would slow every run that only states its e0.
-    if name in __all__:
-        for part in ("geometry", "measured", "transitions", "field", "modes"):
-            if hasattr(module := import_module(f"{__name__}.{part}"), name):
-                return getattr(module, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+# The solvers need SciPy, whose import would slow every run that only states its e0.
+__getattr__ = on_demand(__name__, __all__, "geometry", "measured", "transitions", "field", "modes")

@@ -39,7 +39,10 @@ class TemField:
             coarse, fine = FiniteElements(section, 2.2), FiniteElements(section, 3.6)
             self._field, capacitance = fine.field, fine.capacitance
             middle = [np.array(value) for value in section.point(None)]
-            ratios = coarse.capacitance / capacitance, coarse.field(*middle) / fine.field(*middle)[1]
+            ratios = (
+                coarse.capacitance / capacitance,
+                coarse.field(*middle) / fine.field(*middle)[1],
+            )
             self.converged = bool(np.allclose([ratios[0], ratios[1][1]], 1, atol=_AGREEMENT))
         self.impedance_ohm = ETA_OHM / capacitance
 

@@ -25,7 +25,11 @@ def e0_from_loop(
 
 
 def e0_from_linear_probe(
-    height_m: ArrayLike, reading: ArrayLike, at_m: float, septum_height_m: float, impedance_ohm: float
+    height_m: ArrayLike,
+    reading: ArrayLike,
+    at_m: float,
+    septum_height_m: float,
+    impedance_ohm: float,
 ) -> float:
     """With an uncalibrated linear probe moved from the floor to the septum (equation 3.10).
 

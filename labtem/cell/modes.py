@@ -80,7 +80,9 @@ def _family_hz(
     return LIGHT_M_S * np.sqrt(np.sort(values)[kind == "TE" and not odd :]) / (2 * np.pi)
 
 
-def _named(section: CrossSection, kind: str, odd: int, found: np.ndarray) -> list[tuple[str, float]]:
+def _named(
+    section: CrossSection, kind: str, odd: int, found: np.ndarray
+) -> list[tuple[str, float]]:
     """The septum leaves alone the modes with no tangential E on it; the rest keep their order."""
     indices = range(kind == "TM", 20)
     empty = sorted(

@@ -24,7 +24,9 @@ class Transitions:
     def correct(self, port_a: np.ndarray, port_b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The waves of a matched cell, from (frequencies, ...) waves at the ports (A4.5a)."""
         toward_a, toward_b = port_a.T / self.transmission_a, port_b.T / self.transmission_b
-        return (toward_a - self.reflection_b * toward_b).T, (toward_b - self.reflection_a * toward_a).T
+        return (toward_a - self.reflection_b * toward_b).T, (
+            toward_b - self.reflection_a * toward_a
+        ).T
 
     @property
     def alike(self) -> np.ndarray:

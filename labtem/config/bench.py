@@ -31,7 +31,9 @@ from labtem.formats import quantities as q
 
 def _address(text: str) -> str:
     if not re.fullmatch(r"[A-Za-z][^\x00-\x1f]*::[^\x00-\x1f]+", text := text.strip()):
-        raise ValueError("this must be a VISA address, as in TCPIP::HOST::5025::SOCKET or ASRL3::INSTR")
+        raise ValueError(
+            "this must be a VISA address, as in TCPIP::HOST::5025::SOCKET or ASRL3::INSTR"
+        )
     return text
 
 
@@ -168,7 +170,11 @@ class Bench(Model):
     def _connected(self) -> Self:
         needed = {axis.instrument: f"axes.{name}" for name, axis in self.motors.items()}
         for path in self.paths:
-            roles = [path.receiver, *["switch"] * bool(path.switch), *["generator"] * path.uses_generator]
+            roles = [
+                path.receiver,
+                *["switch"] * bool(path.switch),
+                *["generator"] * path.uses_generator,
+            ]
             needed |= dict.fromkeys(roles, f"the path of channel {path.channel}")
             if self.cell.kind == "gtem" and path.channel not in ("a", "reflection"):
                 raise ValueError(f"a GTEM cell has one port, so it has no channel {path.channel}")
@@ -177,10 +183,14 @@ class Bench(Model):
             if role not in self.roles:
                 raise ValueError(f"{user} needs [instruments.{role}]")
         for what, items in {
-            "paths have the same channel and receiver": [(p.channel, p.receiver) for p in self.paths],
+            "paths have the same channel and receiver": [
+                (p.channel, p.receiver) for p in self.paths
+            ],
             "axes are the same motor": [(a.instrument, a.axis) for a in self.motors.values()],
             "sensors are the same": [(s.meter, s.channel) for s in self.sensors.values()],
-            "instruments have the same address": [i.address for i in self.roles.values() if i.address],
+            "instruments have the same address": [
+                i.address for i in self.roles.values() if i.address
+            ],
         }.items():
             if len(set(items)) < len(items):
                 raise ValueError(f"two {what}")

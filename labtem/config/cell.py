@@ -25,7 +25,9 @@ _MEASURED_WITH = {
 
 
 def _e0(value: Any) -> tuple[float, ...]:
-    parts = tuple(q.parse_quantity(v, q.E0) for v in (value if isinstance(value, list) else [value]))
+    parts = tuple(
+        q.parse_quantity(v, q.E0) for v in (value if isinstance(value, list) else [value])
+    )
     field_direction(parts)
     return parts
 
@@ -44,7 +46,7 @@ class Geometry(Model):
 
 class TestPoint(Model):
     x: Offset = 0.0
-    y: Length | None = None
+    y: Offset | None = None
     from_apex: Length | None = None
 
 
@@ -122,7 +124,8 @@ class Cell(Model):
 
     @property
     def point(self) -> tuple[float, float]:
-        return self.test_point.x, self.test_point.y or (self.height_under_septum_m or 0) / 2
+        x, y = self.test_point.x, self.test_point.y
+        return x, (self.height_under_septum_m or 0) / 2 if y is None else y
 
     @cached_property
     def field(self) -> "physics.TemField | None":
@@ -143,6 +146,13 @@ class Cell(Model):
         if isinstance(measured := self._measured_e0, Curve):
             return measured.at(frequency_hz)[0]
         return np.full(len(frequency_hz), measured or np.linalg.norm(self.e0_vector))
+
+    @property
+    def typical_e0(self) -> float:
+        """One size for all frequencies."""
+        if isinstance(measured := self._measured_e0, Curve):
+            return float(np.median(measured.values))
+        return float(self.e0_size(np.ones(1))[0])
 
     @property
     def e0_source(self) -> str:

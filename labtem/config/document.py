@@ -51,8 +51,8 @@ class Document:
         except RecursionError:
             raise self._too_deep() from None
         except ValueError as error:
-            raise error if isinstance(error, InputError) else InputError(
-                f"{self.file.name}: {error}"
+            raise (
+                error if isinstance(error, InputError) else InputError(f"{self.file.name}: {error}")
             ) from None
         if isinstance(version := data.get("version"), int):
             check_version(self.file.name, version, FORMAT_VERSION)

@@ -45,7 +45,9 @@ class LimitChoice(Model):
             file = info.context.attachment(name, SEQUENCES / name)
         else:
             file = attached(info, self.file)
-        title = file.text().partition("\n")[0] if file.data.startswith(b"#") else Path(file.name).stem
+        title = (
+            file.text().partition("\n")[0] if file.data.startswith(b"#") else Path(file.name).stem
+        )
         self._limit = read_limit(file, title.strip("#,; "))
         return self
 
@@ -88,13 +90,22 @@ class EmissionSequence(Sequence):
         swept = self.swept
         points = sum(2 * (stop - start) / rbw for start, stop, rbw in swept)
         for wrong, cause in (
-            (bool(self.scheme) == bool(self.positions), "give a `scheme`, or [[positions]] of your own"),
+            (
+                bool(self.scheme) == bool(self.positions),
+                "give a `scheme`, or [[positions]] of your own",
+            ),
             (self.two_port and not self.positions, "`two_port` is for positions of your own"),
-            (self.phase and self.drive is None, "phase needs a driven EUT; give its level as `drive`"),
+            (
+                self.phase and self.drive is None,
+                "phase needs a driven EUT; give its level as `drive`",
+            ),
             (self.phase and swept, "with phase, give each band a `step`"),
             (self.drive is not None and swept, "a driven EUT needs a `step` in each band"),
             (self.phase and self.ambient, "a VNA cannot make an ambient scan"),
-            (self.final and (self.phase or not self.limit), "[final] needs a [limit], and no phase"),
+            (
+                self.final and (self.phase or not self.limit),
+                "[final] needs a [limit], and no phase",
+            ),
             (self.final and self.receiver.detector != "peak", "[final] follows a peak prescan"),
             (self.site.large_eut and not self.eut.size, "site.large_eut needs eut.size"),
             (

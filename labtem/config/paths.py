@@ -34,6 +34,10 @@ class Correction(Model):
             self._curve = read_correction(attached(info, self.file), self.parameter)
         return self
 
+    def __str__(self) -> str:
+        value = self.file or f"{(self.gain or 0) - (self.loss or 0):+g} dB"
+        return f"{self.name} ({value})" if self.name else value
+
     def response(self, frequency_hz: Array) -> Array:
         """(2, frequencies): the gain in dB and the phase in degrees."""
         constant = (self.gain or 0) - (self.loss or 0)
@@ -42,7 +46,9 @@ class Correction(Model):
 
     def warnings(self, frequency_hz: Array) -> list[str]:
         held = self._curve and not self._curve.covers(frequency_hz)
-        return [f"{self.file} does not cover every frequency; its end values are held."] * bool(held)
+        return [f"{self.file} does not cover every frequency; its end values are held."] * bool(
+            held
+        )
 
 
 Corrections = tuple[Correction, ...]

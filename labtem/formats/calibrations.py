@@ -41,7 +41,8 @@ def read_correction(file: File, parameter: str | None = None) -> Curve:
         raise InputError(f"{file.name} needs one column of the two: loss_db or gain_db")
     if "loss" in values and np.median(values["loss"]) < 0:
         raise table.body.error(
-            int(values["loss"].argmin()), "a loss is positive; for S21 in dB, name the column gain_db"
+            int(values["loss"].argmin()),
+            "a loss is positive; for S21 in dB, name the column gain_db",
         )
     gain = values["gain"] if "gain" in values else -values["loss"]
     curve = to_curve(table, gain, values.get("phase", np.zeros_like(gain)))
@@ -97,7 +98,9 @@ def read_certificate(file: File) -> Certificate:
     )
     values = table.values
     if ("level" in values) == ("radiated_power" in values):
-        raise InputError(f"{file.name} needs one column of the two: level_dbm or radiated_power_dbm")
+        raise InputError(
+            f"{file.name} needs one column of the two: level_dbm or radiated_power_dbm"
+        )
     level = values["level" if "level" in values else "radiated_power"]
     position = values.get("position", np.ones(len(level)))
     table.body.order(position, values["frequency"], what="frequency and position")
@@ -114,7 +117,9 @@ def read_limit(file: File, name: str) -> Limit:
         Column(("limit_at_stop",), q.FIELD, required=False, blanks=True),
         Column(("detector",), required=False, choices=_LIMIT_DETECTORS),
     )
-    start, stop, level, distance = (table.values[key] for key in ("start", "stop", "limit", "distance"))
+    start, stop, level, distance = (
+        table.values[key] for key in ("start", "stop", "limit", "distance")
+    )
     at_stop = table.values.get("limit_at_stop", level)
     at_stop = np.where(np.isnan(at_stop), level, at_stop)
     detector = table.values.get("detector", np.zeros(len(level), int))

@@ -90,7 +90,13 @@ def read_export(sheet: Sheet, options: Options) -> Trace:
     number = max(fitting, key=lambda n: (traces[n].detector == "peak", traces[n].level_dbm.mean()))
     trace = traces[number]
     if len(traces) > 1:
-        why = "as asked" if wanted else "the peak trace" if trace.detector == "peak" else "the highest"
+        why = (
+            "as asked"
+            if wanted
+            else "the peak trace"
+            if trace.detector == "peak"
+            else "the highest"
+        )
         trace.notes.append(f"{name} has traces {listing}. Took {number}, {why}; see --trace.")
     if trace.detector == "minimum":
         raise InputError(f"{name}: trace {number} holds minima, which say nothing of emissions")
@@ -163,7 +169,12 @@ def _traces(body: Body, settings: _Settings, options: Options) -> Iterator[Trace
             if row is None:
                 continue
             raise body.error(row, "more cells than the first row; is there a comma in a number?")
-        if any(names) and not names[place] and not _is_unit(body, place + 1) and not settings.get("values")[0]:
+        if (
+            any(names)
+            and not names[place]
+            and not _is_unit(body, place + 1)
+            and not settings.get("values")[0]
+        ):
             raise body.error(0, "more cells than the header has; is there a comma in a number?")
         scale = max(i for i in scales if i < place)
         unit = _unit(body, scale, FREQUENCY, names, settings, options.frequency_unit)
@@ -194,7 +205,9 @@ def _split_tinysa(body: Body, options: Options) -> tuple[Options, list[str]]:
         return options, []
     highest = body.numbers(0, FREQUENCY, "Hz", "frequency").max()
     frequency_unit = options.frequency_unit or ("Hz" if highest > 20_000 else "MHz")
-    options = replace(options, frequency_unit=frequency_unit, level_unit=options.level_unit or "dBm")
+    options = replace(
+        options, frequency_unit=frequency_unit, level_unit=options.level_unit or "dBm"
+    )
     return options, [f"Read as tinySA exports, in {frequency_unit} and {options.level_unit}."]
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from labtem.errors import InputError
 from labtem.units import DBUV_AT_0_DBM
 
 Convert = Callable[[Any], Any]
@@ -152,3 +153,13 @@ def parse_quantity(value: object, kind: Kind, unit: str = "", decimal_comma: boo
     if not abs(result) <= kind.largest:
         raise ValueError(f"'{value}' is not a possible {kind.name}")
     return result
+
+
+def parse_flag(flag: str, text: str | None, kind: Kind, unit: str = "") -> float | None:
+    """On a command line a point is always a decimal mark, as in --width 1.003."""
+    if text is None:
+        return None
+    try:
+        return parse_quantity(text, kind, unit)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None

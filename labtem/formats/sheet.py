@@ -36,7 +36,8 @@ class Sheet:
         ends = [line.strip() for line in self.lines[:300] + self.lines[300:][-100:]]
         sample = [line for line in ends if _STARTS_WITH_NUMBER.match(line)] or [*filter(None, ends)]
         self.delimiter = next(
-            (mark for mark in ";\t|," if 2 * sum(mark in line for line in sample) > len(sample)), " "
+            (mark for mark in ";\t|," if 2 * sum(mark in line for line in sample) > len(sample)),
+            " ",
         )
 
     def error(self, index: int, cause: str) -> InputError:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -16,14 +16,13 @@ from labtem.formats.text import printable
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[IO[str]]:
+def _replacing(path: Path) -> Iterator[Path]:
     """Write a file whole or not at all."""
     draft = path.with_name(f".{path.name}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with draft.open("w", encoding="utf-8", newline="") as stream:
-                yield stream
+            yield draft
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
@@ -31,20 +30,24 @@ def replacing(path: Path) -> Iterator[IO[str]]:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def write_bytes(path: Path, data: bytes) -> None:
+    with _replacing(path) as draft:
+        draft.write_bytes(data)
+
+
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as stream:
-        stream.write(text)
+    write_bytes(path, text.encode(errors="replace"))
 
 
 def write_csv(
-    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], title: str = ""
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], mark: str = ""
 ) -> None:
-    with replacing(path) as stream:
+    """A `mark`, such as SIMULATED, goes in a last column, so that it stays with every row."""
+    extra = [mark] * bool(mark)
+    with _replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
-        if title:
-            writer.writerow([f"# {title}"])
-        writer.writerow(header)
-        writer.writerows(map(_cell, row) for row in rows)
+        writer.writerow([*header, *["mark"] * bool(mark)])
+        writer.writerows([*map(_cell, row), *extra] for row in rows)
 
 
 def _cell(value: object) -> object:
@@ -85,4 +88,6 @@ def write_junit(path: Path, suite: str, cases: Sequence[tuple[str, str | None, s
             ElementTree.SubElement(case, kind, message=printable(message))
         else:
             ElementTree.SubElement(case, "system-out").text = printable(message)
-    write_text(path, '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode"))
+    write_text(
+        path, '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode")
+    )

@@ -19,8 +19,14 @@ from labtem.procedures.result import Result
 from labtem.units import Array, hertz, to_db, wavenumber, where
 
 _FIELDS = {
-    ("standard", True): ("standard_oats_field_dbuv_m", "the standard's formula, over a ground plane"),
-    ("standard", False): ("standard_free_space_field_dbuv_m", "the standard's formula, in free space"),
+    ("standard", True): (
+        "standard_oats_field_dbuv_m",
+        "the standard's formula, over a ground plane",
+    ),
+    ("standard", False): (
+        "standard_free_space_field_dbuv_m",
+        "the standard's formula, in free space",
+    ),
     ("moments", True): ("oats_field_dbuv_m", "the dipole moments, over a ground plane"),
     ("moments", False): ("peak_field_dbuv_m", "the dipole pattern, in free space"),
 }
@@ -52,7 +58,9 @@ class Assessment:
         self._basis = sequence.limit.field if sequence.limit else "standard"
         self.field_key, self.field_basis = _FIELDS[self._basis, sequence.site.ground_plane]
         found = self.emission
-        check_field_choice(sequence, found.phase_deg is not None, found.peak_field_dbuv_m is not None)
+        check_field_choice(
+            sequence, found.phase_deg is not None, found.peak_field_dbuv_m is not None
+        )
         self.scan_dbuv_m: Array = getattr(self.emission, self.field_key)
 
     def _analyse(self, readings: Readings, matched: bool = False) -> Emission:
@@ -79,7 +87,9 @@ class Assessment:
             raise InputError(
                 "correcting the transitions needs both ports, and for unlike ones their phases too"
             )
-        factor = (1 - np.outer(transitions.reflection_a, [1, -1])) / transitions.transmission_a[:, None]
+        factor = (1 - np.outer(transitions.reflection_a, [1, -1])) / transitions.transmission_a[
+            :, None
+        ]
         return Readings(frequency, readings.level_dbm + to_db(factor)[:, None], None, HYBRID)
 
     def _on_scan_grid(self, name: str) -> Stage | None:
@@ -95,8 +105,12 @@ class Assessment:
             return None
         # Attenuation added after an overload raised the floor of those readings.
         raised = np.maximum(np.subtract(self.scan.attenuation_db, ambient.attenuation_db), 0)
-        level = np.repeat(ambient.readings.level_dbm, len(self.scheme), 1) + np.reshape(raised, (-1, 1, 1))
-        noise = self._analyse(Readings(self.frequency_hz, level, None, ambient.readings.channels), True)
+        level = np.repeat(ambient.readings.level_dbm, len(self.scheme), 1) + np.reshape(
+            raised, (-1, 1, 1)
+        )
+        noise = self._analyse(
+            Readings(self.frequency_hz, level, None, ambient.readings.channels), True
+        )
         field: Array = getattr(noise, _FIELDS["standard", self.sequence.site.ground_plane][0])
         return field
 
@@ -114,8 +128,13 @@ class Assessment:
         if (noise := self.noise_dbuv_m) is not None:
             worth &= (self.scan_dbuv_m > noise + 3) | ((excess > 0) & (noise < level))
         apart = _SKIRT_RBWS * self.scan.rbw_hz
-        found = limits.highest_peaks(self.frequency_hz, np.where(worth, excess, np.nan), apart, self.sequence.final.peaks)
-        return [(float(self.frequency_hz[i]), float(self.scan.rbw_hz[i]), int(detector[i])) for i in sorted(found)]
+        found = limits.highest_peaks(
+            self.frequency_hz, np.where(worth, excess, np.nan), apart, self.sequence.final.peaks
+        )
+        return [
+            (float(self.frequency_hz[i]), float(self.scan.rbw_hz[i]), int(detector[i]))
+            for i in sorted(found)
+        ]
 
     @cached_property
     def judged(self) -> tuple[Array, Array, Array]:
@@ -127,9 +146,16 @@ class Assessment:
             centres = [abs(self.frequency_hz - f).argmin() for f in final.readings.frequency_hz]
             for row in np.argsort(-self.scan_dbuv_m[centres]):
                 centre = centres[row]
-                near = limits.nearby(self.frequency_hz, self.frequency_hz[centre], _SKIRT_RBWS * final.rbw_hz[row])
-                skirt = near.start + np.flatnonzero(self.scan_dbuv_m[near] <= self.scan_dbuv_m[centre])
-                field[skirt], detector[skirt] = np.minimum(field[skirt], found[row] - 0.01), final.detector[row]
+                near = limits.nearby(
+                    self.frequency_hz, self.frequency_hz[centre], _SKIRT_RBWS * final.rbw_hz[row]
+                )
+                skirt = near.start + np.flatnonzero(
+                    self.scan_dbuv_m[near] <= self.scan_dbuv_m[centre]
+                )
+                field[skirt], detector[skirt] = (
+                    np.minimum(field[skirt], found[row] - 0.01),
+                    final.detector[row],
+                )
                 overloaded[skirt] |= final.overloaded[row]
             field[centres] = found
         return field, detector, overloaded
@@ -152,7 +178,9 @@ class Assessment:
         strong = np.maximum(before, after)
         ambient = self.stages.get("ambient")
         least = ambient.readings.level_dbm[:, 0].max(axis=1) + 15 if ambient else strong.max() - 20
-        found = limits.highest_peaks(self.frequency_hz, np.where(strong > least, strong, np.nan), 3 * self.scan.rbw_hz, 20)
+        found = limits.highest_peaks(
+            self.frequency_hz, np.where(strong > least, strong, np.nan), 3 * self.scan.rbw_hz, 20
+        )
         change = (after - before)[found]
         return float(change[abs(change).argmax()]) if len(found) else None
 
@@ -162,7 +190,11 @@ class Assessment:
         own = Contribution("Dipole model", _DIPOLE_MODEL_DB, "normal")
         if self._basis == "standard":
             errors = scheme_errors_db(
-                self.scheme, self.bench.cell.e0_vector, self.frequency_hz, self.site, self.sequence.site.ground_plane
+                self.scheme,
+                self.bench.cell.e0_vector,
+                self.frequency_hz,
+                self.site,
+                self.sequence.site.ground_plane,
             )
             low, high = np.percentile(errors, [2.5, 97.5])
             name = f"The scheme with the standard's formula (95 % of errors: {low:+.1f} to {high:+.1f} dB)"
@@ -171,10 +203,14 @@ class Assessment:
 
     def result(self, live: bool) -> Result:
         """In a `live` run a misplaced EUT or an overload is inconclusive even with no limit."""
-        shown = (name for name in vars(self.emission) if name not in ("warnings", "site", "_coherence"))
+        shown = (
+            name for name in vars(self.emission) if name not in ("warnings", "site", "_coherence")
+        )
         data: dict[str, Any] = {name: getattr(self.emission, name) for name in shown}
         diagnosis = diagnose(self.scan.readings, self.scheme, self.bench.cell.e0_vector)
-        result = Result("emission", data, warnings=[*diagnosis.warnings, *self._warnings()], detail=self)
+        result = Result(
+            "emission", data, warnings=[*diagnosis.warnings, *self._warnings()], detail=self
+        )
         if diagnosis.misplaced:
             data["misplaced_positions"] = diagnosis.misplaced
         if diagnosis.offset_m:
@@ -183,11 +219,17 @@ class Assessment:
             data["drift_db"] = self.drift_db
         field, _, overloaded = self.judged
         doubts = {"The receiver was overloaded": overloaded}
-        doubts["A position was misplaced, which spoils the result"] = np.full(len(field), bool(diagnosis.misplaced))
+        doubts["A position was misplaced, which spoils the result"] = np.full(
+            len(field), bool(diagnosis.misplaced)
+        )
         if self.limit:
             self._judge(result, doubts)
         else:
-            found = [f"{why} at {where(self.frequency_hz, at)}." for why, at in doubts.items() if at.any()]
+            found = [
+                f"{why} at {where(self.frequency_hz, at)}."
+                for why, at in doubts.items()
+                if at.any()
+            ]
             if live and found:
                 result.verdict, result.reasons = Verdict.INCONCLUSIVE, found
             else:
@@ -197,11 +239,15 @@ class Assessment:
     def _judge(self, result: Result, doubts: dict[str, Array]) -> None:
         assert self.limit
         (field, detector, _), (level, wanted) = self.judged, self._limit
-        doubts["The detector can read under the limit's own"] = (detector < wanted) & ~(field > level)
+        doubts["The detector can read under the limit's own"] = (detector < wanted) & ~(
+            field > level
+        )
         if self._basis == "moments" and self.emission.fit_residual is not None:
             # Frequencies far under the limit are mostly noise, which fits nothing.
             near = np.fmax(field, self.emission.standard_oats_field_dbuv_m) > level - 10
-            doubts["The moments do not fit the readings"] = near & (self.emission.fit_residual > 0.1)
+            doubts["The moments do not fit the readings"] = near & (
+                self.emission.fit_residual > 0.1
+            )
         stricter = detector > wanted
         judgement = limits.judge(
             self.frequency_hz, field, level, noise_dbuv_m=self.noise_dbuv_m, unreliable=doubts,
@@ -217,17 +263,29 @@ class Assessment:
         }  # fmt: skip
         limited = self.frequency_hz[~np.isnan(level)]
         worst = float(np.fmin.reduce(judgement.margin_db))
-        covered = min(s.start_hz for s in self.limit.segments), min(max(s.stop_hz for s in self.limit.segments), 1e9)
+        covered = (
+            min(s.start_hz for s in self.limit.segments),
+            min(max(s.stop_hz for s in self.limit.segments), 1e9),
+        )
         notes = {
-            f"The worst margin is within the uncertainty of ±{uncertainty:.1f} dB.": abs(worst) < uncertainty,
+            f"The worst margin is within the uncertainty of ±{uncertainty:.1f} dB.": abs(worst)
+            < uncertainty,
             "The bench gives no uncertainty budget, so only the scheme's own error is counted.": not self.bench.uncertainty,
-            "There is no ambient scan, so noise cannot be told from emissions.": self.noise_dbuv_m is None and not self.sequence.phase,
-            f"The limit is scaled as 1/r from {self.limit.distance_m:g} m.": not self.limit.is_listed_at(self.site.distance_m),
+            "There is no ambient scan, so noise cannot be told from emissions.": self.noise_dbuv_m
+            is None
+            and not self.sequence.phase,
+            f"The limit is scaled as 1/r from {self.limit.distance_m:g} m.": not self.limit.is_listed_at(
+                self.site.distance_m
+            ),
             "Readings over the limit are by a detector that can read higher than the limit's own.": (
-                judgement.verdict is Verdict.FAIL and "final" not in self.stages and bool((stricter & (field > level)).any())
+                judgement.verdict is Verdict.FAIL
+                and "final" not in self.stages
+                and bool((stricter & (field > level)).any())
             ),
             f"The verdict covers only what was measured, not all of {hertz(covered[0])} to {hertz(covered[1])}.": (
-                len(limited) < 100 or limited[0] > covered[0] * 1.01 or limited[-1] < covered[1] * 0.99
+                len(limited) < 100
+                or limited[0] > covered[0] * 1.01
+                or limited[-1] < covered[1] * 0.99
             ),
         }
         result.warnings += [text for text, applies in notes.items() if applies]

@@ -23,6 +23,7 @@ class Procedure(Generic[S]):
     model: ClassVar[type[Sequence]]
     simulated_bench: ClassVar[str] = "benches/gtem.toml"
     simulated_world: ClassVar[str] = "worlds/eut.toml"
+    analyses_partial_runs: ClassVar[bool] = False
 
     def __init__(self, sequence: S, bench: Bench) -> None:
         self.sequence, self.bench = sequence, bench

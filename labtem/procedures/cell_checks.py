@@ -23,7 +23,9 @@ from labtem_drivers import RatioSweep
 
 def _through(two_port: bool) -> dict[str, str]:
     far = " and port 2 to its port b" if two_port else ""
-    return {"cabling": f"Connect VNA port 1 to the cell's port a{far}, calibrated at the cable ends. Empty the cell."}
+    return {
+        "cabling": f"Connect VNA port 1 to the cell's port a{far}, calibrated at the cable ends. Empty the cell."
+    }
 
 
 class Survey(Procedure[SurveySequence]):
@@ -38,17 +40,25 @@ class Survey(Procedure[SurveySequence]):
     def plan(self, kit: Kit) -> list[Step]:
         s = self.sequence
         if s.frequencies or s.bands:
-            raise InputError("a survey sweeps from stop/points up to `stop`; it takes no other frequencies")
+            raise InputError(
+                "a survey sweeps from stop/points up to `stop`; it takes no other frequencies"
+            )
         sweep = RatioSweep("", s.stop / s.points, s.stop, s.points, s.if_bandwidth, s.drive)
         return [
-            Step(Key("survey", channel=name), vna_sweep(kit, replace(sweep, parameter=name)), setup=_through(2 in self._ports))
+            Step(
+                Key("survey", channel=name),
+                vna_sweep(kit, replace(sweep, parameter=name)),
+                setup=_through(2 in self._ports),
+            )
             for name in (f"S{i}{j}" for i in self._ports for j in self._ports)
         ]
 
     def analyse(self, run: Run) -> Result:
         found = {r.key.channel: r.arrays for r in run.readings("survey")}
         frequency, cell = found["S11"]["frequency_hz"], self.bench.cell
-        s = np.moveaxis([[found[f"S{i}{j}"]["ratio"] for j in self._ports] for i in self._ports], 2, 0)
+        s = np.moveaxis(
+            [[found[f"S{i}{j}"]["ratio"] for j in self._ports] for i in self._ports], 2, 0
+        )
         vswr = survey.vswr(np.diagonal(s, axis1=1, axis2=2)).max(axis=1)
         distance, impedance = survey.impedance_profile(frequency, s[:, 0, 0])
         given = cell.geometry
@@ -62,9 +72,15 @@ class Survey(Procedure[SurveySequence]):
             "resonances_found_hz": resonances, "resonances_predicted_hz": cell.resonance_hz,
         }  # fmt: skip
         comment = "labtem cell survey" + ", SIMULATED" * run.simulated
-        result = Result("survey", data, files={f"cell.s{len(self._ports)}p": touchstone_text(frequency, s, comment)})
+        result = Result(
+            "survey",
+            data,
+            files={f"cell.s{len(self._ports)}p": touchstone_text(frequency, s, comment)},
+        )
         if most := self.sequence.max_vswr:
-            judged = frequency <= min(cell.cutoff_hz.values() if cell.kind == "tem" else (), default=np.inf)
+            judged = frequency <= min(
+                cell.cutoff_hz.values() if cell.kind == "tem" else (), default=np.inf
+            )
             worst = (vswr * judged).argmax()
             text = f"In the TEM band the VSWR reaches {vswr[worst]:.2f}, at {hertz(frequency[worst])}; the limit is {most:g}."
             result.conclude([text] * bool(vswr[worst] > most), text)
@@ -94,8 +110,13 @@ class Transitions(Procedure[TransitionsSequence]):
                 path.response(s.listed_hz)
                 for f in s.listed_hz.tolist():
                     action = vna_spot(kit, path, f, s.if_bandwidth, s.drive)
-                    setup = {"cabling": "Connect the VNA as the bench file's paths say.", "place": place}
-                    steps.append(Step(Key("radiator", position, channel, action.band), action, Pose(), setup))
+                    setup = {
+                        "cabling": "Connect the VNA as the bench file's paths say.",
+                        "place": place,
+                    }
+                    steps.append(
+                        Step(Key("radiator", position, channel, action.band), action, Pose(), setup)
+                    )
         for f in s.listed_hz.tolist():
             action = vna_sweep(kit, RatioSweep("S21", f, f, 1, s.if_bandwidth, s.drive))
             steps.append(Step(Key("through", band=action.band), action, setup=_through(True)))
@@ -106,11 +127,26 @@ class Transitions(Procedure[TransitionsSequence]):
         waves = np.zeros((2, len(frequency), len(self._channels)), complex)
         for reading in run.readings("radiator"):
             at, wave = port_waves(reading, self.bench.path(reading.key.channel, "vna"))
-            waves[reading.key.position - 1, abs(frequency - at).argmin(), "ab".index(reading.key.channel)] = wave[0]
-        through = sorted((r.arrays["frequency_hz"][0], r.arrays["ratio"][0]) for r in run.readings("through"))
+            waves[
+                reading.key.position - 1,
+                abs(frequency - at).argmin(),
+                "ab".index(reading.key.channel),
+            ] = wave[0]
+        through = sorted(
+            (r.arrays["frequency_hz"][0], r.arrays["ratio"][0]) for r in run.readings("through")
+        )
         s21 = np.array([ratio for _, ratio in through])
-        found = find_transitions(wavenumber(frequency), self.sequence.shift, waves[0], waves[1], s21)
-        columns = [part for value in vars(found).values() for part in (to_db(value), np.angle(value, deg=True))]
+        found = find_transitions(
+            wavenumber(frequency), self.sequence.shift, waves[0], waves[1], s21
+        )
+        columns = [
+            part
+            for value in vars(found).values()
+            for part in (to_db(value), np.angle(value, deg=True))
+        ]
         table = {"frequency_hz": frequency, **dict(zip(TRANSITION_COLUMNS, columns, strict=True))}
-        data = table | {"vswr_a": survey.vswr(found.reflection_a), "vswr_b": survey.vswr(found.reflection_b)}
+        data = table | {
+            "vswr_a": survey.vswr(found.reflection_a),
+            "vswr_b": survey.vswr(found.reflection_b),
+        }
         return Result("transitions", data, files={"transitions.csv": table})

@@ -29,6 +29,7 @@ Actions = dict[str, list[Spectrum] | list[Ratio]]
 
 class Emission(Procedure[EmissionSequence]):
     model = EmissionSequence
+    analyses_partial_runs = True
 
     @classmethod
     def default_bench(cls, sequence: EmissionSequence) -> str:
@@ -41,23 +42,35 @@ class Emission(Procedure[EmissionSequence]):
         channels = self.sequence.the_scheme.channels
         if channels == HYBRID and self.bench.cell.kind != "tem":
             raise InputError(f"{self.sequence.the_scheme.name} needs a two-port cell; try gtem-12")
-        if channels == HYBRID and not self.bench.find_path("sum", receiver) and self.bench.find_path("b", receiver):
+        if (
+            channels == HYBRID
+            and not self.bench.find_path("sum", receiver)
+            and self.bench.find_path("b", receiver)
+        ):
             channels = ("a", "b")
         return {channel: self.bench.path(channel, receiver) for channel in channels}
 
     @property
     def _has_ambient(self) -> bool:
         sequence = self.sequence
-        return bool(sequence.limit and not sequence.phase) if sequence.ambient is None else sequence.ambient
+        return (
+            bool(sequence.limit and not sequence.phase)
+            if sequence.ambient is None
+            else sequence.ambient
+        )
 
     def plan(self, kit: Kit) -> list[Step]:
         sequence, paths = self.sequence, self.paths
-        frequency = np.unique([*sequence.listed_hz, *(f for band in sequence.swept for f in band[:2])])
+        frequency = np.unique(
+            [*sequence.listed_hz, *(f for band in sequence.swept for f in band[:2])]
+        )
         if not len(frequency):
             raise InputError("the sequence has nothing to measure; give `frequencies` or [[bands]]")
         self._check(kit, frequency)
         poses = plan_poses(sequence.the_scheme.rotations, self.bench.motors)
-        actions = {channel: self._actions(kit, path, sequence.drive) for channel, path in paths.items()}
+        actions = {
+            channel: self._actions(kit, path, sequence.drive) for channel, path in paths.items()
+        }
         steps = []
         if self._has_ambient:
             quiet = {channel: self._actions(kit, path, None) for channel, path in paths.items()}
@@ -79,33 +92,55 @@ class Emission(Procedure[EmissionSequence]):
         able = abilities(sequence.the_scheme, sequence.phase, direction, channels)
         check_field_choice(sequence, able.moments, able.pattern)
         kit.information.append(f"These positions determine {able}.")
-        every = np.concatenate([frequency_hz, *(np.geomspace(a, b, 500) for a, b, _ in sequence.swept)])
+        every = np.concatenate(
+            [frequency_hz, *(np.geomspace(a, b, 500) for a, b, _ in sequence.swept)]
+        )
         kit.information += cell.warnings(np.unique(every))
         if sequence.limit:
             level, wanted = sequence.limit.limit.at(every, sequence.the_site.distance_m)
             if np.isnan(level).all():
-                raise InputError(f"no frequency of the sequence lies within {sequence.limit.limit.name}")
+                raise InputError(
+                    f"no frequency of the sequence lies within {sequence.limit.limit.name}"
+                )
             for index in np.unique(wanted[~np.isnan(level)]):
-                detector = self._final_receiver(index).detector if sequence.final else sequence.receiver.detector
+                detector = (
+                    self._final_receiver(index).detector
+                    if sequence.final
+                    else sequence.receiver.detector
+                )
                 if DETECTORS.index(detector) < index and not sequence.phase:
-                    raise InputError(f"the {detector} detector can read under the limit's {DETECTORS[index]}")
+                    raise InputError(
+                        f"the {detector} detector can read under the limit's {DETECTORS[index]}"
+                    )
                 if sequence.final:
                     spot_sweep(kit, self._final_receiver(index), frequency_hz[0])
 
-    def _actions(self, kit: Kit, path: SignalPath, drive_dbm: float | None) -> list[Spectrum] | list[Ratio]:
+    def _actions(
+        self, kit: Kit, path: SignalPath, drive_dbm: float | None
+    ) -> list[Spectrum] | list[Ratio]:
         receiver, listed = self.sequence.receiver, self.sequence.listed_hz.tolist()
         if self.sequence.phase and drive_dbm is not None:
             return [vna_spot(kit, path, f, receiver.if_bandwidth, drive_dbm) for f in listed]
-        spots = [Spectrum(spot_sweep(kit, receiver, f), path, f, drive(kit, f, drive_dbm)) for f in listed]
+        spots = [
+            Spectrum(spot_sweep(kit, receiver, f), path, f, drive(kit, f, drive_dbm))
+            for f in listed
+        ]
         bands = [s for band in self.sequence.swept for s in band_sweeps(kit, receiver, *band)]
         return spots + [Spectrum(sweep, path) for sweep in bands]
 
-    def _steps(self, stage: str, poses: dict[int, Pose] | dict[int, None], actions: Actions) -> list[Step]:
+    def _steps(
+        self, stage: str, poses: dict[int, Pose] | dict[int, None], actions: Actions
+    ) -> list[Step]:
         setup = {}
         if self._has_ambient and self.sequence.drive is None:
             setup = {"eut": f"Switch the EUT {'off' if stage == 'ambient' else 'on'}."}
         return [
-            Step(Key(stage, position, channel, action.band, getattr(action.sweep, "detector", "")), action, pose, setup)
+            Step(
+                Key(stage, position, channel, action.band, getattr(action.sweep, "detector", "")),
+                action,
+                pose,
+                setup,
+            )
             for position, pose in poses.items()
             for channel, own in actions.items()
             for action in own
@@ -114,17 +149,30 @@ class Emission(Procedure[EmissionSequence]):
     def _final_receiver(self, limit_detector: int, rbw_hz: float | None = None) -> Receiver:
         final = self.sequence.final
         assert final
-        changes = {"detector": final.detector or DETECTORS[limit_detector], "dwell": final.dwell, "sweeps": 1}
-        return self.sequence.receiver.model_copy(update=changes | ({"rbw": rbw_hz} if rbw_hz else {}))
+        changes = {
+            "detector": final.detector or DETECTORS[limit_detector],
+            "dwell": final.dwell,
+            "sweeps": 1,
+        }
+        return self.sequence.receiver.model_copy(
+            update=changes | ({"rbw": rbw_hz} if rbw_hz else {})
+        )
 
     def measure(self, runner: Runner, kit: Kit, steps: list[Step]) -> None:
         first = [step for step in steps if step.key.stage != "repeat"]
         runner.take(first)
         if self.sequence.final:
-            peaks = Assessment(self.stages(runner.run, "scan", "ambient"), self.sequence, self.bench).suspects()
+            peaks = Assessment(
+                self.stages(runner.run, "scan", "ambient"), self.sequence, self.bench
+            ).suspects()
             actions: Actions = {
                 channel: [
-                    Spectrum(spot_sweep(kit, self._final_receiver(detector, rbw), f), path, f, drive(kit, f, self.sequence.drive))
+                    Spectrum(
+                        spot_sweep(kit, self._final_receiver(detector, rbw), f),
+                        path,
+                        f,
+                        drive(kit, f, self.sequence.drive),
+                    )
                     for f, rbw, detector in peaks
                 ]
                 for channel, path in self.paths.items()
@@ -136,13 +184,18 @@ class Emission(Procedure[EmissionSequence]):
 
     def before_resuming(self, runner: Runner, steps: list[Step]) -> str | None:
         """Take a strong stored reading again, from the latest position that has one."""
-        stored = {r.key: r.arrays["ratio"][0] for r in runner.run.readings("scan") if "ratio" in r.arrays}
+        stored = {
+            r.key: r.arrays["ratio"][0] for r in runner.run.readings("scan") if "ratio" in r.arrays
+        }
         if not stored or all(runner.run.find(step.key) for step in steps):
             return None
         enough = max(map(abs, stored.values())) / 3
         step = [step for step in steps if abs(stored.get(step.key, 0)) >= enough][-1]
         key = step.key._replace(stage="reference-check", detector=str(runner.run.count()))
-        change = runner.read(Step(key, step.action, step.pose, step.setup)).arrays["ratio"][0] / stored[step.key]
+        change = (
+            runner.read(Step(key, step.action, step.pose, step.setup)).arrays["ratio"][0]
+            / stored[step.key]
+        )
         phase_deg, level_db = np.angle(change, deg=True), to_db(change)
         if abs(phase_deg) > _PHASE_MOVED_DEG or abs(level_db) > _LEVEL_MOVED_DB:
             return (
@@ -154,7 +207,9 @@ class Emission(Procedure[EmissionSequence]):
     def stages(self, run: Run, *names: str) -> dict[str, Stage]:
         count = len(self.sequence.the_scheme)
         found = {
-            name: gather(run, name, self.bench, count if name in ("scan", "final") else 1, tuple(self.paths))
+            name: gather(
+                run, name, self.bench, count if name in ("scan", "final") else 1, tuple(self.paths)
+            )
             for name in names or ("scan", "ambient", "final", "repeat")
         }
         return {name: stage for name, stage in found.items() if stage}

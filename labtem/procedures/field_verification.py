@@ -42,18 +42,31 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
         if (height := cell.height_under_septum_m) and cell.point[1] < height:
             room = 2 * min(cell.point[1], height - cell.point[1])
             if sequence.area.height >= room:
-                raise InputError(f"the area is {sequence.area.height:g} m high, but there is {room:g} m about the test point")
+                raise InputError(
+                    f"the area is {sequence.area.height:g} m high, but there is {room:g} m about the test point"
+                )
         transmitters = [Transmitter(self.bench, f) for f in sequence.listed_hz.tolist()]
         probe = ProbeReading.on(self.bench)
-        actions = [StandardField(t, t.power_for(sequence.field), probe).checked(kit) for t in transmitters]
+        actions = [
+            StandardField(t, t.power_for(sequence.field), probe).checked(kit) for t in transmitters
+        ]
         return [
-            Step(Key("grid", n, band=f"{action.transmitter.frequency_hz:.12g}"), action, Pose(), {"place": _instruction(*point)})
+            Step(
+                Key("grid", n, band=f"{action.transmitter.frequency_hz:.12g}"),
+                action,
+                Pose(),
+                {"place": _instruction(*point)},
+            )
             for n, point in enumerate(self._grid, 1)
             for action in actions
         ]
 
     def analyse(self, run: Run) -> Result:
-        sequence, criteria, frequency = self.sequence, self.sequence.criteria, self.sequence.listed_hz
+        sequence, criteria, frequency = (
+            self.sequence,
+            self.sequence.criteria,
+            self.sequence.listed_hz,
+        )
         per_root_watt = np.zeros((2, len(frequency), len(self._grid), 3))  # forward, then net
         factors = self._probe_factors()
         for reading in run.readings("grid"):
@@ -63,14 +76,22 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
             per_root_watt[:, row, reading.key.position - 1] = field / np.sqrt(watts)[:, None]
         found, net = (uniformity(field, criteria.share_of_points) for field in per_root_watt)
         forward_dbm = to_db(sequence.field) - to_db(found.reference) + 30
-        strict = (found.deviation_db < criteria.deviation) & (found.secondary_db <= criteria.secondary)
-        relaxed = (found.deviation_db <= criteria.relaxed_deviation) & (found.secondary_db <= criteria.relaxed_secondary)
+        strict = (found.deviation_db < criteria.deviation) & (
+            found.secondary_db <= criteria.secondary
+        )
+        relaxed = (found.deviation_db <= criteria.relaxed_deviation) & (
+            found.secondary_db <= criteria.relaxed_secondary
+        )
         allowed = int(criteria.share_of_frequencies * len(frequency) + 1e-9)
         failures = []
         if not (strict | relaxed).all():
-            failures.append(f"Even the relaxed criteria are missed at {where(frequency, ~(strict | relaxed))}.")
+            failures.append(
+                f"Even the relaxed criteria are missed at {where(frequency, ~(strict | relaxed))}."
+            )
         if (~strict).sum() > allowed:
-            failures.append(f"The criteria are missed at {where(frequency, ~strict)}; {allowed} may be.")
+            failures.append(
+                f"The criteria are missed at {where(frequency, ~strict)}; {allowed} may be."
+            )
         data = {
             "frequency_hz": frequency, "deviation_db": found.deviation_db, "secondary_db": found.secondary_db,
             "e0": net.mean, "forward_power_dbm": forward_dbm, "field_v_m": sequence.field, "grid_m": self._grid,
@@ -84,4 +105,7 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
         })  # fmt: skip
         if not sequence.probe_factors:
             result.warnings.append("No probe_factors are given, so the probe's own error is in e0.")
-        return result.conclude(failures, f"The field is uniform and TEM; {(~strict).sum()} frequencies needed the relaxed criteria.")
+        return result.conclude(
+            failures,
+            f"The field is uniform and TEM; {(~strict).sum()} frequencies needed the relaxed criteria.",
+        )

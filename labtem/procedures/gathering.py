@@ -12,14 +12,18 @@ from labtem.store.run import Reading, Run
 from labtem.units import Array, to_db
 
 
-def gather(run: Run, stage: str, bench: Bench, positions: int, channels: tuple[str, ...]) -> Stage | None:
+def gather(
+    run: Run, stage: str, bench: Bench, positions: int, channels: tuple[str, ...]
+) -> Stage | None:
     """The bands that have been read in every position and channel.
 
     Where bands overlap, the one that read higher stands.
     """
     bands: dict[tuple[str, str], dict[tuple[int, str], Reading]] = defaultdict(dict)
     for reading in run.readings(stage):
-        bands[reading.key.band, reading.key.detector][reading.key.position, reading.key.channel] = reading
+        bands[reading.key.band, reading.key.detector][reading.key.position, reading.key.channel] = (
+            reading
+        )
     places = [(p, channel) for p in range(1, positions + 1) for channel in channels]
     parts = [
         _band([band[place] for place in places], bench)
@@ -28,11 +32,15 @@ def gather(run: Run, stage: str, bench: Bench, positions: int, channels: tuple[s
     ]
     if not parts:
         return None
-    frequency, level, phase, detector, rbw, overloaded, attenuation = map(np.concatenate, zip(*parts, strict=True))
+    frequency, level, phase, detector, rbw, overloaded, attenuation = map(
+        np.concatenate, zip(*parts, strict=True)
+    )
     order = np.lexsort((-level.max(axis=1), frequency))
     order = order[np.append(True, np.diff(frequency[order]) > 0)]
     shape = (len(order), positions, len(channels))
-    readings = Readings(frequency[order], level[order].reshape(shape), phase[order].reshape(shape), channels)
+    readings = Readings(
+        frequency[order], level[order].reshape(shape), phase[order].reshape(shape), channels
+    )
     return Stage(readings, detector[order], rbw[order], overloaded[order], attenuation[order])
 
 

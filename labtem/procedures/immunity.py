@@ -60,7 +60,9 @@ class Exposure:
         return self.field.seconds
 
     def take(self, rig: Rig) -> Measurement:
-        if (monitor := self.monitor) and not monitor.min <= (value := rig["monitor"].value(monitor.function)) <= monitor.max:
+        if (monitor := self.monitor) and not monitor.min <= (
+            value := rig["monitor"].value(monitor.function)
+        ) <= monitor.max:
             raise BenchFault(
                 f"with RF off the EUT's monitor reads {value:g}, outside {monitor.min:g} to "
                 f"{monitor.max:g}; reset the EUT"
@@ -83,7 +85,9 @@ class Immunity(Procedure[ImmunitySequence]):
 
     def plan(self, kit: Kit) -> list[Step]:
         listed = self.sequence.listed_hz.tolist()
-        poses = plan_poses(np.array([p.rotation() for p in self.sequence.positions]), self.bench.motors)
+        poses = plan_poses(
+            np.array([p.rotation() for p in self.sequence.positions]), self.bench.motors
+        )
         actions = {f: self._exposure(kit, f, 0) for f in listed}
         for f in listed:
             self._exposure(kit, f, self.sequence.threshold.range)
@@ -95,6 +99,7 @@ class Immunity(Procedure[ImmunitySequence]):
         ]
 
     def measure(self, runner: Runner, kit: Kit, steps: list[Step]) -> None:
+        runner.expect(steps)
         for step in steps:
             if runner.read(step).arrays["upset"][0] and self.sequence.threshold.range:
                 self._search(runner, kit, step)
@@ -104,9 +109,17 @@ class Immunity(Procedure[ImmunitySequence]):
 
         def upsets(below_db: float) -> bool:
             key = failed.key._replace(detector=f"{below_db:.6g}")
-            setup = {} if self.sequence.monitor else {"reset": f"Bring the EUT back to normal (trial at {below_db:.1f} dB down, {hertz(float(key.band))})."}
+            setup = (
+                {}
+                if self.sequence.monitor
+                else {
+                    "reset": f"Bring the EUT back to normal (trial at {below_db:.1f} dB down, {hertz(float(key.band))})."
+                }
+            )
             action = self._exposure(kit, float(key.band), below_db)
-            return bool(runner.read(replace(failed, key=key, action=action, setup=setup)).arrays["upset"][0])
+            return bool(
+                runner.read(replace(failed, key=key, action=action, setup=setup)).arrays["upset"][0]
+            )
 
         bad, good = 0.0, self.sequence.threshold.range
         if upsets(good):
@@ -124,14 +137,30 @@ class Immunity(Procedure[ImmunitySequence]):
             field = Transmitter(self.bench, frequency).field_v_m(net)
             if table := sequence.forward_power:
                 field = float(from_db(forward - table.at(np.array([frequency]))[0, 0]))
-            trials.setdefault((reading.key.position, frequency), []).append((field, bool(reading.arrays["upset"][0])))
+            trials.setdefault((reading.key.position, frequency), []).append(
+                (field, bool(reading.arrays["upset"][0]))
+            )
         rows = []
         for (position, frequency), tried in sorted(trials.items()):
             bad = min((field for field, upset in tried if upset), default=np.nan)
-            good = max((field for field, upset in tried if not upset and field < bad), default=np.nan)
-            rows.append((frequency, position, max(tried)[0], max(tried)[1], math.sqrt(bad * good), bad))
-        names = ("frequency_hz", "position", "field_v_m", "upset", "threshold_v_m", "lowest_upset_v_m")
-        data = {name: np.array(column) for name, column in zip(names, zip(*rows, strict=True), strict=True)}
+            good = max(
+                (field for field, upset in tried if not upset and field < bad), default=np.nan
+            )
+            rows.append(
+                (frequency, position, max(tried)[0], max(tried)[1], math.sqrt(bad * good), bad)
+            )
+        names = (
+            "frequency_hz",
+            "position",
+            "field_v_m",
+            "upset",
+            "threshold_v_m",
+            "lowest_upset_v_m",
+        )
+        data = {
+            name: np.array(column)
+            for name, column in zip(names, zip(*rows, strict=True), strict=True)
+        }
         failures = []
         if data["upset"].any():
             worst = np.nanargmin(data["lowest_upset_v_m"])
@@ -140,5 +169,9 @@ class Immunity(Procedure[ImmunitySequence]):
                 f"{data['lowest_upset_v_m'][worst]:.3g} V/m at {hertz(data['frequency_hz'][worst])}, "
                 f"position {data['position'][worst]}."
             )
-        result = Result("immunity", data, warnings=self.bench.cell.warnings(sequence.listed_hz), detail=sequence)
-        return result.conclude(failures, f"The EUT withstood {sequence.field:g} V/m at all {len(rows)} steps.")
+        result = Result(
+            "immunity", data, warnings=self.bench.cell.warnings(sequence.listed_hz), detail=sequence
+        )
+        return result.conclude(
+            failures, f"The EUT withstood {sequence.field:g} V/m at all {len(rows)} steps."
+        )

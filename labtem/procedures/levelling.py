@@ -41,19 +41,29 @@ class Transmitter:
 
     def __init__(self, bench: Bench, frequency_hz: float) -> None:
         if not bench.transmit:
-            raise InputError(f"the sequence makes a field, but bench '{bench.name}' has no [transmit]")
+            raise InputError(
+                f"the sequence makes a field, but bench '{bench.name}' has no [transmit]"
+            )
         self.given: Transmit = bench.transmit
         self.bench, self.frequency_hz = bench, frequency_hz
         at = np.array([frequency_hz])
         self.by_voltage = frequency_hz <= (self.given.voltage_up_to or 0)
         if not (self.by_voltage or bench.sensors):
-            raise InputError(f"{hertz(frequency_hz)} is over transmit.voltage_up_to, and there are no power sensors")
+            raise InputError(
+                f"{hertz(frequency_hz)} is over transmit.voltage_up_to, and there are no power sensors"
+            )
         sensors = {} if self.by_voltage else bench.sensors
-        self.coupling_db = {arm: float(response(s.corrections, at)[0, 0]) for arm, s in sensors.items()}
+        self.coupling_db = {
+            arm: float(response(s.corrections, at)[0, 0]) for arm, s in sensors.items()
+        }
         self.roles = ("generator", *([s.meter for s in sensors.values()] or ["voltmeter"]))
         # E = √(P·R)/d, or e0·√P.
         distance = self.given.distance
-        self.e0 = math.sqrt(bench.cell.impedance_ohm) / distance if distance else float(bench.cell.e0_size(at)[0])
+        self.e0 = (
+            math.sqrt(bench.cell.impedance_ohm) / distance
+            if distance
+            else float(bench.cell.e0_size(at)[0])
+        )
 
     def power_for(self, field_v_m: float) -> float:
         return float(to_dbm((field_v_m / self.e0) ** 2))
@@ -65,20 +75,26 @@ class Transmitter:
         if self.by_voltage:
             return {"volts": rig["voltmeter"].value("ac-volts")}
         sensors = self.bench.sensors.items()
-        return {f"{arm}_dbm": rig[s.meter].power_dbm(self.frequency_hz, s.channel) for arm, s in sensors}
+        return {
+            f"{arm}_dbm": rig[s.meter].power_dbm(self.frequency_hz, s.channel) for arm, s in sensors
+        }
 
     def powers(self, raw: dict[str, float]) -> tuple[float, float]:
         """Forward and net, from the meters' raw values."""
         if "volts" in raw:
             net = float(to_dbm(raw["volts"] ** 2 / self.bench.cell.impedance_ohm))
             return net, net
-        forward, reflected = (raw[f"{arm}_dbm"] - self.coupling_db[arm] for arm in ("forward", "reflected"))
+        forward, reflected = (
+            raw[f"{arm}_dbm"] - self.coupling_db[arm] for arm in ("forward", "reflected")
+        )
         return forward, float(to_dbm(to_watts(forward) - to_watts(reflected)))
 
     def settled(self, reading: Reading) -> tuple[float, float]:
         """Forward and net power of a stored reading, with today's corrections."""
         names = ("volts", "forward_dbm", "reflected_dbm")
-        return self.powers({name: float(reading.arrays[name][-1]) for name in names if name in reading.arrays})
+        return self.powers(
+            {name: float(reading.arrays[name][-1]) for name in names if name in reading.arrays}
+        )
 
     def excess(self, generator_dbm: float, forward_dbm: float, am_depth: float) -> str | None:
         """The first rating that this would exceed at the crest of the modulation."""
@@ -136,11 +152,17 @@ class StandardField:
             arrays |= self._modulate(rig, trail)
         settings = {"target_dbm": self.target_dbm, "am_depth": self.am_depth}
         frequency = np.array([self.transmitter.frequency_hz])
-        return Measurement({"frequency_hz": frequency, **arrays, **self.observer.observe(rig)}, settings)
+        return Measurement(
+            {"frequency_hz": frequency, **arrays, **self.observer.observe(rig)}, settings
+        )
 
     def _fault(self, cause: str, trail: list[dict[str, float]]) -> BenchFault:
-        steps = "; ".join(", ".join(f"{name} {value:.2f}" for name, value in raw.items()) for raw in trail)
-        return BenchFault(f"at {hertz(self.transmitter.frequency_hz)}, {cause}. Readings: {steps or 'none'}")
+        steps = "; ".join(
+            ", ".join(f"{name} {value:.2f}" for name, value in raw.items()) for raw in trail
+        )
+        return BenchFault(
+            f"at {hertz(self.transmitter.frequency_hz)}, {cause}. Readings: {steps or 'none'}"
+        )
 
     def _level(self, rig: Rig) -> list[dict[str, float]]:
         transmitter = self.transmitter
@@ -159,15 +181,23 @@ class StandardField:
             if abs(short) <= (_SETTLED_DB if count < _MOST_READINGS else _GOOD_ENOUGH_DB):
                 return trail
             if short < -0.5:
-                raise self._fault("the field is over its target; is transmit.amplifier_gain too low?", trail)
+                raise self._fault(
+                    "the field is over its target; is transmit.amplifier_gain too low?", trail
+                )
             gain = forward - level
             level += short - _APPROACH_DB * (count == 1 and short > 2 * _APPROACH_DB)
         raise self._fault(f"the field did not settle in {_MOST_READINGS} readings", trail)
 
     def _trouble(self, trail: list[dict[str, float]], forward: float, net: float) -> str | None:
         transmitter, given = self.transmitter, self.transmitter.given
-        level, sensor = trail[-1]["generator_dbm"], "voltmeter" if transmitter.by_voltage else "forward power sensor"
-        if len(trail) == 1 and (missing := level + given.amplifier_gain - forward) > _MOST_MISSING_DB:
+        level, sensor = (
+            trail[-1]["generator_dbm"],
+            "voltmeter" if transmitter.by_voltage else "forward power sensor",
+        )
+        if (
+            len(trail) == 1
+            and (missing := level + given.amplifier_gain - forward) > _MOST_MISSING_DB
+        ):
             return (
                 f"the {sensor} reads {missing:.0f} dB less than it should: a dead sensor, a loose "
                 "cable, or an amplifier that is off"

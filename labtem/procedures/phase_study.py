@@ -21,7 +21,9 @@ from labtem.store.run import Key, Run
 from labtem.units import Array, wrap_deg
 from labtem_drivers import RatioSweep
 
-_TO_EUT = {"cabling": "Connect the two generators to the EUT's two feeds, with their 10 MHz references locked."}
+_TO_EUT = {
+    "cabling": "Connect the two generators to the EUT's two feeds, with their 10 MHz references locked."
+}
 _TO_VNA = {"cabling": "Connect the first generator to VNA input R1 and the second to input A."}
 
 
@@ -38,7 +40,9 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
         """The exact scheme's positions with any of P1, P2, P3 that it lacks, and where those are."""
         rotations = list(get_scheme(self.sequence.scheme).rotations)
         rotations += [p for p in ORTHO if not any(np.allclose(p, r) for r in rotations)]
-        return np.array(rotations), [[np.allclose(p, r) for r in rotations].index(True) for p in ORTHO]
+        return np.array(rotations), [
+            [np.allclose(p, r) for r in rotations].index(True) for p in ORTHO
+        ]
 
     def plan(self, kit: Kit) -> list[Step]:
         s, path = self.sequence, self.bench.path("a", "analyser")
@@ -56,7 +60,12 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
 
         sweep = spot_sweep(kit, s.receiver, f)
         steps = [
-            Step(Key("scan", position, "a", f"{phase:g}"), Spectrum(sweep, path, f, pair(s.drive, s.drive2, phase)), pose, _TO_EUT)
+            Step(
+                Key("scan", position, "a", f"{phase:g}"),
+                Spectrum(sweep, path, f, pair(s.drive, s.drive2, phase)),
+                pose,
+                _TO_EUT,
+            )
             for position, pose in plan_poses(self._rotations()[0], self.bench.motors).items()
             for phase in self._phases_deg
         ]
@@ -65,7 +74,11 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
             kit.check_parameter("A/R1")
             ratio = RatioSweep("A/R1", f, f, 1, s.receiver.if_bandwidth, None)
             steps += [
-                Step(Key("vna", band=f"{phase:g}"), Ratio(ratio, None, pair(s.check_level, s.check_level, phase)), setup=_TO_VNA)
+                Step(
+                    Key("vna", band=f"{phase:g}"),
+                    Ratio(ratio, None, pair(s.check_level, s.check_level, phase)),
+                    setup=_TO_VNA,
+                )
                 for phase in self._phases_deg
             ]
         return steps
@@ -84,12 +97,19 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
         labels = [f"{phase:g}" for phase in self._phases_deg]
         level = np.zeros((len(labels), len(rotations)))
         for reading in run.readings("scan"):
-            level[labels.index(reading.key.band), reading.key.position - 1] = port_levels(reading, path)[1][0]
+            level[labels.index(reading.key.band), reading.key.position - 1] = port_levels(
+                reading, path
+            )[1][0]
         frequency = np.full(len(labels), s.listed_hz[0])
         scale = cell.e0_size(frequency) / np.linalg.norm(cell.e0_vector)
         estimate, exact = (
-            analyse_emission(Readings(frequency, part), name, cell.e0_vector, e0_scale=scale).radiated_power_dbm
-            for name, part in (("iec-3", level[:, ortho]), (s.scheme, level[:, : len(get_scheme(s.scheme))]))
+            analyse_emission(
+                Readings(frequency, part), name, cell.e0_vector, e0_scale=scale
+            ).radiated_power_dbm
+            for name, part in (
+                ("iec-3", level[:, ortho]),
+                (s.scheme, level[:, : len(get_scheme(s.scheme))]),
+            )
         )
         data = {
             "frequency_hz": frequency, "phase_deg": self._phases_deg, "scheme": s.scheme,

@@ -49,18 +49,34 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
         sequence, probe = self.sequence, ProbeReading.on(self.bench)
         poses = plan_poses(np.array(ORTHO), self.bench.motors)
 
-        def step(stage: str, position: int, pose: Pose, frequency_hz: float, field_v_m: float) -> Step:
+        def step(
+            stage: str, position: int, pose: Pose, frequency_hz: float, field_v_m: float
+        ) -> Step:
             transmitter = Transmitter(self.bench, frequency_hz)
-            action = StandardField(transmitter, transmitter.power_for(field_v_m), probe).checked(kit)
-            return Step(Key(stage, position, band=f"{frequency_hz:.12g}@{field_v_m:g}"), action, pose, subject="probe")
+            action = StandardField(transmitter, transmitter.power_for(field_v_m), probe).checked(
+                kit
+            )
+            return Step(
+                Key(stage, position, band=f"{frequency_hz:.12g}@{field_v_m:g}"),
+                action,
+                pose,
+                subject="probe",
+            )
 
         listed = sequence.listed_hz.tolist()
-        steps = [step("factor", n, pose, f, sequence.field) for n, pose in poses.items() for f in listed]
-        steps += [step("linearity", 1, poses[1], self._reference_hz, e) for e in sorted(set(sequence.linearity_fields))]
+        steps = [
+            step("factor", n, pose, f, sequence.field) for n, pose in poses.items() for f in listed
+        ]
+        steps += [
+            step("linearity", 1, poses[1], self._reference_hz, e)
+            for e in sorted(set(sequence.linearity_fields))
+        ]
         if rotator := self.bench.motors.get("rotator"):
             for n, angle in enumerate(np.arange(0, 360, sequence.isotropy_step).tolist(), 1):
                 if controller_angle(rotator, angle) is None:
-                    raise InputError(f"isotropy needs a full turn, but the rotator cannot reach {angle:g}°")
+                    raise InputError(
+                        f"isotropy needs a full turn, but the rotator cannot reach {angle:g}°"
+                    )
                 pose = Pose(poses[1].placement, {"rotator": angle})
                 steps.append(step("isotropy", n, pose, self._reference_hz, sequence.field))
         else:
@@ -91,22 +107,34 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
         repeat_db = self._factor_db(next(run.readings("repeat"))) - factor[0, _ALIGNED[0]]
         assert self.bench.transmit
         budget = standard_field_budget(**dict(self.bench.transmit.uncertainty))
-        table = {"frequency_hz": frequency, **{f"factor_{axis}_db": factor[:, i] for i, axis in enumerate("xyz")}}
+        table = {
+            "frequency_hz": frequency,
+            **{f"factor_{axis}_db": factor[:, i] for i, axis in enumerate("xyz")},
+        }
         data = table | {
             "reference_frequency_hz": self._reference_hz,
             "linearity_field_v_m": [self._field_v_m(r) for r in linearity],
             "linearity_db": [reference[_ALIGNED[0]] - self._factor_db(r) for r in linearity],
-            "isotropy_angle_deg": [(r.key.position - 1) * self.sequence.isotropy_step for r in turned],
+            "isotropy_angle_deg": [
+                (r.key.position - 1) * self.sequence.isotropy_step for r in turned
+            ],
             "isotropy_db": isotropy_db(np.zeros(3)),
             "corrected_isotropy_db": isotropy_db(reference),
             "repeat_db": repeat_db,
         }
-        for name, share in (("worst_case", worst_case(budget)), ("expanded_uncertainty", expanded_uncertainty(budget))):
+        for name, share in (
+            ("worst_case", worst_case(budget)),
+            ("expanded_uncertainty", expanded_uncertainty(budget)),
+        ):
             data |= {f"{name}_percent": 100 * share, f"{name}_db": float(to_db(1 + share))}
         text = f"The first point repeated within {abs(repeat_db):.2f} dB; {self.sequence.repeat_tolerance:g} dB is allowed."
         failures = [text] * bool(abs(repeat_db) > self.sequence.repeat_tolerance)
         if abs(factor).max() > 20:
-            failures.append("An axis is off by over 20 dB: it is dead, or the probe was not aligned.")
-        result = Result("probe-calibration", data, warnings=self.bench.cell.warnings(frequency), detail=budget)
+            failures.append(
+                "An axis is off by over 20 dB: it is dead, or the probe was not aligned."
+            )
+        result = Result(
+            "probe-calibration", data, warnings=self.bench.cell.warnings(frequency), detail=budget
+        )
         result.files = {} if failures else {"probe-factors.csv": table}
         return result.conclude(failures, text)

@@ -31,7 +31,9 @@ class Drive:
         return settings | {"phase_deg": self.phase_deg}
 
 
-def drive(kit: Kit, frequency_hz: float, level_dbm: float | None, role: str = "generator") -> tuple[Drive, ...]:
+def drive(
+    kit: Kit, frequency_hz: float, level_dbm: float | None, role: str = "generator"
+) -> tuple[Drive, ...]:
     if level_dbm is None:
         return ()
     kit.check_range(role, frequency_hz, frequency_hz)
@@ -73,9 +75,13 @@ class Spectrum:
         sources = {d.role: d.apply(rig) for d in self.drives}
         sweep, most_db = self.sweep, rig["analyser"].capabilities.attenuation_db
         overloaded = {}
-        while (trace := rig["analyser"].measure(sweep)).overloaded and sweep.attenuation_db < most_db:
+        while (
+            trace := rig["analyser"].measure(sweep)
+        ).overloaded and sweep.attenuation_db < most_db:
             overloaded[f"overloaded_at_{sweep.attenuation_db:g}_db"] = trace.values
-            sweep = replace(sweep, attenuation_db=min(sweep.attenuation_db + _ATTENUATION_STEP_DB, most_db))
+            sweep = replace(
+                sweep, attenuation_db=min(sweep.attenuation_db + _ATTENUATION_STEP_DB, most_db)
+            )
         return Measurement(
             {"frequency_hz": trace.frequency_hz, "level_dbm": trace.values, **overloaded},
             {**trace.settings, **sources, "spot_hz": self.spot_hz, "overloaded": trace.overloaded},
@@ -87,37 +93,56 @@ def _adapted(kit: Kit, receiver: Receiver, start_hz: float, stop_hz: float, rbw_
     can = kit.can("analyser")
     kit.check_range("analyser", start_hz, stop_hz)
     if receiver.detector not in can.detectors:
-        raise kit.refusal("analyser", f"has no {receiver.detector} detector, only {', '.join(can.detectors)}")
+        raise kit.refusal(
+            "analyser", f"has no {receiver.detector} detector, only {', '.join(can.detectors)}"
+        )
     if receiver.attenuation > can.attenuation_db:
         raise kit.refusal("analyser", f"has at most {can.attenuation_db:g} dB of attenuation")
     if not can.reports_overload:
-        kit.note("The analyser cannot report overload, so one from outside the span would go unseen.")
+        kit.note(
+            "The analyser cannot report overload, so one from outside the span would go unseen."
+        )
     if not can.rbw_hz or rbw_hz in can.rbw_hz:
         return rbw_hz
     if not (wider := [rbw for rbw in can.rbw_hz if rbw > rbw_hz]):
         raise kit.refusal("analyser", f"has no RBW as wide as {hertz(rbw_hz)}")
-    kit.note(f"The analyser has no {hertz(rbw_hz)} RBW; {hertz(min(wider))} reads broadband noise higher.")
+    kit.note(
+        f"The analyser has no {hertz(rbw_hz)} RBW; {hertz(min(wider))} reads broadband noise higher."
+    )
     return min(wider)
 
 
-def _sweep(receiver: Receiver, start_hz: float, stop_hz: float, points: int, rbw_hz: float) -> Sweep:
+def _sweep(
+    receiver: Receiver, start_hz: float, stop_hz: float, points: int, rbw_hz: float
+) -> Sweep:
     """The dwell is the time spent on each RBW of the span."""
     time_s = receiver.dwell and receiver.dwell * max((stop_hz - start_hz) / rbw_hz, 1)
     return Sweep(
-        start_hz, stop_hz, points, rbw_hz, receiver.detector, receiver.attenuation, receiver.sweeps, time_s
+        start_hz,
+        stop_hz,
+        points,
+        rbw_hz,
+        receiver.detector,
+        receiver.attenuation,
+        receiver.sweeps,
+        time_s,
     )
 
 
 def spot_sweep(kit: Kit, receiver: Receiver, frequency_hz: float, span_hz: float = 0) -> Sweep:
     """A narrow sweep, so that a line that is a little off frequency is still read at its top."""
-    rbw = _adapted(kit, receiver, frequency_hz, frequency_hz, receiver.rbw or cispr_rbw_hz(frequency_hz))
+    rbw = _adapted(
+        kit, receiver, frequency_hz, frequency_hz, receiver.rbw or cispr_rbw_hz(frequency_hz)
+    )
     fewest, most = kit.can("analyser").points
     half = min(max(span_hz, rbw) / 2, frequency_hz / 2)
     points = min(max(math.ceil(20 * half / rbw) + 1, fewest), most)
     return _sweep(receiver, frequency_hz - half, frequency_hz + half, points, rbw)
 
 
-def band_sweeps(kit: Kit, receiver: Receiver, start_hz: float, stop_hz: float, rbw_hz: float) -> list[Sweep]:
+def band_sweeps(
+    kit: Kit, receiver: Receiver, start_hz: float, stop_hz: float, rbw_hz: float
+) -> list[Sweep]:
     """Sweeps that share one even grid with points at most half an RBW apart."""
     rbw = _adapted(kit, receiver, start_hz, stop_hz, rbw_hz)
     fewest, most = kit.can("analyser").points
@@ -155,7 +180,9 @@ class Ratio:
         if self.sweep.source_dbm is not None:
             rig.check_level("vna", self.sweep.source_dbm)
         trace = rig["vna"].measure_ratio(self.sweep)
-        return Measurement({"frequency_hz": trace.frequency_hz, "ratio": trace.values}, trace.settings | sources)
+        return Measurement(
+            {"frequency_hz": trace.frequency_hz, "ratio": trace.values}, trace.settings | sources
+        )
 
 
 def vna_sweep(kit: Kit, sweep: RatioSweep, path: SignalPath | None = None) -> Ratio:
@@ -164,14 +191,22 @@ def vna_sweep(kit: Kit, sweep: RatioSweep, path: SignalPath | None = None) -> Ra
     if sweep.points > (most := kit.can("vna").points[1]):
         raise kit.refusal("vna", f"sweeps at most {most} points")
     if path and path.uses_generator:
-        return Ratio(replace(sweep, source_dbm=None), path, drive(kit, sweep.start_hz, sweep.source_dbm))
+        return Ratio(
+            replace(sweep, source_dbm=None), path, drive(kit, sweep.start_hz, sweep.source_dbm)
+        )
     if sweep.source_dbm is not None:
         kit.check_level("vna", sweep.source_dbm)
     return Ratio(sweep, path)
 
 
-def vna_spot(kit: Kit, path: SignalPath, frequency_hz: float, bandwidth_hz: float, level_dbm: float) -> Ratio:
-    return vna_sweep(kit, RatioSweep(path.parameter, frequency_hz, frequency_hz, 1, bandwidth_hz, level_dbm), path)
+def vna_spot(
+    kit: Kit, path: SignalPath, frequency_hz: float, bandwidth_hz: float, level_dbm: float
+) -> Ratio:
+    return vna_sweep(
+        kit,
+        RatioSweep(path.parameter, frequency_hz, frequency_hz, 1, bandwidth_hz, level_dbm),
+        path,
+    )
 
 
 def port_levels(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
@@ -185,7 +220,9 @@ def port_levels(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
 def port_waves(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
     """A VNA reading's frequencies, and its waves in √W referred to the cell's port."""
     frequency, settings = reading.arrays["frequency_hz"], reading.settings
-    drive_dbm = settings["generator"]["level_dbm"] if "generator" in settings else settings["source_dbm"]
+    drive_dbm = (
+        settings["generator"]["level_dbm"] if "generator" in settings else settings["source_dbm"]
+    )
     gain_db, phase_deg = path.response(frequency)
     scale = from_db(drive_dbm - 30 - gain_db) * np.exp(-1j * np.radians(phase_deg))
     return frequency, reading.arrays["ratio"] * scale

@@ -38,7 +38,9 @@ class SelfCheck(Procedure[SelfCheckSequence]):
     @property
     def criteria(self) -> Criteria:
         given = self.sequence.tolerances
-        return Criteria(given.level, given.floor, given.repeat, given.reflection, self.sequence.chart_nights)
+        return Criteria(
+            given.level, given.floor, given.repeat, given.reflection, self.sequence.chart_nights
+        )
 
     @property
     def series(self) -> str:
@@ -64,7 +66,9 @@ class SelfCheck(Procedure[SelfCheckSequence]):
             sweep = spot_sweep(kit, sequence.receiver, tuned, sequence.search)
             drives = drive(kit, tuned, None if stage == "floor" else sequence.drive)
             action = Spectrum(sweep, path, frequency_hz, drives)
-            return Step(Key(stage, position, "a", action.band, sweep.detector), action, poses[position])
+            return Step(
+                Key(stage, position, "a", action.band, sweep.detector), action, poses[position]
+            )
 
         first = next(iter(poses))
         steps = [reading("scan", position, f) for position in poses for f in lines]
@@ -83,64 +87,93 @@ class SelfCheck(Procedure[SelfCheckSequence]):
         lines, positions, cell = self.sequence.listed_hz, list(self.poses), self.bench.cell
         if certificate.is_power:
             if len(positions) < len(get_scheme(self.sequence.scheme)):
-                raise InputError("a certificate of radiated power needs motors that reach every position")
+                raise InputError(
+                    "a certificate of radiated power needs motors that reach every position"
+                )
             scale = cell.e0_size(lines) / np.linalg.norm(cell.e0_vector)
-            found = analyse_emission(Readings(lines, level_dbm.T), self.sequence.scheme, cell.e0_vector, e0_scale=scale)
+            found = analyse_emission(
+                Readings(lines, level_dbm.T), self.sequence.scheme, cell.e0_vector, e0_scale=scale
+            )
             level_dbm = np.tile(found.radiated_power_dbm, (len(positions), 1))
         deviation = np.full(level_dbm.shape, np.nan)
-        for frequency, position, level in zip(certificate.frequency_hz, certificate.position, certificate.level_dbm, strict=True):
+        for frequency, position, level in zip(
+            certificate.frequency_hz, certificate.position, certificate.level_dbm, strict=True
+        ):
             line = np.isclose(lines, frequency, rtol=1e-6)
             if position in positions:
                 row = positions.index(position)
                 deviation[row, line] = level_dbm[row, line] - level
         if (missing := np.isnan(deviation).all(axis=0)).any():
-            raise InputError(f"the certificate has no value at {hertz(lines[missing][0])} for the positions {positions}")
+            raise InputError(
+                f"the certificate has no value at {hertz(lines[missing][0])} for the positions {positions}"
+            )
         return deviation
 
     def night(self, run: Run) -> Night:
         path, lines = self.bench.path("a", "analyser"), self.sequence.listed_hz
 
         def levels(stage: str) -> Array:
-            found = {(r.key.position, r.settings["spot_hz"]): port_levels(r, path)[1][0] for r in run.readings(stage)}
+            found = {
+                (r.key.position, r.settings["spot_hz"]): port_levels(r, path)[1][0]
+                for r in run.readings(stage)
+            }
             positions = sorted({position for position, _ in found})
             return np.array([[found[position, f] for f in lines] for position in positions])
 
-        floor = {r.settings["spot_hz"]: np.median(r.arrays["level_dbm"]) for r in run.readings("floor")}
+        floor = {
+            r.settings["spot_hz"]: np.median(r.arrays["level_dbm"]) for r in run.readings("floor")
+        }
         reflections = [abs(r.arrays["ratio"][0]) for r in run.readings("reflection")]
         night = Night(levels("scan"), np.array([floor[f] for f in lines]) - path.response(lines)[0])
         change = (levels("repeat")[0] - night.level_dbm[0])[night.clear[0]]
         repeat_db = float(np.median(change)) if len(change) else 0.0
-        return Night(night.level_dbm, night.floor_dbm, float(max(reflections)) if reflections else None, repeat_db)
+        return Night(
+            night.level_dbm,
+            night.floor_dbm,
+            float(max(reflections)) if reflections else None,
+            repeat_db,
+        )
 
     def analyse(self, run: Run) -> Result:
         """The run holds the reference that stood when it began, so it needs no history."""
         given: dict[str, Any] = run.fact("self_check")
-        reference = Reference(tuple(map(Night.from_data, given["members"])), given["baselines"], given["in_baseline"])
-        night, baseline = self.night(run), given["baseline"]
-        outcome = judge_night(
+        reference = Reference(
+            tuple(map(Night.from_data, given["members"])), given["baselines"], given["in_baseline"]
+        )
+        night, baseline = self.night(run), run.fact("baseline")
+        finding = judge_night(
             night, reference, self.criteria, ewma_db=given["ewma_db"],
             certified_db=self._certified_db(night.level_dbm), baseline=bool(baseline),
         )  # fmt: skip
-        checks = [vars(check) | {"passed": check.passed} for check in outcome.checks]
+        checks = [vars(check) | {"passed": check.passed} for check in finding.checks]
         data = {
             "frequency_hz": self.sequence.listed_hz, "positions": list(self.poses), **night.to_data(),
-            "deviation_db": outcome.deviation_db, "checks": checks, "cause": outcome.cause, "baseline": baseline,
+            "deviation_db": finding.deviation_db, "checks": checks, "cause": finding.cause, "baseline": baseline,
+            "ewma_db": finding.ewma_db,
         }  # fmt: skip
-        result = Result("self-check", data, outcome.verdict, detail=outcome)
-        if outcome.cause:
-            failed = ", ".join(check.name for check in outcome.checks if not check.passed)
-            result.reasons = [f"Most likely {CAUSES[outcome.cause]}.", f"Out of limits: {failed}."]
+        result = Result("self-check", data, finding.verdict, detail=self.criteria)
+        if finding.cause:
+            failed = ", ".join(check.name for check in finding.checks if not check.passed)
+            result.reasons = [f"Most likely {CAUSES[finding.cause]}.", f"Out of limits: {failed}."]
             result.reasons += ["This night was not taken as a baseline."] * bool(baseline)
         elif baseline:
             joined = reference.joined_by(night, self.criteria)
-            how = f"Added to the reference, as night {reference.baselines + 1}" if joined else "A new reference starts"
+            how = (
+                f"Added to the reference, as night {reference.baselines + 1}"
+                if joined
+                else "A new reference starts"
+            )
             result.reasons = [f"{how}; by {baseline['by']}, because: {baseline['reason']}."]
-        elif outcome.verdict is Verdict.PASS:
+        elif finding.verdict is Verdict.PASS:
             short = self.criteria.chart_nights - len(reference.members)
             result.reasons = ["The bench agrees with its reference."]
-            result.reasons += [f"Control charts start once {short} more nights have passed."] * (short > 0)
+            result.reasons += [f"Control charts start once {short} more nights have passed."] * (
+                short > 0
+            )
         else:
-            result.reasons = ["There is no reference for this bench and these lines; run once with --baseline."]
+            result.reasons = [
+                "There is no reference for this bench and these lines; run once with --baseline."
+            ]
         if any(r.settings["overloaded"] for r in run.readings("scan")):
             result.verdict, result.reasons = Verdict.INCONCLUSIVE, ["The analyser was overloaded."]
         return result

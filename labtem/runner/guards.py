@@ -67,7 +67,9 @@ def holding(things: dict[str, str]) -> Iterator[None]:
             try:
                 stack.enter_context(FileLock(shared / f".labtem-{digest}.lock", 0, 0o666))
             except Timeout:
-                raise BenchFault(f"{what} is in use by another labtem; wait for it to end") from None
+                raise BenchFault(
+                    f"{what} is in use by another labtem; wait for it to end"
+                ) from None
             except OSError as error:
                 raise BenchFault(f"cannot lock {what} in {shared}: {error.strerror}") from None
         yield
@@ -84,7 +86,9 @@ class Transcript:
     def write(self, role: str, direction: str, text: str) -> None:
         if self._stream:
             at = time.time()
-            stamp = f"{time.strftime('%Y-%m-%dT%H:%M:%S', time.gmtime(at))}.{int(at % 1 * 1000):03d}Z"
+            stamp = (
+                f"{time.strftime('%Y-%m-%dT%H:%M:%S', time.gmtime(at))}.{int(at % 1 * 1000):03d}Z"
+            )
             with suppress(OSError):
                 self._stream.write(f"{stamp} {role} {direction} {ascii(text[:500])[1:-1]}\n")
 

@@ -47,7 +47,9 @@ def driver_class(role: str, name: str) -> Any:
         return found
     fitting = {key: driver for key, driver in DRIVERS.items() if not _lacks(driver, role)}
     if name.lower() not in fitting:
-        raise InputError(f"{place}: no {role} driver is called '{name}'; {suggestion(name, fitting)}")
+        raise InputError(
+            f"{place}: no {role} driver is called '{name}'; {suggestion(name, fitting)}"
+        )
     return fitting[name.lower()]
 
 
@@ -67,14 +69,18 @@ class Kit:
         used += [("paths", "switch", pole) for path in bench.paths for pole in path.switch]
         for place, role, channel in used:
             if channel not in (known := self.can(role).channels):
-                raise InputError(f"{place}: the {role} has no '{channel}'; it has {', '.join(known)}")
+                raise InputError(
+                    f"{place}: the {role} has no '{channel}'; it has {', '.join(known)}"
+                )
         for path in bench.paths:
             if path.parameter:
                 self.check_parameter(path.parameter)
 
     def can(self, role: str) -> Capabilities:
         if role not in self.drivers:
-            raise InputError(f"the sequence needs [instruments.{role}], which bench '{self.bench.name}' lacks")
+            raise InputError(
+                f"the sequence needs [instruments.{role}], which bench '{self.bench.name}' lacks"
+            )
         capabilities: Capabilities = self.drivers[role].capabilities
         return capabilities
 

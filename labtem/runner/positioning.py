@@ -32,7 +32,10 @@ class Placement:
             f"Place the {subject} with its {self.up.upper()} face up and its "
             f"{self.toward_port.upper()} face toward the port."
         )
-        for verb, angle, view in (("Tilt", self.tilt_deg, "the port"), ("Turn", self.turn_deg, "above")):
+        for verb, angle, view in (
+            ("Tilt", self.tilt_deg, "the port"),
+            ("Turn", self.turn_deg, "above"),
+        ):
             if angle:
                 sense = "anticlockwise" if angle > 0 else "clockwise"
                 words += f" {verb} it {abs(angle):g}° {sense} as seen from {view}."
@@ -67,7 +70,14 @@ def _descriptions(turned: Array) -> list[Placement]:
 
 def _effort(placement: Placement) -> tuple[object, ...]:
     tilt, turn = placement.tilt_deg, placement.turn_deg
-    return bool(tilt) + bool(turn), abs(tilt), abs(turn), tilt < 0, turn < 0, placement != Placement()
+    return (
+        bool(tilt) + bool(turn),
+        abs(tilt),
+        abs(turn),
+        tilt < 0,
+        turn < 0,
+        placement != Placement(),
+    )
 
 
 def controller_angle(axis: Axis, angle_deg: float) -> float | None:
@@ -102,7 +112,9 @@ def motor_poses(rotations: Array, motors: dict[str, Axis]) -> dict[int, Pose]:
     return {position: Pose(None, angles) for position, angles in sorted(reached.items())}
 
 
-def _reach(rotations: Array, motors: dict[str, Axis]) -> dict[Placement, dict[int, dict[str, float]]]:
+def _reach(
+    rotations: Array, motors: dict[str, Axis]
+) -> dict[Placement, dict[int, dict[str, float]]]:
     """For each placement, the positions that the motors then reach, and their angles."""
     reach: dict[Placement, dict[int, dict[str, float]]] = {}
     names = [name for name in _AXES if name in motors]
@@ -114,7 +126,8 @@ def _reach(rotations: Array, motors: dict[str, Axis]) -> dict[Placement, dict[in
             "rotator": {0.0, -120.0, 120.0},
         }
         choices = [
-            [a for a in useful[name] if controller_angle(motors[name], a) is not None] for name in names
+            [a for a in useful[name] if controller_angle(motors[name], a) is not None]
+            for name in names
         ]
         for angles in sorted(product(*choices), key=lambda angles: sum(map(abs, angles))):
             by_hand = target
@@ -122,5 +135,7 @@ def _reach(rotations: Array, motors: dict[str, Axis]) -> dict[Placement, dict[in
                 by_hand = rotation(_AXES[name], -angle) @ by_hand
             if found := _descriptions(by_hand):
                 placement = min(found, key=_effort)
-                reach.setdefault(placement, {}).setdefault(position, dict(zip(names, angles, strict=True)))
+                reach.setdefault(placement, {}).setdefault(
+                    position, dict(zip(names, angles, strict=True))
+                )
     return reach

@@ -19,7 +19,11 @@ class Rig:
     """`rig[role]` is a driver. The last role asked for is the one that a fault is laid to."""
 
     def __init__(
-        self, kit: Kit, transcript: Transcript, operator: Operator | None = None, time_scale: float = 1
+        self,
+        kit: Kit,
+        transcript: Transcript,
+        operator: Operator | None = None,
+        time_scale: float = 1,
     ) -> None:
         self.kit, self.bench = kit, kit.bench
         self.identities: dict[str, str] = {}

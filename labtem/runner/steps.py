@@ -40,10 +40,14 @@ class Step:
     @property
     def instructions(self) -> dict[str, str]:
         placement = self.pose.placement if self.pose else None
-        return self.setup | ({"placement": placement.instruction(self.subject)} if placement else {})
+        return self.setup | (
+            {"placement": placement.instruction(self.subject)} if placement else {}
+        )
 
     def news(self, standing: dict[str, str]) -> dict[str, str]:
-        return {topic: text for topic, text in self.instructions.items() if standing.get(topic) != text}
+        return {
+            topic: text for topic, text in self.instructions.items() if standing.get(topic) != text
+        }
 
 
 def roles_of(steps: Iterable[Step], bench: Bench) -> set[str]:

@@ -22,7 +22,9 @@ def reporting(kind: type[LabtemError], message: str) -> Iterator[None]:
 
 
 @contextmanager
-def creating(path: Path, application: int, version: int, schema: str) -> Iterator[sqlite3.Connection]:
+def creating(
+    path: Path, application: int, version: int, schema: str
+) -> Iterator[sqlite3.Connection]:
     """The file appears whole or not at all."""
     draft = path.with_name(path.name + ".part")
     with reporting(InputError, f"cannot create {path}"):

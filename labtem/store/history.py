@@ -10,6 +10,7 @@ from typing import Any
 from filelock import FileLock
 
 from labtem.errors import InputError, NewerFormat
+from labtem.formats.writers import json_text
 from labtem.store.database import connect, creating, now, reporting
 
 FILE_NAME = "history.sqlite"
@@ -55,16 +56,23 @@ class History:
         except InputError as error:
             raise InputError(f"{error}; `labtem history --rebuild` makes it anew") from None
 
-    def entries(self, bench: str | None = None, simulated: bool | None = None) -> list[Entry]:
+    def latest(self, bench: str, simulated: bool) -> Entry | None:
+        return next(iter(self.entries(bench, simulated, last=1)), None)
+
+    def entries(
+        self, bench: str | None = None, simulated: bool | None = None, last: int = -1
+    ) -> list[Entry]:
         """Oldest first."""
         if not self._path.exists():
             return []
         rows = self._query(
             "SELECT * FROM nights WHERE bench = coalesce(?, bench) "
-            "AND simulated = coalesce(?, simulated) ORDER BY at, rowid",
-            [(bench, simulated)],
+            "AND simulated = coalesce(?, simulated) ORDER BY at DESC, rowid DESC LIMIT ?",
+            [(bench, simulated, last)],
         )
-        return [Entry(i, at, b, bool(sim), s, v, json.loads(d)) for i, at, b, sim, s, v, d in rows]
+        return [
+            Entry(i, at, b, bool(sim), s, v, json.loads(d)) for i, at, b, sim, s, v, d in rows[::-1]
+        ]
 
     def record(self, entries: Iterable[Entry]) -> None:
         """In one transaction. Recording a night again replaces it."""
@@ -76,7 +84,10 @@ class History:
                         pass
         self._query(
             "INSERT OR REPLACE INTO nights VALUES (?, ?, ?, ?, ?, ?, ?)",
-            ((e.id, e.at, e.bench, e.simulated, e.series, e.verdict, json.dumps(e.detail)) for e in entries),
+            (
+                (e.id, e.at, e.bench, e.simulated, e.series, e.verdict, json_text(e.detail))
+                for e in entries
+            ),
         )
 
     def set_aside_if_damaged(self) -> Path | None:
@@ -85,5 +96,7 @@ class History:
         except NewerFormat:
             raise
         except InputError:
-            return self._path.rename(self._path.with_name(f"damaged-{now().replace(':', '')}.sqlite"))
+            return self._path.rename(
+                self._path.with_name(f"damaged-{now().replace(':', '')}.sqlite")
+            )
         return None

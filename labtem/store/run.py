@@ -39,6 +39,7 @@ CREATE TABLE superseded (reading INTEGER PRIMARY KEY REFERENCES readings);
 """
 _STANDING = "id NOT IN (SELECT reading FROM superseded)"
 _DTYPES = ("<f8", "<c16")
+_Statement = tuple[str, tuple[object, ...]]
 
 
 class Key(NamedTuple):
@@ -70,6 +71,12 @@ class Reading:
     superseded: bool
 
 
+def _inserts(role: str, document: Document) -> list[_Statement]:
+    rows = [(role, Path(document.file.name).name, True, document.file.data)]
+    rows += [(role, name, False, data) for name, data in document.attachments.items()]
+    return [("INSERT INTO files VALUES (?, ?, ?, ?)", row) for row in rows]
+
+
 class Run:
     """Readings are only ever added. Each is on the disk before `add` returns."""
 
@@ -96,11 +103,12 @@ class Run:
         cls.check_free(folder)
         facts = {"id": uuid.uuid4().hex, "started": now(), "software": __version__, **facts}
         with creating(folder / FILE_NAME, _APPLICATION, FORMAT_VERSION, _SCHEMA) as db:
-            db.executemany("INSERT INTO facts VALUES (?, ?)", [(k, json.dumps(v)) for k, v in facts.items()])
+            db.executemany(
+                "INSERT INTO facts VALUES (?, ?)", [(k, json.dumps(v)) for k, v in facts.items()]
+            )
             for role, document in documents.items():
-                rows = [(role, Path(document.file.name).name, True, document.file.data)]
-                rows += [(role, name, False, data) for name, data in document.attachments.items()]
-                db.executemany("INSERT INTO files VALUES (?, ?, ?, ?)", rows)
+                for statement in _inserts(role, document):
+                    db.execute(*statement)
         return cls(folder)
 
     def __enter__(self) -> Self:
@@ -120,7 +128,7 @@ class Run:
     def _storing(self) -> AbstractContextManager[None]:
         return reporting(BenchFault, f"cannot store in {self.folder / FILE_NAME}")
 
-    def _write(self, *statements: tuple[str, tuple[object, ...]]) -> None:
+    def _write(self, *statements: _Statement) -> None:
         with self._storing():
             if not self._writing:
                 # A write-ahead log costs one sync a reading instead of three.
@@ -133,6 +141,9 @@ class Run:
     def fact(self, name: str, default: Any = None) -> Any:
         rows = self._rows("SELECT value FROM facts WHERE name = ?", name)
         return json.loads(rows[0][0]) if rows else default
+
+    def facts(self) -> dict[str, Any]:
+        return {name: json.loads(value) for name, value in self._rows("SELECT * FROM facts")}
 
     def set_fact(self, name: str, value: Any) -> None:
         self._write(("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value))))
@@ -153,6 +164,11 @@ class Run:
             raise InputError(f"{self.folder / FILE_NAME} is damaged: it holds no {role} file")
         return Document(files[0], None, {name: data for name, main, data in rows if not main})
 
+    def replace_document(self, role: str, document: Document) -> None:
+        """The earlier one stays in the file, under a dated name."""
+        rename = "UPDATE files SET document = ? WHERE document = ?", (f"{role} until {now()}", role)
+        self._write(rename, *_inserts(role, document))
+
     def note(self, kind: str, detail: Any) -> None:
         self._write(("INSERT INTO events VALUES (?, ?, ?)", (now(), kind, json.dumps(detail))))
 
@@ -163,13 +179,15 @@ class Run:
     def add(self, key: Key, pose: dict[str, Any], measurement: Measurement) -> int:
         number: int = self._rows("SELECT coalesce(max(id), 0) + 1 FROM readings")[0][0]
         row = (number, *key, now(), json.dumps(pose), json.dumps(measurement.settings))
-        statements: list[tuple[str, tuple[object, ...]]] = [
+        statements: list[_Statement] = [
             ("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
         ]
         for name, values in measurement.arrays.items():
             kind = np.iscomplexobj(values)
             data = np.asarray(values, _DTYPES[kind]).tobytes()
-            statements.append(("INSERT INTO arrays VALUES (?, ?, ?, ?)", (number, name, kind, data)))
+            statements.append(
+                ("INSERT INTO arrays VALUES (?, ?, ?, ?)", (number, name, kind, data))
+            )
         self._write(*statements)
         return number
 
@@ -188,6 +206,14 @@ class Run:
 
     def count(self) -> int:
         return int(self._rows(f"SELECT count(*) FROM readings WHERE {_STANDING}")[0][0])
+
+    def tally(self) -> list[dict[str, Any]]:
+        """How many readings count in each stage and position, in the order taken."""
+        query = f"SELECT stage, position, count(*) FROM readings WHERE {_STANDING} GROUP BY 1, 2 ORDER BY min(id)"
+        return [
+            dict(zip(("stage", "position", "readings"), row, strict=True))
+            for row in self._rows(query)
+        ]
 
     def reading(self, number: int) -> Reading:
         query = f"SELECT *, NOT {_STANDING} FROM readings WHERE id = ?"

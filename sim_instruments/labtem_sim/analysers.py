@@ -91,7 +91,9 @@ class Analyser(ScpiTwin):
             6.02 if state["filter"] == self.emi_filter else 3.01,
         )  # fmt: skip
         input_dbm = level.max()
-        if self.flags_overload and world.counts["reading"] + 1 >= world.faults.get("overload", np.inf):
+        if self.flags_overload and world.counts["reading"] + 1 >= world.faults.get(
+            "overload", np.inf
+        ):
             input_dbm = max(input_dbm, 8)  # outside the span, so only the status shows it
         elif self.is_next("overload"):
             level[0] = input_dbm = 8
@@ -256,7 +258,9 @@ class TinySa(Twin):
         count, clock = int(points), self.world.clock
         frequency = int(start) + (int(stop) - int(start)) // count * np.arange(count, dtype=float)
         end = clock.begin(count * 0.002)
-        level = trace_dbm(self.world, frequency, self._rbw_hz, "peak", self._attenuation_db, count * 0.002)
+        level = trace_dbm(
+            self.world, frequency, self._rbw_hz, "peak", self._attenuation_db, count * 0.002
+        )
         level[0] = 8 if self.is_next("overload") else level[0]
         level = _compress(level, level.max() - self._attenuation_db)
         raw = np.clip(np.round((level + 174) * 32), 0, 65535).astype("<u2")

@@ -44,6 +44,8 @@ def parse_fault(text: str) -> tuple[str, float]:
         number = float(value.removesuffix("db")) if value else KINDS[name].default
     except ValueError:
         number = math.nan
-    if not abs(number) < (1 if name == "reflection" else 1e6 if " N" in KINDS[name].meaning else 200):
+    if not abs(number) < (
+        1 if name == "reflection" else 1e6 if " N" in KINDS[name].meaning else 200
+    ):
         raise ValueError(f"'{value}' is no value for {name} ({KINDS[name].meaning})")
     return name, number

@@ -116,7 +116,9 @@ class EtsHi6000(Twin):
         self.world.clock.wait_until(self.world.clock.begin(_READING_S))
         field = self.transmitter.probe_v_m()
         values = [*field, np.linalg.norm(field)][: 3 if form == "3" else 4]
-        digits = "".join(f"{min(value, 9999):#.4g}"[:5] if value >= 1 else f"{value:.3f}" for value in values)
+        digits = "".join(
+            f"{min(value, 9999):#.4g}"[:5] if value >= 1 else f"{value:.3f}" for value in values
+        )
         return self.deliver(f":D{digits}N\r".encode())
 
 

@@ -64,7 +64,9 @@ class Axis:
 
     def go(self, target: float, speed_deg_s: float | None = None) -> None:
         self._from, self._to, self._start = self.angle, target, time.monotonic()
-        self._end = self._clock.begin(abs(target - self._from) / (speed_deg_s or self.motor.speed_deg_s))
+        self._end = self._clock.begin(
+            abs(target - self._from) / (speed_deg_s or self.motor.speed_deg_s)
+        )
         self._looks_left = int(self._clock.scale == 0)
 
     def finish(self) -> None:

@@ -41,20 +41,29 @@ class Operator(Twin):
             up, front = np.array(_NORMALS[match[1]]), np.array(_NORMALS[match[2]])
             placed = np.linalg.inv(np.column_stack([np.cross(up, front), up, front]))
             tilt = about("z", _angle("Tilt it {} as seen from the port", text))
-            world.stage.place(about("y", _angle("Turn it {} as seen from above", text)) @ tilt @ placed)
+            world.stage.place(
+                about("y", _angle("Turn it {} as seen from above", text)) @ tilt @ placed
+            )
             world.counts["placement"] += 1
         elif match := re.match(r"Switch the EUT (on|off)", text):
             world.eut_on = match[1] == "on"
         elif match := re.search(rf"{_NUMBER} cm from the test point toward port (a|b)", text):
             world.shift_m = float(match[1]) / 100 * (1 if match[2] == "a" else -1)
-        elif match := re.search(rf"{_NUMBER} cm (left|right) of and {_NUMBER} cm (above|below)", text):
+        elif match := re.search(
+            rf"{_NUMBER} cm (left|right) of and {_NUMBER} cm (above|below)", text
+        ):
             across = float(match[1]) / 100 * (1 if match[2] == "right" else -1)
-            self.transmitter.probe_at_m = across, float(match[3]) / 100 * (1 if match[4] == "above" else -1)
+            self.transmitter.probe_at_m = (
+                across,
+                float(match[3]) / 100 * (1 if match[4] == "above" else -1),
+            )
         elif "probe at the test point" in text:
             self.transmitter.probe_at_m = (0.0, 0.0)
         elif text.startswith("Connect"):
             through = "VNA port 1 to the cell" in text
-            world.cabling = "through" if through else "generators" if "VNA input R1" in text else "normal"
+            world.cabling = (
+                "through" if through else "generators" if "VNA input R1" in text else "normal"
+            )
         elif "zero mark" in text:
             for axis in world.stage.axes.values():
                 axis.halt_at(0)

@@ -76,7 +76,9 @@ class Grbl(Controller):
     def report(self) -> Reply:
         place = ",".join(f"{self.axis(name).angle - self._zero[name]:.3f}" for name in "XYZ")
         moving = [self.axis(name).look() for name in "XYZ"]
-        return f"<{'Alarm' if self._locked else 'Run' if any(moving) else 'Idle'}|MPos:{place}|FS:0,0>"
+        return (
+            f"<{'Alarm' if self._locked else 'Run' if any(moving) else 'Idle'}|MPos:{place}|FS:0,0>"
+        )
 
     @command(r"\$([HX])")
     def unlock(self, how: str) -> Reply:

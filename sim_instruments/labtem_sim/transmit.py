@@ -26,7 +26,9 @@ class Transmitter:
         linear = abs(carrier.phasor) * envelope * amplitude(spec.amplifier_gain_db + ripple_db - 30)
         early_db = self._world.faults.get("amplifier-compression", 0)
         ceiling = amplitude(spec.amplifier_saturation_dbm - early_db - 30)
-        return np.asarray(linear / (1 + (linear / ceiling) ** 4) ** 0.25 * self._world.wiring.amplifier)
+        return np.asarray(
+            linear / (1 + (linear / ceiling) ** 4) ** 0.25 * self._world.wiring.amplifier
+        )
 
     def _reflection(self) -> float:
         return float(abs(self._world.reflection(np.array([self._carrier.frequency_hz]))[0]))
@@ -44,7 +46,10 @@ class Transmitter:
         crest = 1 + carrier.am_depth
         peak_dbm = 20 * np.log10(self._forward(crest)) + 30
         for name, excess in (
-            ("amplifier input", abs(carrier.phasor) * crest > amplitude(spec.amplifier_input_rating_dbm)),
+            (
+                "amplifier input",
+                abs(carrier.phasor) * crest > amplitude(spec.amplifier_input_rating_dbm),
+            ),
             ("sensor", peak_dbm - spec.coupling_db > spec.sensor_rating_dbm),
             ("termination", peak_dbm > spec.termination_rating_dbm),
         ):
@@ -73,7 +78,9 @@ class Transmitter:
         off_centre = any(self.probe_at_m) * amplitude(cell.cross_field_db)
         direction = world.e0 / np.linalg.norm(world.e0) + [off_centre, 0, off_centre / 2]
         slope_db = spec.probe_slope_db_per_decade * np.log10(self._carrier.frequency_hz / 1e7)
-        error = amplitude(np.add(spec.probe_error_db, slope_db)) * (1 + 1e-3 * world.random.normal(size=3))
+        error = amplitude(np.add(spec.probe_error_db, slope_db)) * (
+            1 + 1e-3 * world.random.normal(size=3)
+        )
         return abs(direction @ world.rotation()) * size * self._net() * error
 
     def eut_upset(self) -> bool:

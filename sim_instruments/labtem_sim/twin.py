@@ -56,7 +56,9 @@ class Twin:
     def respond(self, line: str) -> bytes:
         late, self._late = self._late, b""
         reply = self.dispatch(line.strip()) if line.strip() else None
-        return late + (reply.encode("latin-1") + self.reply_end if isinstance(reply, str) else reply or b"")
+        return late + (
+            reply.encode("latin-1") + self.reply_end if isinstance(reply, str) else reply or b""
+        )
 
     def deliver(self, data: bytes) -> bytes:
         """Count a reading and send it, as far as the link's faults allow."""
@@ -153,7 +155,9 @@ class ScpiTwin(Twin):
         """Wait for whatever is under way."""
 
     def block(self, values: np.ndarray, dtype: str) -> bytes:
-        data = values.astype(("<" if self.state.get("order", "SWAP") == "SWAP" else ">") + dtype).tobytes()
+        data = values.astype(
+            ("<" if self.state.get("order", "SWAP") == "SWAP" else ">") + dtype
+        ).tobytes()
         return f"#{len(str(len(data)))}{len(data)}".encode() + data + b"\n"
 
     def spoilt(self) -> bool:

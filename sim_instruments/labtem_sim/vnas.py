@@ -45,7 +45,10 @@ class Vna(ScpiTwin):
         state = self.state
         ends = (state["start"], state["stop"]) if state["type"] == "LIN" else (state["cw"],) * 2
         end = self.world.clock.begin(self.sweep_s())
-        self._pending = self._ratio(self._parameter or "", np.linspace(*ends, int(state["points"]))), end
+        self._pending = (
+            self._ratio(self._parameter or "", np.linspace(*ends, int(state["points"]))),
+            end,
+        )
         return None
 
     def _ratio(self, parameter: str, frequency: np.ndarray) -> np.ndarray:
@@ -61,12 +64,16 @@ class Vna(ScpiTwin):
                 wave = tuned * second.phasor * amplitude(-30) * np.exp(0.7j)
         elif world.cabling == "through" and world.wiring.two_port:
             to, source = (int(port) - 1 for port in parameter[1:])
-            wave = reference * (world.scattering(frequency)[:, to, source] if to < 2 > source else 0)
+            wave = reference * (
+                world.scattering(frequency)[:, to, source] if to < 2 > source else 0
+            )
         elif channel == "reflection" or (world.cabling == "through" and parameter == "S11"):
             wave = reference * world.reflection(frequency)
         else:
             wave = world.carriers["vna"].phasor * world.driven(channel, 1, frequency)
-        noise = np.sqrt(world.noise_w(self.state["bandwidth"], 10)) * world.noise((2, len(frequency)))
+        noise = np.sqrt(world.noise_w(self.state["bandwidth"], 10)) * world.noise(
+            (2, len(frequency))
+        )
         jump = np.exp(1j * np.radians(world.faults.get("phase-jump", 0)))
         return (wave + noise[0]) / (reference + noise[1]) * jump
 
@@ -84,7 +91,9 @@ class Vna(ScpiTwin):
             ratio = ratio / 2
         if self.state["format"] == "ASC":
             return self.deliver(",".join(f"{v:.9e}" for v in ratio.view(float)).encode() + b"\n")
-        return self.deliver(self.block(ratio.view(float), "f4" if "32" in self.state["format"] else "f8"))
+        return self.deliver(
+            self.block(ratio.view(float), "f4" if "32" in self.state["format"] else "f8")
+        )
 
 
 class NamedTraces(Vna):
@@ -180,7 +189,9 @@ class CopperMountain(Vna):
 
     @command("TRIG:SING")
     def trigger(self) -> Reply:
-        return self.sweep() if self.state["trigger"] == "BUS" else self.fail(-211, "Trigger ignored")
+        return (
+            self.sweep() if self.state["trigger"] == "BUS" else self.fail(-211, "Trigger ignored")
+        )
 
     @command(r"CALC1:SEL:DATA:SDAT\?")
     def read(self) -> Reply:

@@ -28,7 +28,9 @@ class Carrier:
     @property
     def phasor(self) -> complex:
         """In √mW."""
-        return complex(self.on * amplitude(self.level_dbm) * np.exp(1j * np.radians(self.phase_deg)))
+        return complex(
+            self.on * amplitude(self.level_dbm) * np.exp(1j * np.radians(self.phase_deg))
+        )
 
 
 class World:
@@ -108,7 +110,9 @@ class World:
         bounces = 1 - back_a * back_b * half**4
         tonight = self._tonight_db[np.round(frequency_hz / self._drift / 1e5).astype(int) % 1009]
         scale = amplitude(tonight) * ("radiator-off" not in self.faults) * half / bounces
-        return (a + back_b * half**2 * b) * out_a * scale, (b + back_a * half**2 * a) * out_b * scale
+        return (a + back_b * half**2 * b) * out_a * scale, (
+            b + back_a * half**2 * a
+        ) * out_b * scale
 
     def channel(self, receiver: str, parameter: str = "") -> str | None:
         for route in self.wiring.routes:
@@ -121,7 +125,9 @@ class World:
         """Port waves after the hybrid, the cable and the preamplifier."""
         path = self.spec.path
         hybrid = amplitude(-path.hybrid_loss_db) / np.sqrt(2)
-        wave = {"a": a, "b": b, "sum": (a + b) * hybrid, "diff": (a - b) * hybrid}.get(channel or "", 0)
+        wave = {"a": a, "b": b, "sum": (a + b) * hybrid, "diff": (a - b) * hybrid}.get(
+            channel or "", 0
+        )
         gain_db = path.preamplifier_db - path.cable_loss_db_at_1ghz * np.sqrt(frequency_hz / 1e9)
         gain_db -= self.faults.get("cable-loss", 0)
         gain_db += self.faults.get("ripple", 0) * np.sin(2 * np.pi * frequency_hz / 73e6)
@@ -133,10 +139,14 @@ class World:
         total = np.zeros(len(frequency_hz), complex)
         for source in self.spec.sources:
             if source.feed == feed:
-                total += self.received(channel, *self.port_waves(source, frequency_hz), frequency_hz)
+                total += self.received(
+                    channel, *self.port_waves(source, frequency_hz), frequency_hz
+                )
         return total
 
-    def spectrum(self, start_hz: float, stop_hz: float, detector: str, look_s: float) -> dict[float, complex]:
+    def spectrum(
+        self, start_hz: float, stop_hz: float, detector: str, look_s: float
+    ) -> dict[float, complex]:
         """The lines at the analyser in a span. `look_s` is how long it listens to each."""
         channel = self.channel("analyser")
         lines: dict[float, complex] = {}
@@ -175,7 +185,9 @@ class World:
         (back_a, back_b), (out_a, out_b), half = self.transitions(frequency_hz)
         line = half**2
         for resonance in self.spec.cell.resonances_hz:
-            line = line * (1 - 0.4 / (1 + 300j * (frequency_hz / resonance - resonance / frequency_hz)))
+            line = line * (
+                1 - 0.4 / (1 + 300j * (frequency_hz / resonance - resonance / frequency_hz))
+            )
         bounces = 1 - back_a * back_b * line**2
         through = out_a * out_b * line / bounces
         s11 = -np.conj(back_a) + out_a**2 * back_b * line**2 / bounces

@@ -1,0 +1,5 @@
+import sys
+
+from labtem.cli import main
+
+sys.exit(main())

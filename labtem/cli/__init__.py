@@ -1,0 +1,54 @@
+"""The `labtem` command. Each module imports what is heavy inside its function, to start quickly."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from labtem import __version__
+from labtem.cli import analyse, cell, check, doctor, export, history, init, report, resume, run, sim
+from labtem.cli.common import guarded
+
+app = typer.Typer(
+    rich_markup_mode=None,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit codes: 0 done or passed, 1 failed, 2 bad input, 3 bench fault, 4 inconclusive, "
+    "130 interrupted. After 3 or 130, `labtem resume` goes on.",
+)
+for command in (
+    init.init, check.check, doctor.doctor, run.run, resume.resume, analyse.analyse,
+    report.report, export.export, history.history, cell.cell, sim.sim,
+):  # fmt: skip
+    app.command()(guarded(command))
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"labtem {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _labtem(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Measure emissions and make known fields in TEM and GTEM cells."""
+
+
+def main(arguments: list[str] | None = None) -> int:
+    # The matrices are small, so more threads only add start-up time and contention.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a Windows code page has no √
+    try:
+        app(arguments, prog_name="labtem")
+    except SystemExit as end:
+        return int(end.code or 0)
+    return 0

@@ -1,0 +1,100 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from labtem.cli.common import Json
+from labtem.errors import InputError
+
+
+def analyse(
+    sources: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="RUN | FILE...", help="A run, one readings table, or one export a position."
+        ),
+    ],
+    scheme: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Such as iec-3, tem-6 or gtem-12.")
+    ] = None,
+    e0: Annotated[
+        str | None, typer.Option("--e0", metavar="VALUE", help="The cell's field factor in √Ω/m.")
+    ] = None,
+    distance: Annotated[
+        str | None,
+        typer.Option(metavar="M", help="To the antenna; by default the limit's, or 10 m."),
+    ] = None,
+    limit: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|FILE", help="Such as cispr32-b, fcc-b, or your own table."),
+    ] = None,
+    bench: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Gives e0, corrections and the uncertainty budget."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the report and the result here.")
+    ] = None,
+    as_json: Json = False,
+    sequence: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Gives the scheme, EUT, site and limit.")
+    ] = None,
+    ambient: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="An export taken with the EUT off.")
+    ] = None,
+    trace: Annotated[
+        str | None,
+        typer.Option(metavar="WHICH", help="A trace's number or detector, or an S-parameter."),
+    ] = None,
+    frequency_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="Where the exports do not say.")
+    ] = None,
+    level_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="Where the exports do not say.")
+    ] = None,
+    drive: Annotated[
+        str | None, typer.Option(metavar="DBM", help="The level behind Touchstone ratios.")
+    ] = None,
+    e0_x: Annotated[
+        str | None, typer.Option("--e0-x", metavar="VALUE", help="The x part of e0, off centre.")
+    ] = None,
+    tilt: Annotated[
+        str | None, typer.Option(metavar="DEG", help="The first tilt angle; by default 45.")
+    ] = None,
+) -> int:
+    """Analyse a run again, or files saved by hand."""
+    from labtem import workflow
+    from labtem.cli.show import show_outcome
+    from labtem.formats import quantities as q
+    from labtem.store.run import FILE_NAME
+
+    distance_m = q.parse_flag("--distance", distance, q.LENGTH, "m")
+    x, y = q.parse_flag("--e0-x", e0_x, q.E0), q.parse_flag("--e0", e0, q.E0)
+    if x is not None and y is None:
+        raise InputError("--e0-x needs --e0, the y part")
+    for_files: dict[str, Any] = {
+        "scheme": scheme, "e0": y if x is None else (x, y), "sequence": sequence, "trace": trace,
+        "frequency_unit": frequency_unit, "level_unit": level_unit,
+        "drive_dbm": q.parse_flag("--drive", drive, q.LEVEL, "dBm"), "tilt_deg": q.parse_flag("--tilt", tilt, q.ANGLE),
+    }  # fmt: skip
+    if missing := [source for source in sources if not source.exists()]:
+        raise InputError(f"{missing[0]} does not exist")
+    if len(sources) == 1 and (sources[0].is_dir() or sources[0].name == FILE_NAME):
+        if ambient or any(value is not None for value in for_files.values()):
+            raise InputError(
+                "a run takes only --bench, --limit, --distance and --out; for another e0, put it in a --bench file"
+            )
+        outcome = workflow.analyse_run(
+            sources[0], bench=bench, limit=limit, distance_m=distance_m, out=out
+        )
+    else:
+        outcome = workflow.analyse_files(
+            sources,
+            bench=bench,
+            limit=limit,
+            distance_m=distance_m,
+            out=out,
+            ambient=ambient or (),
+            **for_files,
+        )
+    return show_outcome(outcome, as_json, written=bool(out))

@@ -1,0 +1,47 @@
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from labtem.cli.common import Faults, Json, TimeScale, World
+
+
+def sim(
+    sequence: Annotated[
+        Path | None,
+        typer.Argument(metavar="[SEQUENCE]", help="Serve this sequence's bench and world."),
+    ] = None,
+    bench: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The bench to simulate.")
+    ] = None,
+    world: World = None,
+    faults: Faults = None,
+    time_scale: TimeScale = None,
+    write_bench: Annotated[
+        Path, typer.Option(metavar="FILE", help="The bench file to write, with the addresses.")
+    ] = Path("simulated-bench.toml"),
+    as_json: Json = False,
+) -> int:
+    """Serve simulated instruments on this computer until Ctrl-C."""
+    from labtem.cli.show import print_json, say
+    from labtem.runner.guards import Signals
+    from labtem.workflow.simulating import serving
+
+    with (
+        suppress(KeyboardInterrupt),
+        Signals(),
+        serving(sequence, bench, world, faults or (), time_scale or 0, write_bench) as addresses,
+    ):
+        if as_json:
+            print_json({"bench": str(write_bench), "addresses": addresses})
+        else:
+            for role, address in addresses.items():
+                say(f"{role:12}{address}")
+            say(
+                f"\nServing until Ctrl-C. In another terminal: labtem run {sequence or 'SEQUENCE'} --bench {write_bench}"
+            )
+        while True:
+            time.sleep(1)
+    return 0

@@ -1,0 +1,1 @@
+"""Pages and plots. The terminal shows the brief parts of the same sections."""

@@ -1,0 +1,66 @@
+"""The reports of the survey and of the transitions."""
+
+import numpy as np
+
+from labtem.report.model import Section, Table, columns, number
+from labtem.report.outcome import Outcome
+from labtem.report.plots import line_plot
+from labtem.units import hertz
+
+
+def survey(outcome: Outcome) -> list[Section]:
+    data = outcome.result.data
+    frequency, predicted = data["frequency_hz"], data["resonances_predicted_hz"]
+    match = Section(
+        "Match", [line_plot("The worse port.", frequency, None, "VSWR", {"": data["vswr"]})]
+    )
+    if (loss := data["insertion_loss_db"]) is not None:
+        match.items.append(
+            line_plot("From port a to port b.", frequency, None, "Insertion loss (dB)", {"": loss})
+        )
+    profile = line_plot(
+        "By time-domain transform of S11.", data["distance_m"], "Distance from port a (m)",
+        "Impedance (Ω)", {"": data["impedance_ohm"]},
+    )  # fmt: skip
+    rows, unseen = [], dict(predicted)
+    for found in data["resonances_found_hz"]:
+        name = min(unseen, key=lambda mode: abs(unseen[mode] - found), default=None)
+        if name and abs(apart := 100 * (unseen[name] / found - 1)) < 10:
+            rows.append(
+                (
+                    found,
+                    [hertz(found), name, hertz(round(unseen.pop(name), -5)), number(apart, "+.1f")],
+                )
+            )
+        else:
+            rows.append((found, [hertz(found), "–", "–", "–"]))
+    rows += [
+        (f, ["–", name, hertz(round(f, -5)), "–"])
+        for name, f in unseen.items()
+        if f <= frequency[-1]
+    ]
+    table = Table(
+        ["Found", "Mode", "Predicted", "Difference (%)"], [row for _, row in sorted(rows)],
+        "An empty, symmetric cell does not excite every mode; an EUT can.", brief=True,
+    )  # fmt: skip
+    resonances = Section("Resonances", [table if rows else "None was found or is predicted."])
+    return [resonances, match, Section("Impedance along the cell", [profile])]
+
+
+def transitions(outcome: Outcome) -> list[Section]:
+    data = outcome.result.data
+    frequency = data["frequency_hz"]
+    table = columns(
+        ("Frequency", frequency, "Hz"),
+        *((f"VSWR {port}", data[f"vswr_{port}"], ".3f") for port in "ab"),
+        *((f"Reflection {port} (°)", data[f"reflection_{port}_deg"], ".1f") for port in "ab"),
+        rows=np.unique(np.linspace(0, len(frequency) - 1, 8).round().astype(int)),
+        caption="transitions.csv has every frequency; name it as cell.transitions in the bench file.",
+        brief=True,
+    )
+    curves = {f"Port {port}": data[f"vswr_{port}"] for port in "ab"}
+    return [
+        Section(
+            "Transitions", [table, line_plot("Seen from inside.", frequency, None, "VSWR", curves)]
+        )
+    ]

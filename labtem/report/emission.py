@@ -1,0 +1,167 @@
+"""The sections of an emission report."""
+
+from typing import Any
+
+import numpy as np
+
+from labtem.analysis.facilities import equivalent_limits_dbm, expected_directivity
+from labtem.analysis.limits import DETECTORS
+from labtem.analysis.uncertainty import expanded_uncertainty
+from labtem.procedures.assessment import Assessment
+from labtem.report.emission_plots import pattern_plots, spectrum_plot
+from labtem.report.model import Section, Table, columns, facts, number
+from labtem.report.outcome import Outcome
+from labtem.units import Array, hertz
+
+
+def sections(outcome: Outcome) -> list[Section]:
+    found: Assessment = outcome.result.detail
+    data, peaks = outcome.result.data, found.peaks
+    rows = np.sort(peaks)
+    spectrum = Section("Spectrum", [spectrum_plot(found, data.get("limit_dbuv_m"))])
+    head = [_margins(found, data), spectrum] if found.limit else [spectrum]
+    return [
+        *head,
+        _powers(found, rows),
+        _moments(found, rows),
+        Section("Levels by position", [_levels(found, peaks[:6])]),
+        Section("Pattern", [*pattern_plots(found)]),
+        *(
+            [_uncertainty(found), _facilities(found, data, rows)]
+            if found.limit
+            else [_uncertainty(found)]
+        ),
+        Section("Method", [_method(found)]),
+    ]
+
+
+def _margins(found: Assessment, data: dict[str, Any]) -> Section:
+    field, detector, _ = found.judged
+    table = columns(
+        ("Frequency", found.frequency_hz, "Hz"),
+        ("Field (dBµV/m)", field, ".1f"),
+        ("Limit (dBµV/m)", data["limit_dbuv_m"], ".1f"),
+        ("Margin (dB)", data["margin_db"], "+.1f"),
+        ("Noise (dBµV/m)", data["noise_field_dbuv_m"], ".1f"),
+        ("Detector", {i: DETECTORS[detector[i]] for i in found.peaks}, ""),
+        rows=found.peaks[:8],
+        brief=True,
+        caption=(
+            f"{data['limit']} at {found.site.distance_m:g} m, judged by the field from "
+            f"{found.field_basis}. A negative margin is over the limit. Uncertainty "
+            f"±{data['expanded_uncertainty_db']:.1f} dB (k = 2)."
+        ),
+    )
+    return Section("Worst margins", [table])
+
+
+def _powers(found: Assessment, rows: Array) -> Section:
+    emission, some = found.emission, len(rows) < len(found.frequency_hz)
+    table = columns(
+        ("Frequency", emission.frequency_hz, "Hz"),
+        ("Radiated power (dBm)", emission.radiated_power_dbm, ".2f"),
+        ("Standard power (dBm)", emission.standard_power_dbm, ".2f"),
+        ("Standard site field", emission.standard_oats_field_dbuv_m, ".1f"),
+        ("Site field from moments", emission.oats_field_dbuv_m, ".1f"),
+        ("Free-space peak", emission.peak_field_dbuv_m, ".1f"),
+        ("Fit residual", emission.fit_residual, ".3f"),
+        rows=rows,
+        brief=not found.limit,
+        caption=(
+            f"The {len(rows)} main peaks of {len(found.frequency_hz):,} frequencies. "
+            * some
+            + f"Fields are in dBµV/m at {found.site.distance_m:g} m. The standard's printed "
+            "formula gives half the radiated power."
+        ),
+    )
+    return Section("Peaks" if some else "Power and field", [table])
+
+
+def _moments(found: Assessment, rows: Array) -> Section:
+    emission = found.emission
+    if emission.electric_moment is None or emission.magnetic_moment is None:
+        return Section("")
+
+    def cells(row: int) -> list[str]:
+        assert emission.electric_moment is not None and emission.magnetic_moment is not None
+        sizes = [*emission.electric_moment[row], *emission.magnetic_moment[row]]
+        phases = np.full(6, np.nan) if emission.phase_deg is None else emission.phase_deg[row]
+        return [
+            number(size, ".2e") + f" ∠{number(phase, '.0f')}°" * bool(np.isfinite(phase))
+            for size, phase in zip(sizes, phases, strict=True)
+        ]
+
+    header = [
+        "Frequency",
+        *(f"{kind} {axis}′" for kind in ("Electric", "Magnetic") for axis in "xyz"),
+    ]
+    body = [[hertz(emission.frequency_hz[row]), *cells(row)] for row in rows]
+    caption = "RMS, in A·m and A·m². The EUT's x′ is its right, y′ its top and z′ its front."
+    return Section("Dipole moments", [Table(header, body, caption)])
+
+
+def _levels(found: Assessment, peaks: Array) -> Table:
+    readings, rows = found.scan.readings, np.sort(peaks)
+    several = len(readings.channels) > 1
+    body = [
+        [f"{position + 1}" + f" {channel}" * several]
+        + [number(level, ".1f") for level in readings.level_dbm[rows, position, index]]
+        for position in range(len(found.scheme))
+        for index, channel in enumerate(readings.channels)
+    ]
+    header = ["Position", *(hertz(f) for f in readings.frequency_hz[rows])]
+    return Table(
+        header, body, "In dBm at the cell's port, after the path's corrections.", numeric_from=1
+    )
+
+
+def _uncertainty(found: Assessment) -> Section:
+    body = [
+        [line.name, line.distribution, number(line.half_width), number(line.standard)]
+        for line in found.budget
+    ]
+    body.append(
+        ["Expanded uncertainty (k = 2)", "", "", number(expanded_uncertainty(found.budget))]
+    )
+    header = ["Contribution", "Distribution", "± (dB)", "Standard (dB)"]
+    caption = "Of the field, combined as the GUM says. It is not taken off the limit."
+    return Section("Uncertainty", [Table(header, body, caption, numeric_from=2)])
+
+
+def _facilities(found: Assessment, data: dict[str, Any], rows: Array) -> Section:
+    frequency, radius = found.frequency_hz[rows], found.sequence.eut.radius_m
+    directivity = expected_directivity(frequency, radius or 0)
+    levels = equivalent_limits_dbm(
+        data["limit_dbuv_m"][rows], frequency,
+        "open-site" if found.sequence.site.ground_plane else "anechoic-room",
+        e0=found.bench.cell.e0_size(frequency), distance_m=found.site.distance_m,
+        directivity=directivity,
+    )  # fmt: skip
+    table = columns(
+        ("Frequency", frequency, "Hz"),
+        ("Expected directivity", directivity, ".2f"),
+        *((name.replace("-", " ").capitalize(), level, ".1f") for name, level in levels.items()),
+        caption=(
+            "The power in dBm that an EUT at the limit would give in each facility, with a 0 dBi "
+            "antenna; in a reverberation chamber, its total radiated power (after P. Wilson)."
+        ),
+    )
+    return Section("The limit in other facilities", [table])
+
+
+def _method(found: Assessment) -> Table:
+    site, scan, e0 = found.site, found.scan, found.bench.cell.e0_size(found.frequency_hz)
+    low, high = site.antenna_heights_m
+    span = "–".join(dict.fromkeys(f"{value:.4g}" for value in (e0.min(), e0.max())))
+    by_analyser = scan.readings.phase_deg is None
+    return facts({
+        "Scheme": f"{found.scheme.name}, {len(found.scheme)} positions, "
+        + ("levels only" if by_analyser else "with phase"),
+        "Frequencies": f"{len(found.frequency_hz):,} from {hertz(found.frequency_hz[0])} to "
+        + hertz(found.frequency_hz[-1]),
+        "RBW": ", ".join(hertz(rbw) for rbw in np.unique(scan.rbw_hz) if rbw),
+        "Detector": ", ".join(DETECTORS[i] for i in np.unique(scan.detector)) * by_analyser,
+        "e0": f"{span} √Ω/m, {found.bench.cell.e0_source}",
+        "Site": f"{site.distance_m:g} m, EUT at {site.eut_height_m:g} m, antenna {low:g}–{high:g} m",
+        "Drift of position 1": "" if found.drift_db is None else f"{found.drift_db:+.2f} dB",
+    })  # fmt: skip

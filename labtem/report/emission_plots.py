@@ -1,0 +1,112 @@
+"""The spectrum and the radiation pattern."""
+
+from typing import Any
+
+import numpy as np
+
+from labtem.procedures.assessment import Assessment
+from labtem.report.model import Plot
+from labtem.report.plots import GREY, RED, curve, frequency_axis, legend
+from labtem.units import Array, from_db, hertz
+
+_RANGE_DB = 20
+
+
+def spectrum_plot(found: Assessment, limit_dbuv_m: Array | None) -> Plot:
+    def draw(figure: Any) -> None:
+        axes, mhz = figure.subplots(), found.frequency_hz / 1e6
+        style = {"linestyle": ""} if len(mhz) <= 60 else {"linewidth": 0.7}
+        curve(axes, mhz, found.scan_dbuv_m, "EUT", **style)
+        if found.noise_dbuv_m is not None:
+            curve(axes, mhz, found.noise_dbuv_m, "Noise floor", color=GREY, alpha=0.8, **style)
+        if limit_dbuv_m is not None and found.limit:
+            sparse = {"marker": "_", "markersize": 14, "linestyle": ""} if len(mhz) <= 60 else {}
+            curve(axes, mhz, limit_dbuv_m, found.limit.name[:50], color=RED, **sparse)
+        if final := found.stages.get("final"):
+            at = [abs(found.frequency_hz - f).argmin() for f in final.readings.frequency_hz]
+            axes.plot(mhz[at], found.judged[0][at], "D", color="#d9730d", label="Final reading")
+        axes.set_ylabel(f"Field at {found.site.distance_m:g} m (dBµV/m)")
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(max(min(bottom, top - 10), top - 120), top + 2)
+        frequency_axis(axes, found.frequency_hz)
+        legend(axes)
+
+    return Plot(f"The field from {found.field_basis}.", draw)
+
+
+def pattern_plots(found: Assessment) -> list[Plot]:
+    """At the worst peak whose pattern is known."""
+    emission = found.emission
+    peak = emission.peak_field_dbuv_m
+    known = [] if peak is None else [int(row) for row in found.peaks if np.isfinite(peak[row])]
+    if peak is None or not known:
+        return []
+    row = known[0]
+    top = float(peak[row])
+
+    def level(*direction: Array) -> Array:
+        toward = np.stack(np.broadcast_arrays(*direction), axis=-1)
+        return emission.pattern_dbuv_m(toward.reshape(-1, 3), row).reshape(toward.shape[:-1])
+
+    def cuts(figure: Any) -> None:
+        angle = np.radians(np.arange(0, 361, 3))
+        c, s = np.cos(angle), np.sin(angle)
+        views = {
+            "From above": ((c, 0 * c, -s), "right back left front"),
+            "From the front": ((c, s, 0 * c), "right top left bottom"),
+            "From the right": ((0 * c, s, -c), "back top front bottom"),
+        }
+        panels = figure.subplots(1, 3, subplot_kw={"projection": "polar"})
+        ceiling = 5 * np.ceil(top / 5)
+        for axes, (title, (direction, faces)) in zip(panels, views.items(), strict=True):
+            axes.plot(angle, np.maximum(level(*direction), ceiling - _RANGE_DB))
+            axes.set_thetagrids([0, 90, 180, 270], faces.split())
+            axes.set(
+                title=title, ylim=(ceiling - _RANGE_DB, ceiling), yticks=ceiling - np.array([10, 0])
+            )
+
+    def solid(figure: Any) -> None:
+        from matplotlib import cm, colors
+
+        polar, turn = np.meshgrid(np.linspace(0, np.pi, 25), np.linspace(0, 2 * np.pi, 49))
+        x, y, z = np.sin(polar) * np.cos(turn), np.cos(polar), np.sin(polar) * np.sin(turn)
+        field = level(x, y, z)
+        size = from_db(field - top)
+        scale = cm.ScalarMappable(
+            colors.Normalize(max(field.min(), top - _RANGE_DB), top), "viridis"
+        )
+        axes = figure.add_subplot(projection="3d")
+        axes.plot_surface(
+            size * z,
+            size * x,
+            size * y,
+            facecolors=scale.to_rgba(field),
+            shade=False,
+            linewidth=0.3,
+        )
+        axes.view_init(22, 35)
+        reach = {
+            f"{name}{what}": value
+            for name in "xyz"
+            for what, value in (("lim", (-1, 1)), ("ticks", []))
+        }
+        axes.set(
+            xlabel="z′ (front)",
+            ylabel="x′ (right)",
+            zlabel="y′ (top)",
+            box_aspect=(1, 1, 1),
+            **reach,
+        )
+        for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+            axis.labelpad = -12
+        figure.colorbar(scale, ax=axes, label="dBµV/m", shrink=0.7)
+
+    what = f"at {hertz(found.frequency_hz[row])} and {found.site.distance_m:g} m"
+    return [
+        Plot(
+            f"Free-space field in dBµV/m {what}, in the best linear polarisation.", cuts, (8, 2.9)
+        ),
+        Plot(
+            "The same in all directions; the radius is the field strength.", solid, (5, 3.6), True
+        ),
+    ]

@@ -1,0 +1,169 @@
+"""The reports of the procedures that make a field or drive the EUT."""
+
+from typing import Any
+
+import numpy as np
+
+from labtem.report.model import Plot, Section, Table, columns, facts, number
+from labtem.report.outcome import Outcome
+from labtem.report.plots import RED, curve, frequency_axis, legend, line_plot
+
+
+def probe_calibration(outcome: Outcome) -> list[Section]:
+    data = outcome.result.data
+    frequency = data["frequency_hz"]
+    factors = {f"{axis} axis": data[f"factor_{axis}_db"] for axis in "xyz"}
+    table = columns(
+        ("Frequency", frequency, "Hz"),
+        *((f"{name} (dB)", values, "+.2f") for name, values in factors.items()),
+        caption="Add these to the probe's reading. probe-factors.csv holds them for other sequences.",
+        brief=True,
+    )
+    found = [
+        Section("Factors", [table, line_plot("By axis.", frequency, None, "Factor (dB)", factors)])
+    ]
+    at = f"At {number(data['reference_frequency_hz'], 'Hz')}"
+    if len(data["linearity_db"]):
+        found.append(Section("Linearity", [columns(
+            ("Field (V/m)", data["linearity_field_v_m"], ".2f"),
+            ("Deviation (dB)", data["linearity_db"], "+.2f"),
+            caption=f"{at}, against the response at the calibration field.",
+        )]))  # fmt: skip
+    if len(data["isotropy_db"]):
+        curves = {"As read": data["isotropy_db"], "With the factors": data["corrected_isotropy_db"]}
+        spread = " and ".join(
+            f"±{np.ptp(values) / 2:.2f} dB {name.lower()}" for name, values in curves.items()
+        )
+        plot = line_plot(
+            f"{at}: {spread}.",
+            data["isotropy_angle_deg"],
+            "Rotator (°)",
+            "Reading over field (dB)",
+            curves,
+        )
+        found.append(Section("Isotropy", [plot]))
+    rows = [
+        [
+            line.name,
+            number(100 * line.half_width, ".1f"),
+            f"{line.sensitivity:g}",
+            number(100 * line.standard),
+        ]
+        for line in outcome.result.detail
+    ]
+    budget = Table(["Contribution", "± (%)", "Sensitivity", "Standard (%)"], rows, numeric_from=1)
+    totals = {
+        title: f"±{data[f'{name}_percent']:.1f} %, {data[f'{name}_db']:.1f} dB"
+        for title, name in (
+            ("Worst case (TN 1319)", "worst_case"),
+            ("GUM, k = 2", "expanded_uncertainty"),
+        )
+    }
+    return [*found, Section("Uncertainty of the field", [budget, facts(totals, brief=True)])]
+
+
+def field_verification(outcome: Outcome) -> list[Section]:
+    data, criteria = outcome.result.data, outcome.result.detail
+    frequency = data["frequency_hz"]
+    worst = {
+        "Grid": f"{len(data['grid_m'])} points at {len(frequency)} frequencies",
+        "Largest deviation": f"{data['deviation_db'].max():.2f} dB (under {criteria.deviation:g} dB is wanted)",
+        "Largest secondary": f"{data['secondary_db'].max():.1f} dB ({criteria.secondary:g} dB is allowed)",
+        "e0": f"{data['e0'].min():.2f} to {data['e0'].max():.2f} √Ω/m",
+    }
+    share = f"met at {100 * criteria.share_of_points:g} % of the points"
+    plots = [
+        line_plot(caption, frequency, None, label, {"": data[key]}, limits)
+        for caption, label, key, limits in (
+            (
+                "Of the primary field over the grid.",
+                "Standard deviation (dB)",
+                "deviation_db",
+                (criteria.deviation,),
+            ),
+            (
+                f"Against the primary field, {share}.",
+                "Secondary (dB)",
+                "secondary_db",
+                (criteria.secondary,),
+            ),
+            ("The mean over the grid, as in e0.csv.", "e0 (√Ω/m)", "e0", ()),
+            (
+                f"For {data['field_v_m']:g} V/m, {share}, as in forward-power.csv.",
+                "Forward power (dBm)",
+                "forward_power_dbm",
+                (),
+            ),
+        )
+    ]
+    return [
+        Section("Uniformity", [facts(worst, brief=True), *plots[:2]]),
+        Section("Calibration", [*plots[2:]]),
+    ]
+
+
+def immunity(outcome: Outcome) -> list[Section]:
+    data, sequence = outcome.result.data, outcome.result.detail
+    upset = np.flatnonzero(data["upset"])
+
+    def draw(figure: Any) -> None:
+        axes, mhz = figure.subplots(), data["frequency_hz"] / 1e6
+        for position in np.unique(data["position"]):
+            own = data["position"] == position
+            curve(axes, mhz[own], data["field_v_m"][own], f"Position {position}")
+        if len(upset):
+            axes.plot(
+                mhz[upset],
+                data["lowest_upset_v_m"][upset],
+                "x",
+                color=RED,
+                markersize=7,
+                label="Upset",
+            )
+        axes.set(ylabel="Carrier field (V/m)", ylim=(0, 1.2 * sequence.field))
+        frequency_axis(axes, np.unique(data["frequency_hz"]))
+        legend(axes)
+
+    table = columns(
+        ("Frequency", data["frequency_hz"], "Hz"),
+        ("Position", data["position"], "d"),
+        ("Threshold (V/m)", data["threshold_v_m"], ".2f"),
+        ("Lowest upset (V/m)", data["lowest_upset_v_m"], ".2f"),
+        rows=upset,
+        caption="Of the carrier. With no threshold, the EUT was upset by the lowest field tried.",
+        brief=True,
+    )
+    am, monitor = sequence.modulation, sequence.monitor
+    method = facts({
+        "Field": f"{sequence.field:g} V/m, " + ("by the forward-power table" if sequence.forward_power else "by net power"),
+        "Modulation": f"{100 * am.depth:g} % AM at {number(am.rate, 'Hz')}" if am.depth else "none",
+        "Dwell": f"{sequence.dwell:g} s",
+        "Watched by": f"{monitor.function}, {monitor.min:g} to {monitor.max:g}" if monitor else "the operator",
+    } | {
+        f"Position {n}": f"{p.up} up, {p.toward_port} toward the port, tilt {p.tilt:g}°, turn {p.turn:g}°"
+        for n, p in enumerate(sequence.positions, 1)
+    })  # fmt: skip
+    return [
+        Section("Failures", [table] if len(upset) else []),
+        Section("Exposure", [Plot("The field that was reached at each step.", draw), method]),
+    ]
+
+
+def phase_study(outcome: Outcome) -> list[Section]:
+    data = outcome.result.data
+    phase, label = data["phase_deg"], "Phase of the second generator (°)"
+    curves = {"iec-3": data["iec3_power_dbm"], data["scheme"]: data["radiated_power_dbm"]}
+    swings = facts(
+        {f"Swing of {name}": f"{np.ptp(power):.2f} dB" for name, power in curves.items()}, True
+    )
+    plot = line_plot(
+        f"At {number(data['frequency_hz'][0], 'Hz')}.", phase, label, "Radiated power (dBm)", curves
+    )
+    found = [Section("Power against phase", [swings, plot])]
+    if (error := data.get("vna_phase_error_deg")) is not None:
+        found.append(
+            Section(
+                "VNA phase", [line_plot("Read less set.", phase, label, "Error (°)", {"": error})]
+            )
+        )
+    return found

@@ -1,0 +1,78 @@
+"""What a page is made of. All strings here are plain text."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from labtem.units import hertz
+
+
+@dataclass
+class Table:
+    """Columns before `numeric_from` hold words. `brief` tables also go to the terminal."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    brief: bool = False
+    numeric_from: int = 0
+
+
+@dataclass
+class Plot:
+    """`draw` gets a matplotlib figure, and is called only when a page is written."""
+
+    caption: str
+    draw: Callable[[Any], None]
+    size_in: tuple[float, float] = (8.0, 3.4)
+    raster: bool = False
+
+
+@dataclass
+class Section:
+    title: str
+    items: list[str | Table | Plot] = field(default_factory=list)
+
+
+@dataclass
+class Page:
+    title: str
+    sections: list[Section]
+    subtitle: str = ""
+    mark: str = ""
+    verdict: str = ""
+    reasons: Sequence[str] = ()
+
+
+def number(value: Any, form: str = ".2f") -> str:
+    if value is None or not math.isfinite(value):
+        return "–"
+    return hertz(float(value)) if form == "Hz" else format(value, form if form == "d" else _z(form))
+
+
+def _z(form: str) -> str:
+    """The same format, but never showing a negative zero."""
+    return f"+z{form[1:]}" if form[0] == "+" else f"z{form}"
+
+
+def columns(
+    *given: tuple[str, Any, str], rows: Iterable[int] | None = None, **options: Any
+) -> Table:
+    """A table from (heading, values, format). A column whose values are None is left out."""
+    kept = [column for column in given if column[1] is not None]
+    chosen = range(len(kept[0][1])) if rows is None else rows
+    cells = [
+        [number(values[i], form) if form else values[i] for _, values, form in kept] for i in chosen
+    ]
+    return Table([heading for heading, _, _ in kept], cells, **options)
+
+
+def facts(pairs: dict[str, str], brief: bool = False) -> Table:
+    """Names and values, without the empty ones."""
+    return Table((), [pair for pair in pairs.items() if pair[1]], brief=brief, numeric_from=2)
+
+
+def moment(stamp: str | None) -> str:
+    """A stored time, to the minute."""
+    return f"{stamp[:10]} {stamp[11:16]} UTC" if stamp else ""

@@ -1,0 +1,92 @@
+"""The report of an outcome: its procedure's sections, then what all reports share."""
+
+from importlib import import_module
+
+from labtem.report.model import Page, Section, Table, facts, moment
+from labtem.report.outcome import Outcome
+
+# Each procedure's title, and the function that makes its sections.
+_PAGES = {
+    "emission": ("Radiated emission", "emission.sections"),
+    "self-check": ("Self-check", "self_check.sections"),
+    "survey": ("Cell survey", "cell_checks.survey"),
+    "transitions": ("Cell transitions", "cell_checks.transitions"),
+    "probe-calibration": ("Probe calibration certificate", "fields.probe_calibration"),
+    "field-verification": ("Field verification", "fields.field_verification"),
+    "immunity": ("Radiated immunity", "fields.immunity"),
+    "phase-study": ("Phase study", "fields.phase_study"),
+}
+
+
+def report_page(outcome: Outcome) -> Page:
+    result, eut = outcome.result, outcome.sequence.eut
+    title, maker = _PAGES[result.procedure]
+    module, _, function = maker.partition(".")
+    if "readings_taken" in result.data:
+        taken = [[*map(str, row.values())] for row in result.data["readings_taken"]]
+        own = [
+            Section(
+                "Readings so far", [Table(["Stage", "Position", "Readings"], taken, brief=True)]
+            )
+        ]
+    else:
+        own = getattr(import_module(f"labtem.report.{module}"), function)(outcome)
+    shared = [Section("Warnings", [*result.warnings]), _equipment(outcome), _record(outcome)]
+    count = len(result.warnings)
+    pointer = [f"Read the {count} warning{'s' * (count > 1)} below."] * bool(count)
+    return Page(
+        title=outcome.sequence.title or title,
+        subtitle=" · ".join(
+            filter(None, [eut.name, eut.serial, moment(outcome.facts.get("started")), *pointer])
+        ),
+        mark=outcome.mark,
+        verdict=result.verdict or "",
+        reasons=result.reasons,
+        sections=own + shared,
+    )
+
+
+def _equipment(outcome: Outcome) -> Section:
+    identities = outcome.facts.get("identities", {})
+    rows = [
+        [
+            role, identities.get(role, given.driver), given.serial or _serial(identities.get(role, "")),
+            str(given.calibrated or "–"), str(given.calibration_due or "–"),
+        ]
+        for role, given in outcome.bench.roles.items()
+        if role in identities or not identities
+    ]  # fmt: skip
+    header = ["Role", "Identity", "Serial number", "Calibrated", "Due"]
+    return Section("Equipment", [Table(header, rows, numeric_from=3)] if rows else [])
+
+
+def _serial(identity: str) -> str:
+    """IEEE 488.2 has it third of four."""
+    parts = identity.split(",")
+    return parts[2].strip() if len(parts) > 3 else "–"
+
+
+def last_self_check(outcome: Outcome) -> str:
+    if outcome.result.procedure == "self-check" or "last_self_check" not in outcome.facts:
+        return ""
+    last = outcome.facts["last_self_check"]
+    return f"{last['verdict']}, {moment(last['at'])}" if last else "none on record"
+
+
+def _record(outcome: Outcome) -> Section:
+    known, eut, cell = outcome.facts, outcome.sequence.eut, outcome.bench.cell
+    parts = [part for path in outcome.bench.paths for part in (*path.corrections, *path.reference)]
+    return Section("Record", [facts({
+        "EUT": ", ".join(filter(None, [eut.name, eut.serial and f"serial number {eut.serial}"])),
+        "Size": " × ".join(f"{side:g}" for side in eut.size) + " m" if eut.size else "",
+        "Notes": eut.notes,
+        "Bench": outcome.bench.name,
+        "Cell": f"{cell.name or cell.kind.upper()}; e0 {cell.e0_source}" * ("last_self_check" in known),
+        "Corrections": "; ".join(dict.fromkeys(map(str, parts))),
+        "Last self-check": last_self_check(outcome),
+        "Started": moment(known.get("started")),
+        "Finished": moment(known.get("finished")),
+        "Measured with": f"labtem {known['software']}" if "software" in known else "",
+        "Run": known.get("id", ""),
+        "Files": ", ".join(known.get("files", ())),
+    })])  # fmt: skip

@@ -1,0 +1,76 @@
+"""What the plots share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from labtem.report.model import Plot
+from labtem.units import Array
+
+RED, GREY = "#c0392b", "#9aa3ad"
+_BUCKETS = 1500
+
+
+def thinned(x: Array, y: Array) -> Array:
+    """Indices that draw the same picture: the highest and lowest point of each narrow column.
+
+    Columns are even in log x where the range is wide, as the frequency axis then is.
+    """
+    if len(x) <= 2 * _BUCKETS:
+        return np.arange(len(x))
+    spaced = np.geomspace if _is_wide(x) else np.linspace
+    starts = np.unique(np.searchsorted(x, spaced(x[0], x[-1], _BUCKETS, endpoint=False)))
+    high, low = np.nan_to_num(y, nan=-np.inf), np.nan_to_num(y, nan=np.inf)
+    ends = zip(starts, [*starts[1:], len(x)], strict=True)
+    kept = [(a + high[a:b].argmax(), a + low[a:b].argmin()) for a, b in ends if a < b]
+    return np.union1d(np.ravel(kept), [0, len(x) - 1])
+
+
+def _is_wide(x: Array) -> bool:
+    return bool(x[0] > 0 and x[-1] > 8 * x[0])
+
+
+def curve(axes: Any, x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> None:
+    x, y = np.asarray(x, float), np.asarray(y, float)
+    kept = thinned(x, y)
+    axes.plot(x[kept], y[kept], label=label, **({"marker": "o"} if len(x) <= 60 else {}) | style)
+
+
+def frequency_axis(axes: Any, frequency_hz: Array, linear: bool = False) -> None:
+    """For curves drawn against MHz."""
+    from matplotlib import ticker
+
+    axes.set_xlabel("Frequency (MHz)")
+    if _is_wide(frequency_hz) and not linear:
+        axes.set_xscale("log")
+        steps = (1, 2, 3, 5) if frequency_hz[-1] < 1e3 * frequency_hz[0] else (1,)
+        axes.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_locator(ticker.NullLocator())
+
+
+def legend(axes: Any) -> None:
+    """Above the plot, where it can cover no peak."""
+    if any(axes.get_legend_handles_labels()[1]):
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.1)
+
+
+def line_plot(
+    caption: str, x: ArrayLike, x_label: str | None, y_label: str, curves: dict[str, Any],
+    limits: tuple[float, ...] = (),
+) -> Plot:  # fmt: skip
+    """With no `x_label`, x is frequency in Hz. `limits` are level red lines."""
+
+    def draw(figure: Any) -> None:
+        axes = figure.subplots()
+        for label, y in curves.items():
+            curve(axes, np.divide(x, 1 if x_label else 1e6), y, label)
+        for limit in limits:
+            axes.axhline(limit, color=RED)
+        axes.set(xlabel=x_label, ylabel=y_label)
+        if not x_label:
+            frequency_axis(axes, np.asarray(x))
+        legend(axes)
+
+    return Plot(caption, draw, (8, 2.8))

@@ -1,0 +1,129 @@
+"""One sitting at the bench: connect, take the missing readings, make safe, publish."""
+
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from labtem import __version__
+from labtem.config.bench import Bench
+from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
+from labtem.procedures.self_check import SelfCheck
+from labtem.report.outcome import Outcome
+from labtem.runner.guards import holding
+from labtem.runner.kit import Kit
+from labtem.runner.people import Display, Operator, SimulatedOperator
+from labtem.runner.runner import Runner
+from labtem.runner.steps import roles_of
+from labtem.store.database import now
+from labtem.store.run import Run
+from labtem.workflow import nights, simulating
+from labtem.workflow.bench_access import lock_names, safely
+from labtem.workflow.job import Job
+from labtem.workflow.outputs import write_outputs
+from labtem.workflow.runs import outcome_of
+
+
+class Attempt:
+    """Creating one checks all that can be checked, and takes the bench's locks on `stack`."""
+
+    def __init__(
+        self,
+        job: Job,
+        simulation: dict[str, Any] | None,
+        operator: Operator | None,
+        display: Display,
+        stack: ExitStack,
+        stored: Run | None = None,
+        accept_changes: bool = False,
+    ) -> None:
+        self._job, self._display, self._accept_changes = job, display, accept_changes
+        bench, document = job.bench, job.documents["bench"]
+        self._simulator = None
+        if simulation:
+            self._simulator = stack.enter_context(
+                simulating.start(bench, job.documents["world"], **simulation)
+            )
+            bench = document.parse(Bench, simulating.served(document, self._simulator))
+        self.kit = Kit(bench)
+        self._steps = job.procedure.plan(self.kit)
+        locks = lock_names(bench)
+        if bench.simulator:
+            operator = SimulatedOperator(
+                bench.simulator.operator, bench.simulator.time_scale, display
+            )
+        self._operator, self._roles = operator, roles_of(self._steps, bench)
+        if not operator:
+            left = roles_of([s for s in self._steps if not (stored and stored.find(s.key))], bench)
+            if unhomed := [role for role in left if self.kit.unhomed(role)]:
+                raise InputError(
+                    f"the {unhomed[0]} has no homing, so someone must confirm its zero, but no terminal is attached to ask at"
+                )
+            if "operator" in left:
+                raise InputError(
+                    "this run needs an operator (see `labtem check`), but no terminal is attached to ask at"
+                )
+        if not simulation:
+            stack.enter_context(holding(locks))
+
+    def check_same_readings(self, before: Job) -> None:
+        if {step.key for step in before.procedure.plan(Kit(before.bench))} != {
+            step.key for step in self._steps
+        }:
+            raise InputError(
+                "the changed bench would take other readings than the stored ones; start a new run"
+            )
+
+    def measure(self, run: Run, resuming: bool) -> None:
+        for text in (*self.kit.information, *self.kit.notes):
+            self._display.say(text)
+        try:
+            with safely(self.kit, run.folder / "transcript.log", self._operator) as rig:
+                runner, procedure = Runner(run, rig, self._display), self._job.procedure
+                runner.connect(self._roles)
+                self._compare(run, rig.identities)
+                run.note("connected", {"identities": rig.identities, "software": __version__})
+                if isinstance(procedure, SelfCheck):
+                    nights.begin_night(run, procedure)
+                if resuming and (doubt := procedure.before_resuming(runner, self._steps)):
+                    self._doubt(run, doubt)
+                runner.perform(lambda: procedure.measure(runner, self.kit, self._steps))
+            run.set_fact("finished", now())
+        except (LabtemError, Interrupted) as error:
+            with suppress(LabtemError):
+                run.note("ended", str(error))
+                if self._job.name == "self-check":
+                    nights.record_night(run, self._job, None)
+            error.add_note(
+                f"The readings so far are kept; `labtem resume {run.folder}` goes on from them."
+            )
+            raise
+        finally:
+            if self._simulator:
+                with suppress(LabtemError):
+                    simulating.write_witness(run.folder, self._job, self._simulator)
+
+    def _compare(self, run: Run, identities: dict[str, str]) -> None:
+        earlier = run.events("connected")
+        for role, was in earlier[-1]["identities"].items() if earlier and run.count() else ():
+            if identities.get(role, was) != was:
+                self._doubt(
+                    run,
+                    f"the {role} is a different instrument: {identities[role]!r}, and was {was!r}",
+                )
+
+    def _doubt(self, run: Run, doubt: str) -> None:
+        if not self._accept_changes:
+            raise BenchFault(f"{doubt}. Put that right, start a new run, or give --accept-changes")
+        run.note("warning", f"The run was resumed although {doubt}.")
+
+
+def publish(run: Run, job: Job) -> Outcome:
+    outcome = outcome_of(run, job)
+    try:
+        if job.name == "self-check":
+            nights.record_night(run, job, outcome)
+        write_outputs(outcome, run.folder)
+    except InputError as error:
+        raise BenchFault(
+            f"{error}. All readings are stored; `labtem resume {run.folder}` writes the results"
+        ) from error
+    return outcome

@@ -1,0 +1,48 @@
+"""Takes hold of a bench, real or simulated, and always leaves it safe."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from labtem.config.bench import Bench
+from labtem.errors import BenchFault, InputError, LabtemError
+from labtem.runner.guards import Signals, Transcript, instrument_name
+from labtem.runner.kit import Kit
+from labtem.runner.people import Operator
+from labtem.runner.rig import Rig
+
+
+def lock_names(bench: Bench) -> dict[str, str]:
+    """Refuses a bench that lacks an address, since labtem never searches for instruments."""
+    if missing := [role for role, given in bench.roles.items() if not given.address]:
+        raise InputError(
+            f"bench '{bench.name}' gives no address for: {', '.join(missing)}. Add `address` to "
+            "each instrument, or use --simulate"
+        )
+    return {
+        instrument_name(given.address or ""): f"the {role} of bench '{bench.name}'"
+        for role, given in bench.roles.items()
+    }
+
+
+@contextmanager
+def safely(kit: Kit, transcript: Path | None, operator: Operator | None) -> Iterator[Rig]:
+    """However the block ends, `Rig.close` runs, and no further signal can cut it short."""
+    log = Transcript(transcript)
+    rig = Rig(kit, log, operator, kit.bench.simulator.time_scale if kit.bench.simulator else 1)
+    ending: BaseException | None = None
+    with Signals() as signals:
+        try:
+            try:
+                yield rig
+            finally:
+                signals.shield()
+        except BaseException as error:
+            ending = error
+            raise
+        finally:
+            unsafe = rig.close(links_sound=ending is None)
+            log.close()
+            if unsafe:
+                cause = [str(ending)] * isinstance(ending, LabtemError)
+                raise BenchFault("\n".join([*cause, *unsafe])) from ending

@@ -1,0 +1,50 @@
+"""What a run would do, found without touching an instrument."""
+
+import datetime
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from labtem.runner.kit import Kit
+from labtem.runner.steps import durations_s, roles_of
+from labtem.workflow.job import Job
+
+
+def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
+    """Readings that follow one another in one stage and position are listed as one step."""
+    kit = Kit(job.bench)
+    steps, listed = job.procedure.plan(kit), []
+    for (stage, position), group in groupby(
+        durations_s(steps, job.bench), lambda item: item[0].key[:2]
+    ):
+        own, told, seconds = zip(*group, strict=True)
+        listed.append({
+            "stage": stage, "position": position or None, "readings": len(own), "seconds": sum(seconds),
+            "angles_deg": own[0].pose.angles_deg if own[0].pose else {},
+            "instructions": [text for texts in told for text in texts],
+        })  # fmt: skip
+    if sheet:
+        from labtem.report.html import write_page
+        from labtem.report.placement import placement_page
+
+        eut = job.sequence.eut
+        write_page(
+            sheet, placement_page(steps, eut.name or job.sequence.title or job.name, eut.size)
+        )
+    roles = roles_of(steps, job.bench)
+    overdue = [
+        text for role, text in job.bench.overdue(datetime.date.today()).items() if role in roles
+    ]
+    return {
+        "procedure": job.name,
+        "bench": job.bench.name,
+        "steps": listed,
+        "readings": len(steps),
+        "placements": sum(
+            text.startswith("Place ") for step in listed for text in step["instructions"]
+        ),
+        "seconds": sum(step["seconds"] for step in listed),
+        "needs_operator": "operator" in roles or any(map(kit.unhomed, roles)),
+        "information": kit.information,
+        "warnings": [*kit.notes, *overdue],
+    }

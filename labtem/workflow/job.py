@@ -1,0 +1,70 @@
+"""A sequence and a bench, read and validated."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from labtem.config.bench import Bench
+from labtem.config.document import Document
+from labtem.config.fields import word
+from labtem.config.sequence import Sequence
+from labtem.errors import InputError
+from labtem.procedures import NAMES, procedure_class
+from labtem.shipped import SEQUENCES
+
+if TYPE_CHECKING:
+    from labtem.procedures.base import Procedure
+
+
+def procedure_name(document: Document) -> str:
+    try:
+        return word(document.data().get("procedure", "emission"), NAMES)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{document.file.name}: procedure: {error}") from None
+
+
+def beside(document: Document, name: str) -> Path:
+    """A file beside a sequence, or else among the shipped ones."""
+    own = (document.folder or Path()) / name
+    return own if own.exists() or not (SEQUENCES / name).exists() else SEQUENCES / name
+
+
+@dataclass
+class Job:
+    """`documents` has "sequence" and "bench", and for a simulation "world"."""
+
+    name: str
+    procedure: "Procedure[Any]"
+    documents: dict[str, Document]
+
+    @property
+    def sequence(self) -> Sequence:
+        sequence: Sequence = self.procedure.sequence
+        return sequence
+
+    @property
+    def bench(self) -> Bench:
+        return self.procedure.bench
+
+    @classmethod
+    def load(
+        cls, sequence: Document, bench: Document | None, data: dict[str, Any] | None = None
+    ) -> Self:
+        """With no bench, the sequence's simulated one. `data` stands in for the sequence's own."""
+        name = procedure_name(sequence)
+        kind = procedure_class(name)
+        parsed = sequence.parse(kind.model, data)
+        bench = bench or Document.read(
+            beside(sequence, parsed.simulation.bench or kind.default_bench(parsed))
+        )
+        return cls(name, kind(parsed, bench.parse(Bench)), {"sequence": sequence, "bench": bench})
+
+    @classmethod
+    def read(cls, sequence: Path, bench: Path | None) -> Self:
+        return cls.load(Document.read(sequence), Document.read(bench) if bench else None)
+
+    def read_world(self, world: Path | None) -> None:
+        name = self.sequence.simulation.world or self.procedure.simulated_world
+        self.documents["world"] = Document.read(world or beside(self.documents["sequence"], name))

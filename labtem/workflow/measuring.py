@@ -1,0 +1,176 @@
+"""Runs a sequence on a bench, or finishes a run that was cut short."""
+
+import getpass
+import time
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from labtem.config.document import Document
+from labtem.errors import InputError
+from labtem.formats.text import printable
+from labtem.report.outcome import Outcome
+from labtem.runner.guards import holding
+from labtem.runner.people import Display, Operator
+from labtem.store.history import History
+from labtem.store.run import Run
+from labtem.workflow import nights
+from labtem.workflow.attempt import Attempt, publish
+from labtem.workflow.job import Job
+from labtem.workflow.runs import stored_job
+from labtem.workflow.simulating import parse_faults
+from labtem_sim.faults import KINDS
+
+PathLike = str | Path
+
+
+def run_sequence(
+    sequence: PathLike,
+    *,
+    bench: PathLike | None = None,
+    simulate: bool = False,
+    out: PathLike | None = None,
+    world: PathLike | None = None,
+    faults: Iterable[str] = (),
+    time_scale: float | None = None,
+    history: PathLike | None = None,
+    baseline: bool = False,
+    by: str | None = None,
+    reason: str | None = None,
+    operator: Operator | None = None,
+    display: Display | None = None,
+) -> Outcome:
+    """Measure, store, analyse and report. With `simulate` and a `bench`, that bench is simulated.
+
+    Nothing is touched or written until the files are valid and the bench can do what is asked.
+    """
+    faults = list(faults)
+    if not (bench or simulate):
+        raise InputError("give --bench FILE, or --simulate")
+    if not simulate and (world or faults or time_scale is not None):
+        raise InputError("--world, --fault and --time-scale go only with --simulate")
+    if (by or reason) and not baseline:
+        raise InputError("--by and --reason go only with --baseline")
+    job = Job.read(Path(sequence), Path(bench) if bench else None)
+    nightly, simulated = job.name == "self-check", simulate or bool(job.bench.simulator)
+    if (history or baseline) and not nightly:
+        raise InputError(
+            "--history and --baseline are for a self-check; a bench file names its history as self_check.history"
+        )
+    kept = (
+        History(Path(history))
+        if history
+        else nights.history_of(job.bench, Path(bench).parent if bench else None)
+    )
+    facts: dict[str, Any] = {
+        "simulated": simulated,
+        "bench_file": str(Path(bench).resolve()) if bench else None,
+    }
+    if nightly:
+        who = {"by": printable(by or _user()), "reason": printable(reason or "no reason was given")}
+        facts |= {"history": str(kept.folder.resolve()), "baseline": who if baseline else None}
+    if simulate:
+        job.read_world(Path(world) if world else None)
+        night = len(kept.entries(job.bench.name, True)) if nightly else 0
+        facts["simulation"] = {
+            "faults": parse_faults(faults),
+            "time_scale": time_scale or 0.0,
+            "night": night,
+        }
+    folder = (
+        Path(out)
+        if out
+        else _new_folder(kept.folder / "runs" if nightly else Path("runs"), Path(sequence).stem)
+    )
+    with ExitStack() as stack:
+        stack.enter_context(holding(_lock(folder)))
+        Run.check_free(folder)
+        attempt = Attempt(job, facts.get("simulation"), operator, display or Display(), stack)
+        if not nightly:
+            facts["last_self_check"] = nights.last_self_check(job.bench, kept, simulated)
+        run = stack.enter_context(
+            Run.create(folder, job.documents, facts | {"notes": attempt.kit.notes})
+        )
+        attempt.measure(run, resuming=False)
+        return publish(run, job)
+
+
+def resume_run(
+    run: PathLike,
+    *,
+    bench: PathLike | None = None,
+    accept_changes: bool = False,
+    operator: Operator | None = None,
+    display: Display | None = None,
+) -> Outcome:
+    """Take the readings that are missing. A finished run only has its outputs written again."""
+    with ExitStack() as stack:
+        stored = stack.enter_context(Run(Path(run)))
+        stack.enter_context(holding(_lock(stored.folder)))
+        job = before = stored_job(stored)
+        if stored.complete:
+            return publish(stored, job)
+        simulation, changes = stored.fact("simulation"), ""
+        file = Path(bench or stored.fact("bench_file") or "")
+        if (bench or file.is_file()) and (
+            changes := _changes(job.documents["bench"], new := _validated(job, file))
+        ):
+            if not accept_changes:
+                raise InputError(
+                    f"the bench has changed since the run began ({changes}, in {file}); undo that, or give --accept-changes"
+                )
+            job = Job.load(job.documents["sequence"], new)
+        if simulation:
+            job.documents["world"] = stored.document("world")
+            simulation["faults"] = {
+                name: value for name, value in simulation["faults"].items() if KINDS[name].lasting
+            }
+        attempt = Attempt(
+            job, simulation, operator, display or Display(), stack, stored, accept_changes
+        )
+        if changes:
+            attempt.check_same_readings(before)
+            stored.replace_document("bench", job.documents["bench"])
+            stored.set_fact("bench_file", str(file.resolve()))
+            stored.note(
+                "warning",
+                f"The bench changed during the run ({changes}); all readings are analysed with the new one.",
+            )
+        attempt.measure(stored, resuming=True)
+        return publish(stored, job)
+
+
+def _validated(job: Job, bench: Path) -> Document:
+    """Validating a bench file also reads the tables that it names."""
+    return Job.load(job.documents["sequence"], Document.read(bench)).documents["bench"]
+
+
+def _changes(old: Document, new: Document) -> str:
+    def flat(value: Any, path: str = "") -> dict[str, Any]:
+        if not isinstance(value, dict):
+            return {path[1:]: value}
+        return {k: v for key, item in value.items() for k, v in flat(item, f"{path}.{key}").items()}
+
+    one, other = (flat(document.data()) | document.attachments for document in (old, new))
+    return ", ".join(
+        key
+        for key in one | other
+        if one.get(key) != other.get(key) and not key.endswith(".timeout")
+    )
+
+
+def _lock(folder: Path) -> dict[str, str]:
+    return {str(folder.resolve()): f"the run {folder}"}
+
+
+def _new_folder(parent: Path, name: str) -> Path:
+    stem = f"{time.strftime('%Y%m%d-%H%M%S')}-{name}"
+    return next(f for n in count(1) if not (f := parent / (stem + f"-{n}" * (n > 1))).exists())
+
+
+def _user() -> str:
+    with suppress(OSError, KeyError):
+        return getpass.getuser()
+    return "an unknown user"

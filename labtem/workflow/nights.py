@@ -1,0 +1,130 @@
+"""Keeps the self-check history: the reference for tonight, tonight's entry, and the last verdict."""
+
+import datetime
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from labtem.analysis.control import Criteria, Night, Reference
+from labtem.config.bench import Bench
+from labtem.errors import BenchFault, InputError
+from labtem.procedures.self_check import SelfCheck
+from labtem.report.outcome import Outcome
+from labtem.store.history import DEFAULT_FOLDER, Entry, History
+from labtem.store.run import FILE_NAME, Run
+from labtem.workflow.job import Job, procedure_name
+from labtem.workflow.runs import outcome_of, stored_job
+
+_KEPT = (
+    "checks",
+    "cause",
+    "baseline",
+    "ewma_db",
+    "level_dbm",
+    "floor_dbm",
+    "reflection",
+    "repeat_db",
+)
+
+
+def history_of(bench: Bench, folder: Path | None) -> History:
+    """`folder` is the one that holds the bench file."""
+    return History((folder or Path()) / (bench.self_check.history or DEFAULT_FOLDER))
+
+
+def reference_from(entries: Iterable[Entry], criteria: Criteria) -> tuple[Reference, float]:
+    """The reference and the drift chart's value after these nights."""
+    reference, ewma_db = Reference(), 0.0
+    for entry in entries:
+        if "level_dbm" in (detail := entry.detail):
+            baseline, passed = bool(detail["baseline"]), entry.verdict == "pass"
+            reference = reference.after(Night.from_data(detail), baseline, criteria, passed)
+            ewma_db = 0.0 if baseline and passed else detail["ewma_db"] or ewma_db
+    return reference, ewma_db
+
+
+def begin_night(run: Run, procedure: SelfCheck) -> None:
+    """Put the reference in the run, and list the night as unfinished in case it never ends."""
+    history = History(Path(run.fact("history")))
+    if run.fact("self_check") is None:
+        nights = (
+            e
+            for e in history.entries(procedure.bench.name, run.simulated)
+            if e.series == procedure.series
+        )
+        reference, ewma_db = reference_from(nights, procedure.criteria)
+        members = [night.to_data() for night in reference.members]
+        state = {"baselines": reference.baselines, "in_baseline": reference.in_baseline}
+        run.set_fact("self_check", {"members": members, "ewma_db": ewma_db, **state})
+    history.record([entry_of(run, procedure, None)])
+
+
+def entry_of(run: Run, procedure: SelfCheck, outcome: Outcome | None) -> Entry:
+    verdict, detail = "error", {"reasons": run.events("ended")[-1:] or ["The run did not finish."]}
+    if outcome and outcome.verdict:
+        verdict = outcome.verdict.value
+        detail = {key: outcome.result.data[key] for key in _KEPT} | {
+            "reasons": outcome.result.reasons
+        }
+    facts = run.facts()
+    where = {"run": str(run.folder.resolve())}
+    return Entry(
+        facts["id"],
+        facts["started"],
+        procedure.bench.name,
+        run.simulated,
+        procedure.series,
+        verdict,
+        detail | where,
+    )
+
+
+def record_night(run: Run, job: Job, outcome: Outcome | None) -> None:
+    assert isinstance(job.procedure, SelfCheck)
+    History(Path(run.fact("history"))).record([entry_of(run, job.procedure, outcome)])
+
+
+def rebuild(history: History, folders: Iterable[Path]) -> tuple[int, list[str]]:
+    """Enter every self-check run under the history's folder and the given ones.
+
+    Returns how many there were, and notes on what could not be used.
+    """
+    aside = history.set_aside_if_damaged()
+    notes, entries = [f"The damaged history is kept as {aside}."] * bool(aside), []
+    for file in sorted(
+        {f.resolve() for folder in (history.folder, *folders) for f in folder.rglob(FILE_NAME)}
+    ):
+        try:
+            with Run(file) as run:
+                if procedure_name(run.document("sequence")) == "self-check":
+                    job = stored_job(run)
+                    assert isinstance(job.procedure, SelfCheck)
+                    entries.append(
+                        entry_of(run, job.procedure, outcome_of(run, job) if run.complete else None)
+                    )
+        except InputError as error:
+            notes.append(f"Left out: {error}")
+    history.record(entries)
+    return len(entries), notes
+
+
+def last_self_check(bench: Bench, history: History, simulated: bool) -> dict[str, Any] | None:
+    """Raises where the bench file refuses to measure without a recent pass."""
+    policy, last = bench.self_check, history.latest(bench.name, simulated)
+    cause = ""
+    if not last:
+        cause = f"{history.folder} has no self-check of it" * bool(
+            policy.require_pass or policy.max_age
+        )
+    elif policy.require_pass and last.verdict != "pass":
+        cause = f"its last self-check, on {last.at[:10]}, ended as: {last.verdict}"
+    elif policy.max_age:
+        age = datetime.datetime.now(datetime.UTC) - datetime.datetime.fromisoformat(last.at)
+        cause = f"its last self-check, on {last.at[:10]}, is too old" * (
+            age.total_seconds() > policy.max_age
+        )
+    if cause:
+        raise BenchFault(
+            f"bench '{bench.name}' may not measure: {cause}. Run the self-check, or change [self_check] in the bench file"
+        )
+    return {"at": last.at, "verdict": last.verdict} if last else None

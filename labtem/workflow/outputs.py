@@ -1,0 +1,39 @@
+"""The files that an outcome is written to."""
+
+from pathlib import Path
+
+from labtem.errors import InputError
+from labtem.formats.writers import json_text, write_csv, write_text
+from labtem.report.outcome import Outcome
+from labtem.report.pages import report_page
+
+
+def page_path(given: Path, name: str) -> Path:
+    """A folder gets the usual name. Any file but a page is refused, lest it be overwritten."""
+    if given.is_dir() or not given.suffix:
+        return given / name
+    if given.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{given} must end in .html; a browser prints that to PDF")
+    return given
+
+
+def write_report(outcome: Outcome, path: Path) -> None:
+    from labtem.report.html import write_page
+
+    write_page(path, report_page(outcome))
+
+
+def write_results(outcome: Outcome, folder: Path) -> None:
+    write_text(folder / "result.json", json_text(outcome.data))
+    for name, content in outcome.result.files.items():
+        if isinstance(content, str):
+            write_text(folder / name, content)
+        else:
+            rows = zip(*(column.tolist() for column in content.values()), strict=True)
+            write_csv(folder / name, list(content), rows, outcome.mark)
+
+
+def write_outputs(outcome: Outcome, folder: Path) -> None:
+    write_results(outcome, folder)
+    write_report(outcome, folder / "report.html")
+    outcome.folder = folder

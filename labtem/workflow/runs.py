@@ -1,0 +1,73 @@
+"""Analyses a stored run, from nothing but its own file."""
+
+import datetime
+from contextlib import suppress
+from pathlib import Path
+
+from labtem.config.document import Document
+from labtem.errors import InputError
+from labtem.procedures.result import Result
+from labtem.report.outcome import Outcome
+from labtem.store.run import Run
+from labtem.workflow.job import Job, procedure_name
+from labtem.workflow.outputs import write_outputs
+from labtem.workflow.overrides import with_choices
+
+
+def analyse_run(
+    run: str | Path,
+    *,
+    bench: str | Path | None = None,
+    limit: str | Path | None = None,
+    distance_m: float | None = None,
+    out: str | Path | None = None,
+) -> Outcome:
+    """`bench` brings corrected tables or another e0. With `out`, the report is written there.
+
+    The run itself is not changed.
+    """
+    with Run(Path(run)) as stored:
+        sequence = stored.document("sequence")
+        if (limit or distance_m is not None) and procedure_name(sequence) != "emission":
+            raise InputError("a limit and a distance apply only to an emission run")
+        document = Document.read(Path(bench)) if bench else stored.document("bench")
+        outcome = outcome_of(
+            stored, Job.load(sequence, document, with_choices(sequence, limit, distance_m))
+        )
+    if bench:
+        outcome.result.warnings.append(
+            f"Analysed with {Path(bench).name} in place of the run's own bench file."
+        )
+    if out:
+        write_outputs(outcome, Path(out))
+    return outcome
+
+
+def stored_job(run: Run) -> Job:
+    return Job.load(run.document("sequence"), run.document("bench"))
+
+
+def outcome_of(run: Run, job: Job) -> Outcome:
+    result = None
+    if run.complete:
+        result = job.procedure.analyse(run)
+    elif job.procedure.analyses_partial_runs:
+        with suppress(InputError):
+            result = job.procedure.analyse(run)
+    result = result or Result(job.name, {"readings_taken": run.tally()})
+    facts = run.facts()
+    facts["identities"] = {
+        role: text for seen in run.events("connected") for role, text in seen["identities"].items()
+    }
+    overdue = job.bench.overdue(datetime.date.fromisoformat(facts["started"][:10]))
+    result.warnings += [text for role, text in overdue.items() if role in facts["identities"]]
+    result.warnings += [*facts.get("notes", ()), *run.events("warning")]
+    if retries := run.events("retry"):
+        result.warnings.append(
+            f"Faults that were met by trying again: {len(retries)}. The first: {retries[0]}."
+        )
+    if (last := facts.get("last_self_check")) and last["verdict"] != "pass":
+        result.warnings.append(
+            f"The bench's last self-check, on {last['at'][:10]}, ended as: {last['verdict']}."
+        )
+    return Outcome(result, job.sequence, job.bench, facts, run.folder, run.simulated, run.complete)

@@ -1,0 +1,125 @@
+"""Builds the simulated twin of a bench."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from labtem.analysis.emission import field_direction
+from labtem.config.bench import Bench
+from labtem.config.document import Document
+from labtem.errors import InputError
+from labtem.formats.writers import json_text, write_text
+from labtem.runner.kit import Kit
+from labtem.shipped import SEQUENCES
+from labtem.workflow.job import Job
+from labtem_sim import TWINS, Motor, Route, Simulator, Wiring, WorldSpec
+from labtem_sim.faults import parse_fault
+
+DEFAULT_BENCH = SEQUENCES / "benches/tem.toml"  # it has a path for every emission scheme
+DEFAULT_WORLD = SEQUENCES / "worlds/eut.toml"
+_TIMEOUT_S = 1.0  # loopback answers at once, and a simulated fault should not be waited for
+_WRITTEN = "# Written by `labtem sim`. The addresses hold only while it runs.\n"
+
+
+def parse_faults(faults: Iterable[str]) -> dict[str, float]:
+    try:
+        return dict(map(parse_fault, faults))
+    except ValueError as error:
+        raise InputError(f"--fault: {error}") from None
+
+
+def start(
+    bench: Bench, world: Document, faults: dict[str, float], time_scale: float, night: int = 0
+) -> Simulator:
+    if not 0 <= time_scale <= 1000:
+        raise InputError(f"--time-scale must be from 0 to 1000, not {time_scale:g}")
+    Kit(bench)  # a misspelt driver is better told as that than as a missing twin
+    return Simulator(world.parse(WorldSpec), _wiring(bench), faults, time_scale, night)
+
+
+def _wiring(bench: Bench) -> Wiring:
+    """Only connections are taken from the bench file. Losses are the world's own."""
+    models = {role: given.driver.lower() for role, given in bench.roles.items()}
+    for role, model in models.items():
+        if model not in TWINS:
+            raise InputError(
+                f"the {role}'s driver, {bench.roles[role].driver}, has no simulated twin"
+            )
+    direction, _ = field_direction(bench.cell.e0_vector)
+    if direction[2]:
+        raise InputError("the simulator has no guide without a TEM mode; e0 may have no z part")
+    x, y, _ = direction * bench.cell.typical_e0
+    return Wiring(
+        instruments=models,
+        e0=(x, y),
+        two_port=bench.cell.kind == "tem",
+        routes=tuple(
+            Route(p.channel, p.receiver, p.parameter, dict(p.switch)) for p in bench.paths
+        ),
+        motors=tuple(
+            Motor(name, a.instrument, a.axis, a.speed, -1 if a.reversed else 1)
+            for name, a in bench.motors.items()
+        ),
+        sensors={(s.meter, s.channel): arm for arm, s in bench.sensors.items()},
+        amplifier=bool(bench.transmit),
+    )
+
+
+def served(document: Document, simulator: Simulator) -> dict[str, Any]:
+    """A bench file's data, with the twins in place of its instruments."""
+    data = document.data()
+    for role, given in data.get("instruments", {}).items():
+        kept = {
+            key: value
+            for key, value in given.items()
+            if key not in ("serial", "identity", "visa_library")
+        }
+        data["instruments"][role] = (
+            {"timeout": f"{_TIMEOUT_S:g} s"} | kept | {"address": simulator.addresses[role]}
+        )
+    scale = simulator.world.clock.scale
+    return data | {"simulator": {"operator": simulator.addresses["operator"], "time_scale": scale}}
+
+
+@contextmanager
+def serving(
+    sequence: Path | None, bench: Path | None, world: Path | None, faults: Iterable[str],
+    time_scale: float, path: Path,
+) -> Iterator[dict[str, str]]:  # fmt: skip
+    """Yields the addresses. The bench file at `path` lasts as long as its servers do."""
+    if path.exists() and not (path.is_file() and path.read_bytes().startswith(_WRITTEN.encode())):
+        raise InputError(
+            f"{path} exists and is not from `labtem sim`; choose another --write-bench"
+        )
+    if sequence:
+        job = Job.read(sequence, bench)
+        job.read_world(world)
+        document, scene = job.documents["bench"], job.documents["world"]
+    else:
+        document, scene = (
+            Document.read(bench or DEFAULT_BENCH),
+            Document.read(world or DEFAULT_WORLD),
+        )
+    folder = document.folder or Path()
+    with start(document.parse(Bench), scene, parse_faults(faults), time_scale) as simulator:
+        data = served(document, simulator)
+        write_text(
+            path, _WRITTEN + document.rewritten(data, lambda name: str((folder / name).resolve()))
+        )
+        try:
+            yield simulator.addresses
+        finally:
+            path.unlink(missing_ok=True)
+
+
+def write_witness(folder: Path, job: Job, simulator: Simulator) -> None:
+    """What the simulator knows and labtem could only measure."""
+    frequency = np.asarray(job.sequence.listed_hz)
+    truth = simulator.world.truth(frequency, getattr(job.sequence, "drive", None))
+    write_text(
+        folder / "simulation.json",
+        json_text({"simulated": True, "truth": truth, "state": simulator.state()}),
+    )
