@@ -69,8 +69,12 @@ class KeysightMxg(ScpiGenerator):
     identity_pattern = r"(Keysight|Agilent).*N51[78]"
     presets = ("UNIT:POW DBM", "SOUR:FREQ:MODE CW", "AM:STAT OFF", "OUTP:MOD:STAT 0")
     am_commands = (
-        "AM:SOUR INT", "AM:DEPT {percent:g}PCT", "AM:INT:FREQ {rate:g}", "AM:STAT 1", "OUTP:MOD:STAT 1",
-    )  # fmt: skip
+        "AM:SOUR INT",
+        "AM:DEPT {percent:g}PCT",
+        "AM:INT:FREQ {rate:g}",
+        "AM:STAT 1",
+        "OUTP:MOD:STAT 1",
+    )
 
 
 class SiglentSsg(ScpiGenerator):

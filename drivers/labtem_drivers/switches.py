@@ -18,7 +18,8 @@ class MiniCircuitsRcSpdt(Driver):
         return super().read() or super().read()
 
     def identify(self) -> str:
-        return ",".join(self.ask(query).partition("=")[2] for query in ("MN?", "SN?"))
+        model, serial = (self.ask(query).partition("=")[2] for query in ("MN?", "SN?"))
+        return f"Mini-Circuits,{model},{serial}"
 
     def round_trip(self) -> str:
         return f"its poles read {int(number(self.ask('SWPORT?'))):08b}"

@@ -1,4 +1,4 @@
-"""Judges a self-check night: fixed tolerances, control charts, and the likely cause of a failure."""
+"""Judges a self-check night by fixed tolerances and control charts, and names a failure's cause."""
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import j0
+from scipy.special import expit, j0, logit
 
 from labtem.cell import conformal
 from labtem.cell.geometry import Box, CrossSection
@@ -13,6 +13,7 @@ from labtem.errors import InputError
 from labtem.units import ETA_OHM, to_db
 
 _AGREEMENT = 2e-3
+_ODDS = (-7.0, 9.0)  # a septum from 0.1 % to 99.99 % of the width
 
 
 class TemField:
@@ -80,7 +81,7 @@ class TemField:
 def series_e0y(
     section: CrossSection, at_m: tuple[float, float] | None = None, impedance_ohm: float = 50.0
 ) -> float:
-    """The standard's series for e0y under the septum (Ngu, equation 3.10). It assumes narrow gaps."""
+    """The standard's series for e0y under the septum (Ngu, equation 3.10), for narrow gaps."""
     x, y = section.point(at_m)
     height = section.septum_height_m
     if y >= height:
@@ -94,24 +95,31 @@ def series_e0y(
 
 def septum_width_for(section: CrossSection, impedance_ohm: float) -> float:
     """The septum width in metres that gives this cell the wanted impedance."""
-    from scipy.optimize import brentq
-    from scipy.special import expit
-
     from labtem.cell.fem import FiniteElements
 
-    def excess(logit: float) -> float:
-        trial = replace(section, septum_width_m=section.width_m * expit(logit))
+    def impedance(odds: float) -> float:
+        trial = replace(section, septum_width_m=section.width_m * expit(odds))
         exact = conformal.applies(trial)
         solved = conformal.ConformalMap(trial) if exact else FiniteElements(trial, 1.3)
-        return ETA_OHM / solved.capacitance - impedance_ohm
+        return ETA_OHM / solved.capacitance
 
-    highest, lowest = excess(-7), excess(9)
-    if not lowest < 0 < highest:
-        raise InputError(
-            f"no practical septum gives {impedance_ohm:g} Ω in this cell; it allows "
-            f"{lowest + impedance_ohm:.1f} to {highest + impedance_ohm:.0f} Ω"
-        )
-    return float(section.width_m * expit(brentq(excess, -7, 9, xtol=1e-5)))
+    # Against the log odds of the septum's share of the width, log impedance is nearly straight.
+    # Secants from the given width thus need a third of the solutions that bracketing does.
+    odds, slope = float(np.clip(logit(section.septum_width_m / section.width_m), *_ODDS)), -0.3
+    found = impedance(odds)
+    for _ in range(40 if impedance_ohm > 0 else 0):
+        step = float(np.clip(np.log(impedance_ohm / found) / slope, -2, 2))
+        if abs(step) < 1e-3:
+            return float(section.width_m * expit(odds + step))
+        if not (step := float(np.clip(odds + step, *_ODDS)) - odds):
+            break
+        before, found, odds = found, impedance(odds + step), odds + step
+        slope = min(np.log(found / before) / step, -1e-4)
+    highest, lowest = map(impedance, _ODDS)
+    raise InputError(
+        f"no practical septum gives {impedance_ohm:g} Ω in this cell; it allows "
+        f"{lowest:.1f} to {highest:.0f} Ω"
+    )
 
 
 @dataclass(frozen=True)

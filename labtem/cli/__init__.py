@@ -1,5 +1,7 @@
 """The `labtem` command. Each module imports what is heavy inside its function, to start quickly."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -44,6 +46,7 @@ def _labtem(
 def main(arguments: list[str] | None = None) -> int:
     # The matrices are small, so more threads only add start-up time and contention.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # spares a last collection over all that was imported
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a Windows code page has no √

@@ -73,16 +73,22 @@ def analyse(
     if x is not None and y is None:
         raise InputError("--e0-x needs --e0, the y part")
     for_files: dict[str, Any] = {
-        "scheme": scheme, "e0": y if x is None else (x, y), "sequence": sequence, "trace": trace,
-        "frequency_unit": frequency_unit, "level_unit": level_unit,
-        "drive_dbm": q.parse_flag("--drive", drive, q.LEVEL, "dBm"), "tilt_deg": q.parse_flag("--tilt", tilt, q.ANGLE),
-    }  # fmt: skip
+        "scheme": scheme,
+        "e0": y if x is None else (x, y),
+        "sequence": sequence,
+        "trace": trace,
+        "frequency_unit": frequency_unit,
+        "level_unit": level_unit,
+        "drive_dbm": q.parse_flag("--drive", drive, q.LEVEL, "dBm"),
+        "tilt_deg": q.parse_flag("--tilt", tilt, q.ANGLE),
+    }
     if missing := [source for source in sources if not source.exists()]:
         raise InputError(f"{missing[0]} does not exist")
     if len(sources) == 1 and (sources[0].is_dir() or sources[0].name == FILE_NAME):
         if ambient or any(value is not None for value in for_files.values()):
             raise InputError(
-                "a run takes only --bench, --limit, --distance and --out; for another e0, put it in a --bench file"
+                "a run takes only --bench, --limit, --distance and --out; for another e0, put it "
+                "in a --bench file"
             )
         outcome = workflow.analyse_run(
             sources[0], bench=bench, limit=limit, distance_m=distance_m, out=out

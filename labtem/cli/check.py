@@ -43,7 +43,8 @@ def check(
         for step in plan["steps"]
     ]
     say(
-        f"{sequence} is valid on {'bench' if bench else 'the simulated bench'} '{plan['bench']}'.\n",
+        f"{sequence} is valid on {'bench' if bench else 'the simulated bench'} "
+        f"'{plan['bench']}'.\n",
         "bold",
     )
     show_table(

@@ -66,9 +66,15 @@ class Alerts:
             }
             try:
                 done = subprocess.run(
-                    self.command, shell=True, env=os.environ | facts, timeout=_COMMAND_TIMEOUT_S,
-                    stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False,
-                )  # fmt: skip
+                    self.command,
+                    shell=True,
+                    env=os.environ | facts,
+                    timeout=_COMMAND_TIMEOUT_S,
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.STDOUT,
+                    check=False,
+                )
                 said = done.stdout.decode(errors="replace").strip()
                 if said or done.returncode:
                     say(f"--on-failure exited with {done.returncode}: {said}", stderr=True)

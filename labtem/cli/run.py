@@ -52,7 +52,8 @@ def run(
     try:
         if bench and simulate:
             raise InputError(
-                "give --bench or --simulate, not both; --simulate-bench FILE simulates a bench of your own"
+                "give --bench or --simulate, not both; --simulate-bench FILE simulates a "
+                "bench of your own"
             )
         with Terminal() as terminal:
             outcome = run_sequence(

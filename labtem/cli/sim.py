@@ -40,7 +40,8 @@ def sim(
             for role, address in addresses.items():
                 say(f"{role:12}{address}")
             say(
-                f"\nServing until Ctrl-C. In another terminal: labtem run {sequence or 'SEQUENCE'} --bench {write_bench}"
+                "\nServing until Ctrl-C. In another terminal: labtem run "
+                f"{sequence or 'SEQUENCE'} --bench {write_bench}"
             )
         while True:
             time.sleep(1)

@@ -96,7 +96,10 @@ class Terminal(Display):
             for text in instructions:
                 say(f"  {text}", "bold", stderr=True)
             repeat = "r to repeat the readings since the last prompt, " * can_repeat
-            prompt = f"Enter {'when done and the cell is shut' if instructions else 'to finish'}, {repeat}p to pause: "
+            prompt = (
+                f"Enter {'when done and the cell is shut' if instructions else 'to finish'}, "
+                f"{repeat}p to pause: "
+            )
             while (answer := _ANSWERS.get(self._input(prompt))) is None or (
                 answer == "repeat" and not can_repeat
             ):

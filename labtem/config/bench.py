@@ -182,7 +182,7 @@ class Bench(Model):
         for role, user in needed.items():
             if role not in self.roles:
                 raise ValueError(f"{user} needs [instruments.{role}]")
-        for what, items in {
+        distinct: dict[str, list[Any]] = {
             "paths have the same channel and receiver": [
                 (p.channel, p.receiver) for p in self.paths
             ],
@@ -191,7 +191,8 @@ class Bench(Model):
             "instruments have the same address": [
                 i.address for i in self.roles.values() if i.address
             ],
-        }.items():
+        }
+        for what, items in distinct.items():
             if len(set(items)) < len(items):
                 raise ValueError(f"two {what}")
         for index, one in enumerate(self.paths):

@@ -4,7 +4,7 @@ import re
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, PrivateAttr, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
 from labtem.analysis.curve import Curve
 from labtem.analysis.schemes import CHANNELS, HYBRID
@@ -74,7 +74,7 @@ class SignalPath(Model):
     channel: Annotated[str, choice(*CHANNELS, "reflection")] = "a"
     receiver: Annotated[str, choice("analyser", "vna")] = "analyser"
     parameter: Annotated[str, AfterValidator(_parameter)] = ""
-    switch: Annotated[dict[str, Literal[0, 1]], AfterValidator(_poles)] = {}
+    switch: Annotated[dict[str, Literal[0, 1]], AfterValidator(_poles)] = Field(default={})
     corrections: Corrections = ()
     reference: Corrections = ()
 

@@ -1,6 +1,7 @@
 """What all sequence files share: the EUT, the frequencies and the receiver."""
 
 import math
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -121,7 +122,7 @@ class Band(Model):
         if rbw := self.rbw or (None if self.cispr else rbw_hz):
             return [(start, stop, rbw)]
         edges = [start, *(edge for edge in (150e3, 30e6, 1e9) if start < edge < stop), stop]
-        return [(a, b, cispr_rbw_hz((a + b) / 2)) for a, b in zip(edges, edges[1:], strict=False)]
+        return [(a, b, cispr_rbw_hz((a + b) / 2)) for a, b in pairwise(edges)]
 
 
 class Receiver(Model):

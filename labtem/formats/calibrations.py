@@ -130,10 +130,17 @@ def read_limit(file: File, name: str) -> Limit:
         )
     # The furthest distance comes first and is the limit's own, whatever the order of the rows.
     order = table.body.order(start, -distance, what="start and distance")
-    return Limit(name, tuple(
-        Segment(
-            float(start[i]), float(stop[i]), float(to_dbuv_m(level[i])), float(to_dbuv_m(at_stop[i])),
-            float(distance[i]), _LIMIT_DETECTORS[detector[i]],
-        )
-        for i in order
-    ))  # fmt: skip
+    return Limit(
+        name,
+        tuple(
+            Segment(
+                float(start[i]),
+                float(stop[i]),
+                float(to_dbuv_m(level[i])),
+                float(to_dbuv_m(at_stop[i])),
+                float(distance[i]),
+                _LIMIT_DETECTORS[detector[i]],
+            )
+            for i in order
+        ),
+    )

@@ -153,7 +153,7 @@ def _sections(sheet: Sheet) -> Iterator[tuple[int, _Settings, Body]]:
 
 
 def _traces(body: Body, settings: _Settings, options: Options) -> Iterator[Trace]:
-    notes = []
+    notes: list[str] = []
     if not settings.values and _TINYSA.fullmatch(body.sheet.lines[body.indices[0]]):
         options, notes = _split_tinysa(body, options)
     names = _headings(body, settings)
@@ -261,7 +261,8 @@ def _unit(
         )
     if kind.converter(unit) is None:
         raise InputError(
-            f"{name}: '{unit}' is no unit of {kind.name} at the analyser's input; use {kind.choices}"
+            f"{name}: '{unit}' is no unit of {kind.name} at the analyser's input; use "
+            f"{kind.choices}"
         )
     return unit
 

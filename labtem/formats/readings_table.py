@@ -93,7 +93,7 @@ def _stage(table: Table, rows: Array, positions: int, channels: Array) -> Stage:
         Readings(frequency, column("level", 0), column("phase", np.nan), names),
         detector=len(DETECTORS) - 1 - column("detector", 0).max(axis=(1, 2)),
         rbw_hz=np.nan_to_num(column("rbw", 0)).max(axis=(1, 2)),
-        overloaded=column("overload", 0).any(axis=(1, 2)),
+        overloaded=column("overload", 0).max(axis=(1, 2)) > 0,
     )
 
 

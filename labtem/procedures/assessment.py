@@ -197,7 +197,10 @@ class Assessment:
                 self.sequence.site.ground_plane,
             )
             low, high = np.percentile(errors, [2.5, 97.5])
-            name = f"The scheme with the standard's formula (95 % of errors: {low:+.1f} to {high:+.1f} dB)"
+            name = (
+                f"The scheme with the standard's formula (95 % of errors: {low:+.1f} to "
+                f"{high:+.1f} dB)"
+            )
             own = Contribution(name, 2 * float(np.sqrt(np.mean(errors**2))), "normal")
         return [*(line.contribution() for line in self.bench.uncertainty), own]
 
@@ -250,9 +253,15 @@ class Assessment:
             )
         stricter = detector > wanted
         judgement = limits.judge(
-            self.frequency_hz, field, level, noise_dbuv_m=self.noise_dbuv_m, unreliable=doubts,
-            upper_bound=stricter & (detector == self.scan.detector) if "final" in self.stages else None,
-        )  # fmt: skip
+            self.frequency_hz,
+            field,
+            level,
+            noise_dbuv_m=self.noise_dbuv_m,
+            unreliable=doubts,
+            upper_bound=stricter & (detector == self.scan.detector)
+            if "final" in self.stages
+            else None,
+        )
         uncertainty = expanded_uncertainty(self.budget)
         result.verdict, result.reasons = judgement.verdict, list(judgement.reasons)
         result.data |= {
@@ -270,19 +279,21 @@ class Assessment:
         notes = {
             f"The worst margin is within the uncertainty of ±{uncertainty:.1f} dB.": abs(worst)
             < uncertainty,
-            "The bench gives no uncertainty budget, so only the scheme's own error is counted.": not self.bench.uncertainty,
+            "The bench gives no uncertainty budget, so only the scheme's own "
+            "error is counted.": not self.bench.uncertainty,
             "There is no ambient scan, so noise cannot be told from emissions.": self.noise_dbuv_m
             is None
             and not self.sequence.phase,
-            f"The limit is scaled as 1/r from {self.limit.distance_m:g} m.": not self.limit.is_listed_at(
-                self.site.distance_m
-            ),
-            "Readings over the limit are by a detector that can read higher than the limit's own.": (
+            "The limit is scaled as 1/r from "
+            f"{self.limit.distance_m:g} m.": not self.limit.is_listed_at(self.site.distance_m),
+            "Readings over the limit are by a detector that can read higher than the "
+            "limit's own.": (
                 judgement.verdict is Verdict.FAIL
                 and "final" not in self.stages
                 and bool((stricter & (field > level)).any())
             ),
-            f"The verdict covers only what was measured, not all of {hertz(covered[0])} to {hertz(covered[1])}.": (
+            f"The verdict covers only what was measured, not all of {hertz(covered[0])} to "
+            f"{hertz(covered[1])}.": (
                 len(limited) < 100
                 or limited[0] > covered[0] * 1.01
                 or limited[-1] < covered[1] * 0.99

@@ -24,7 +24,8 @@ from labtem_drivers import RatioSweep
 def _through(two_port: bool) -> dict[str, str]:
     far = " and port 2 to its port b" if two_port else ""
     return {
-        "cabling": f"Connect VNA port 1 to the cell's port a{far}, calibrated at the cable ends. Empty the cell."
+        "cabling": f"Connect VNA port 1 to the cell's port a{far}, calibrated at the cable ends. "
+        "Empty the cell."
     }
 
 
@@ -56,9 +57,9 @@ class Survey(Procedure[SurveySequence]):
     def analyse(self, run: Run) -> Result:
         found = {r.key.channel: r.arrays for r in run.readings("survey")}
         frequency, cell = found["S11"]["frequency_hz"], self.bench.cell
-        s = np.moveaxis(
-            [[found[f"S{i}{j}"]["ratio"] for j in self._ports] for i in self._ports], 2, 0
-        )
+        s = np.array(
+            [[found[f"S{i}{j}"]["ratio"] for j in self._ports] for i in self._ports]
+        ).transpose(2, 0, 1)
         vswr = survey.vswr(np.diagonal(s, axis1=1, axis2=2)).max(axis=1)
         distance, impedance = survey.impedance_profile(frequency, s[:, 0, 0])
         given = cell.geometry
@@ -82,7 +83,10 @@ class Survey(Procedure[SurveySequence]):
                 cell.cutoff_hz.values() if cell.kind == "tem" else (), default=np.inf
             )
             worst = (vswr * judged).argmax()
-            text = f"In the TEM band the VSWR reaches {vswr[worst]:.2f}, at {hertz(frequency[worst])}; the limit is {most:g}."
+            text = (
+                f"In the TEM band the VSWR reaches {vswr[worst]:.2f}, at "
+                f"{hertz(frequency[worst])}; the limit is {most:g}."
+            )
             result.conclude([text] * bool(vswr[worst] > most), text)
         return result
 
@@ -104,7 +108,10 @@ class Transitions(Procedure[TransitionsSequence]):
             raise InputError("only a two-port cell has transitions to measure")
         check_shift(wavenumber(s.listed_hz), s.shift)
         for position, port in enumerate("ab", 1):
-            place = f"Stand the standard dipole upright, {100 * s.shift:g} cm from the test point toward port {port}."
+            place = (
+                f"Stand the standard dipole upright, {100 * s.shift:g} cm from the test point "
+                f"toward port {port}."
+            )
             for channel in self._channels:
                 path = self.bench.path(channel, "vna")
                 path.response(s.listed_hz)

@@ -199,7 +199,8 @@ class Emission(Procedure[EmissionSequence]):
         phase_deg, level_db = np.angle(change, deg=True), to_db(change)
         if abs(phase_deg) > _PHASE_MOVED_DEG or abs(level_db) > _LEVEL_MOVED_DB:
             return (
-                f"the phase reference has moved: position {key.position} at {hertz(float(key.band))} "
+                f"the phase reference has moved: position {key.position} at "
+                f"{hertz(float(key.band))} "
                 f"now reads {phase_deg:+.1f}° and {level_db:+.1f} dB from before"
             )
         return None

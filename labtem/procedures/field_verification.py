@@ -19,7 +19,10 @@ def _instruction(x_m: float, y_m: float) -> str:
     place = "at the test point"
     if x_m or y_m:
         across, up = "right" if x_m >= 0 else "left", "above" if y_m >= 0 else "below"
-        place = f"{abs(x_m) * 100:.1f} cm {across} of and {abs(y_m) * 100:.1f} cm {up} the test point, as seen from the port"
+        place = (
+            f"{abs(x_m) * 100:.1f} cm {across} of and {abs(y_m) * 100:.1f} cm {up} the test "
+            "point, as seen from the port"
+        )
     return f"Put the probe {place}, with its y axis upright."
 
 
@@ -43,7 +46,8 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
             room = 2 * min(cell.point[1], height - cell.point[1])
             if sequence.area.height >= room:
                 raise InputError(
-                    f"the area is {sequence.area.height:g} m high, but there is {room:g} m about the test point"
+                    f"the area is {sequence.area.height:g} m high, but there is {room:g} m about "
+                    "the test point"
                 )
         transmitters = [Transmitter(self.bench, f) for f in sequence.listed_hz.tolist()]
         probe = ProbeReading.on(self.bench)
@@ -93,9 +97,14 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
                 f"The criteria are missed at {where(frequency, ~strict)}; {allowed} may be."
             )
         data = {
-            "frequency_hz": frequency, "deviation_db": found.deviation_db, "secondary_db": found.secondary_db,
-            "e0": net.mean, "forward_power_dbm": forward_dbm, "field_v_m": sequence.field, "grid_m": self._grid,
-        }  # fmt: skip
+            "frequency_hz": frequency,
+            "deviation_db": found.deviation_db,
+            "secondary_db": found.secondary_db,
+            "e0": net.mean,
+            "forward_power_dbm": forward_dbm,
+            "field_v_m": sequence.field,
+            "grid_m": self._grid,
+        }
         result = Result("field-verification", data, detail=criteria, files={
             "e0.csv": {"frequency_hz": frequency, "e0": net.mean},
             "forward-power.csv": {
@@ -107,5 +116,6 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
             result.warnings.append("No probe_factors are given, so the probe's own error is in e0.")
         return result.conclude(
             failures,
-            f"The field is uniform and TEM; {(~strict).sum()} frequencies needed the relaxed criteria.",
+            f"The field is uniform and TEM; {(~strict).sum()} frequencies needed the "
+            "relaxed criteria.",
         )

@@ -61,6 +61,11 @@ def _band(readings: list[Reading], bench: Bench) -> tuple[Array, ...]:
 
     detector = DETECTORS.index(readings[0].settings.get("detector", "peak"))
     return (
-        frequency, np.column_stack(levels), np.column_stack(phases), np.full(len(frequency), detector),
-        most("rbw_hz").astype(float), most("overloaded"), most("attenuation_db").astype(float),
-    )  # fmt: skip
+        frequency,
+        np.column_stack(levels),
+        np.column_stack(phases),
+        np.full(len(frequency), detector),
+        most("rbw_hz").astype(float),
+        most("overloaded"),
+        most("attenuation_db").astype(float),
+    )

@@ -113,7 +113,8 @@ class Immunity(Procedure[ImmunitySequence]):
                 {}
                 if self.sequence.monitor
                 else {
-                    "reset": f"Bring the EUT back to normal (trial at {below_db:.1f} dB down, {hertz(float(key.band))})."
+                    "reset": f"Bring the EUT back to normal (trial at {below_db:.1f} dB down, "
+                    f"{hertz(float(key.band))})."
                 }
             )
             action = self._exposure(kit, float(key.band), below_db)
@@ -166,7 +167,8 @@ class Immunity(Procedure[ImmunitySequence]):
             worst = np.nanargmin(data["lowest_upset_v_m"])
             failures.append(
                 f"The EUT was upset at {data['upset'].sum()} of {len(rows)} steps; by as little as "
-                f"{data['lowest_upset_v_m'][worst]:.3g} V/m at {hertz(data['frequency_hz'][worst])}, "
+                f"{data['lowest_upset_v_m'][worst]:.3g} V/m at "
+                f"{hertz(data['frequency_hz'][worst])}, "
                 f"position {data['position'][worst]}."
             )
         result = Result(

@@ -50,7 +50,8 @@ class Transmitter:
         self.by_voltage = frequency_hz <= (self.given.voltage_up_to or 0)
         if not (self.by_voltage or bench.sensors):
             raise InputError(
-                f"{hertz(frequency_hz)} is over transmit.voltage_up_to, and there are no power sensors"
+                f"{hertz(frequency_hz)} is over transmit.voltage_up_to, and there are no "
+                "power sensors"
             )
         sensors = {} if self.by_voltage else bench.sensors
         self.coupling_db = {
@@ -108,7 +109,10 @@ class Transmitter:
             ("field", self.field_v_m(peak), ratings.field * 1.01, "V/m"),
         ):
             if value > rating:
-                return f"{value:.1f} {unit} is over transmit.ratings.{what} ({getattr(ratings, what):.1f} {unit})"
+                return (
+                    f"{value:.1f} {unit} is over transmit.ratings.{what} "
+                    f"({getattr(ratings, what):.1f} {unit})"
+                )
         return None
 
 
@@ -206,10 +210,16 @@ class StandardField:
         if asked > 3 and got < 0.05 * asked:
             return f"the {sensor} did not follow a rise of {asked:.1f} dB: a dead sensor"
         if asked - got > _MOST_COMPRESSION_DB:
-            return f"amplifier compression: its output rose {got:.1f} dB for {asked:.1f} dB at its input"
+            return (
+                f"amplifier compression: its output rose {got:.1f} dB for {asked:.1f} dB "
+                "at its input"
+            )
         reflection = math.sqrt(max(1 - from_db(net - forward) ** 2, 0))
         if reflection > given.max_reflection:
-            return f"high reflection: {reflection:.2f} is over {given.max_reflection:g}; check the termination"
+            return (
+                f"high reflection: {reflection:.2f} is over {given.max_reflection:g}; check "
+                "the termination"
+            )
         if len(trail) > 1 and not transmitter.by_voltage and reflection < from_db(-_DIRECTIVITY_DB):
             return "the reflected power sensor reads nothing: a dead sensor or a loose cable"
         return transmitter.excess(level, forward, self.am_depth)

@@ -1,4 +1,4 @@
-"""Two locked generators feed one EUT, and their phase is stepped (Ngu, chapter 4 and section 5.3)."""
+"""Two locked generators feed one EUT as their phase is stepped (Ngu, chapter 4 and section 5.3)."""
 
 from dataclasses import replace
 
@@ -22,7 +22,8 @@ from labtem.units import Array, wrap_deg
 from labtem_drivers import RatioSweep
 
 _TO_EUT = {
-    "cabling": "Connect the two generators to the EUT's two feeds, with their 10 MHz references locked."
+    "cabling": "Connect the two generators to the EUT's two feeds, with their 10 MHz "
+    "references locked."
 }
 _TO_VNA = {"cabling": "Connect the first generator to VNA input R1 and the second to input A."}
 
@@ -37,7 +38,7 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
         return list(np.arange(0, 360, self.sequence.phase_step).tolist())
 
     def _rotations(self) -> tuple[Array, list[int]]:
-        """The exact scheme's positions with any of P1, P2, P3 that it lacks, and where those are."""
+        """The exact scheme's positions, plus any of P1, P2, P3 it lacks; and where those are."""
         rotations = list(get_scheme(self.sequence.scheme).rotations)
         rotations += [p for p in ORTHO if not any(np.allclose(p, r) for r in rotations)]
         return np.array(rotations), [
@@ -121,6 +122,9 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
             ratios = {r.key.band: r.arrays["ratio"][0] for r in run.readings("vna")}
             found = np.angle([ratios[label] / ratios[labels[0]] for label in labels], deg=True)
             data["vna_phase_error_deg"] = error = wrap_deg(found - self._phases_deg)
-            text = f"The VNA follows the set phase within {abs(error).max():.2f}°; {s.phase_tolerance:g}° is allowed."
+            text = (
+                f"The VNA follows the set phase within {abs(error).max():.2f}°; "
+                f"{s.phase_tolerance:g}° is allowed."
+            )
             result.conclude([text] * bool(abs(error).max() > s.phase_tolerance), text)
         return result

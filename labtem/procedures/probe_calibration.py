@@ -127,7 +127,10 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
             ("expanded_uncertainty", expanded_uncertainty(budget)),
         ):
             data |= {f"{name}_percent": 100 * share, f"{name}_db": float(to_db(1 + share))}
-        text = f"The first point repeated within {abs(repeat_db):.2f} dB; {self.sequence.repeat_tolerance:g} dB is allowed."
+        text = (
+            f"The first point repeated within {abs(repeat_db):.2f} dB; "
+            f"{self.sequence.repeat_tolerance:g} dB is allowed."
+        )
         failures = [text] * bool(abs(repeat_db) > self.sequence.repeat_tolerance)
         if abs(factor).max() > 20:
             failures.append(

@@ -107,7 +107,8 @@ def _adapted(kit: Kit, receiver: Receiver, start_hz: float, stop_hz: float, rbw_
     if not (wider := [rbw for rbw in can.rbw_hz if rbw > rbw_hz]):
         raise kit.refusal("analyser", f"has no RBW as wide as {hertz(rbw_hz)}")
     kit.note(
-        f"The analyser has no {hertz(rbw_hz)} RBW; {hertz(min(wider))} reads broadband noise higher."
+        f"The analyser has no {hertz(rbw_hz)} RBW; {hertz(min(wider))} reads broadband "
+        "noise higher."
     )
     return min(wider)
 

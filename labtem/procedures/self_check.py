@@ -23,6 +23,7 @@ from labtem.units import Array, hertz
 
 _REFLECTION_DRIVE_DBM = -10.0
 _REFLECTION_POINTS = 5
+_FLOOR_RBWS = 11.5
 
 
 class SelfCheck(Procedure[SelfCheckSequence]):
@@ -56,14 +57,23 @@ class SelfCheck(Procedure[SelfCheckSequence]):
         sequence, path = self.sequence, self.bench.path("a", "analyser")
         lines, poses = sequence.listed_hz.tolist(), self.poses
         path.response(sequence.listed_hz)
-        if np.diff(lines).min(initial=np.inf) <= 3 * sequence.search:
-            raise InputError("the lines must be more than three `search` widths apart")
+        room_hz = np.diff(lines).min(initial=np.inf) / 2
         self._certified_db(np.zeros((len(poses), len(lines))))
 
         def reading(stage: str, position: int, frequency_hz: float) -> Step:
-            # The floor is read just beside each line, where the radiator is silent.
-            tuned = frequency_hz + 1.5 * sequence.search * (stage == "floor")
-            sweep = spot_sweep(kit, sequence.receiver, tuned, sequence.search)
+            tuned, sweep = (
+                frequency_hz,
+                spot_sweep(kit, sequence.receiver, frequency_hz, sequence.search),
+            )
+            if room_hz < sequence.search + 2 * sweep.rbw_hz:
+                raise InputError(
+                    "the lines are too close to read the floor between them; narrow "
+                    "`search` or the RBW"
+                )
+            if stage == "floor":
+                # Beside the line, and clear of the filter's skirts.
+                tuned += min(sequence.search + _FLOOR_RBWS * sweep.rbw_hz, room_hz)
+                sweep = spot_sweep(kit, sequence.receiver, tuned, sequence.search)
             drives = drive(kit, tuned, None if stage == "floor" else sequence.drive)
             action = Spectrum(sweep, path, frequency_hz, drives)
             return Step(
@@ -105,7 +115,8 @@ class SelfCheck(Procedure[SelfCheckSequence]):
                 deviation[row, line] = level_dbm[row, line] - level
         if (missing := np.isnan(deviation).all(axis=0)).any():
             raise InputError(
-                f"the certificate has no value at {hertz(lines[missing][0])} for the positions {positions}"
+                f"the certificate has no value at {hertz(lines[missing][0])} for the "
+                f"positions {positions}"
             )
         return deviation
 
@@ -147,10 +158,15 @@ class SelfCheck(Procedure[SelfCheckSequence]):
         )  # fmt: skip
         checks = [vars(check) | {"passed": check.passed} for check in finding.checks]
         data = {
-            "frequency_hz": self.sequence.listed_hz, "positions": list(self.poses), **night.to_data(),
-            "deviation_db": finding.deviation_db, "checks": checks, "cause": finding.cause, "baseline": baseline,
+            "frequency_hz": self.sequence.listed_hz,
+            "positions": list(self.poses),
+            **night.to_data(),
+            "deviation_db": finding.deviation_db,
+            "checks": checks,
+            "cause": finding.cause,
+            "baseline": baseline,
             "ewma_db": finding.ewma_db,
-        }  # fmt: skip
+        }
         result = Result("self-check", data, finding.verdict, detail=self.criteria)
         if finding.cause:
             failed = ", ".join(check.name for check in finding.checks if not check.passed)

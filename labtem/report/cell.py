@@ -20,17 +20,25 @@ def cell_sections(data: dict[str, Any]) -> list[Section]:
         return "" if data.get(key) is None else text.format(data[key])
 
     method = "conformal map" if data["method"] == "conformal" else "finite elements"
-    field = facts({
-        "Impedance": f"{data['impedance_ohm']:.2f} Ω, by {method}",
-        "Point": f"{pair('at_m', 'g')} m",
-        "e0": f"{pair('e0', '.3f')} √Ω/m (V/m at 1 W)",
-        "h0": f"{pair('h0', '.5f')} A/m at 1 W",
-        "The standard's e0y": given("series_e0y", "{:.3f} √Ω/m, for 50 Ω"),
-        "The bench's e0": given("bench_e0", "{}"),
-        **{f"Uniform to ±{db} dB": f"{w:.3f} m wide, {h:.3f} m high" for db, (w, h) in data["uniform_region_m"].items()},
-        f"Septum for {data['wanted_impedance_ohm']:g} Ω": given("septum_width_for_impedance_m", "{:.4f} m wide"),
-        "Gain factor": given("gain_dbi", "{:.1f} dBi, seen from the apex"),
-    }, brief=True)  # fmt: skip
+    field = facts(
+        {
+            "Impedance": f"{data['impedance_ohm']:.2f} Ω, by {method}",
+            "Point": f"{pair('at_m', 'g')} m",
+            "e0": f"{pair('e0', '.3f')} √Ω/m (V/m at 1 W)",
+            "h0": f"{pair('h0', '.5f')} A/m at 1 W",
+            "The standard's e0y": given("series_e0y", "{:.3f} √Ω/m, for 50 Ω"),
+            "The bench's e0": given("bench_e0", "{}"),
+            **{
+                f"Uniform to ±{db} dB": f"{w:.3f} m wide, {h:.3f} m high"
+                for db, (w, h) in data["uniform_region_m"].items()
+            },
+            f"Septum for {data['wanted_impedance_ohm']:g} Ω": given(
+                "septum_width_for_impedance_m", "{:.4f} m wide"
+            ),
+            "Gain factor": given("gain_dbi", "{:.1f} dBi, seen from the apex"),
+        },
+        brief=True,
+    )
     found = [Section("Field", [field])]
     if loading := data.get("loading"):
         below = loading["field_rise_below_db"]
@@ -99,6 +107,7 @@ def cell_plot(field: TemField, data: dict[str, Any]) -> Plot:
             xlabel="x (m)",
             ylabel="y (m)",
             aspect="equal",
+            ylim=(0, section.height_m),
             title="Field; dashed: uniform to ±1 and ±2 dB",
         )
         axes.grid(False)

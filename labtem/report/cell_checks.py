@@ -11,13 +11,10 @@ from labtem.units import hertz
 def survey(outcome: Outcome) -> list[Section]:
     data = outcome.result.data
     frequency, predicted = data["frequency_hz"], data["resonances_predicted_hz"]
-    match = Section(
-        "Match", [line_plot("The worse port.", frequency, None, "VSWR", {"": data["vswr"]})]
-    )
+    over = frequency / 1e6, "Frequency (MHz)"  # on a linear axis, where resonances are even
+    match = Section("Match", [line_plot("The worse port.", *over, "VSWR", {"": data["vswr"]})])
     if (loss := data["insertion_loss_db"]) is not None:
-        match.items.append(
-            line_plot("From port a to port b.", frequency, None, "Insertion loss (dB)", {"": loss})
-        )
+        match.items.append(line_plot("Port a to port b.", *over, "Insertion loss (dB)", {"": loss}))
     profile = line_plot(
         "By time-domain transform of S11.", data["distance_m"], "Distance from port a (m)",
         "Impedance (Ω)", {"": data["impedance_ohm"]},
@@ -55,7 +52,8 @@ def transitions(outcome: Outcome) -> list[Section]:
         *((f"VSWR {port}", data[f"vswr_{port}"], ".3f") for port in "ab"),
         *((f"Reflection {port} (°)", data[f"reflection_{port}_deg"], ".1f") for port in "ab"),
         rows=np.unique(np.linspace(0, len(frequency) - 1, 8).round().astype(int)),
-        caption="transitions.csv has every frequency; name it as cell.transitions in the bench file.",
+        caption="transitions.csv has every frequency; name it as cell.transitions in "
+        "the bench file.",
         brief=True,
     )
     curves = {f"Port {port}": data[f"vswr_{port}"] for port in "ab"}

@@ -162,6 +162,7 @@ def _method(found: Assessment) -> Table:
         "RBW": ", ".join(hertz(rbw) for rbw in np.unique(scan.rbw_hz) if rbw),
         "Detector": ", ".join(DETECTORS[i] for i in np.unique(scan.detector)) * by_analyser,
         "e0": f"{span} √Ω/m, {found.bench.cell.e0_source}",
-        "Site": f"{site.distance_m:g} m, EUT at {site.eut_height_m:g} m, antenna {low:g}–{high:g} m",
+        "Site": f"{site.distance_m:g} m, EUT at {site.eut_height_m:g} m, antenna "
+                f"{low:g}–{high:g} m",
         "Drift of position 1": "" if found.drift_db is None else f"{found.drift_db:+.2f} dB",
     })  # fmt: skip

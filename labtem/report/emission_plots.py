@@ -56,7 +56,9 @@ def pattern_plots(found: Assessment) -> list[Plot]:
             "From the front": ((c, s, 0 * c), "right top left bottom"),
             "From the right": ((0 * c, s, -c), "back top front bottom"),
         }
-        panels = figure.subplots(1, 3, subplot_kw={"projection": "polar"})
+        figure.set_layout_engine(None)  # it would draw everything twice
+        margins = {"left": 0.06, "right": 0.94, "bottom": 0.1, "top": 0.84, "wspace": 0.55}
+        panels = figure.subplots(1, 3, subplot_kw={"projection": "polar"}, gridspec_kw=margins)
         ceiling = 5 * np.ceil(top / 5)
         for axes, (title, (direction, faces)) in zip(panels, views.items(), strict=True):
             axes.plot(angle, np.maximum(level(*direction), ceiling - _RANGE_DB))
@@ -75,7 +77,8 @@ def pattern_plots(found: Assessment) -> list[Plot]:
         scale = cm.ScalarMappable(
             colors.Normalize(max(field.min(), top - _RANGE_DB), top), "viridis"
         )
-        axes = figure.add_subplot(projection="3d")
+        figure.set_layout_engine(None)
+        axes = figure.add_axes((0, 0.04, 0.8, 0.96), projection="3d")
         axes.plot_surface(
             size * z,
             size * x,
@@ -85,7 +88,7 @@ def pattern_plots(found: Assessment) -> list[Plot]:
             linewidth=0.3,
         )
         axes.view_init(22, 35)
-        reach = {
+        reach: dict[str, Any] = {
             f"{name}{what}": value
             for name in "xyz"
             for what, value in (("lim", (-1, 1)), ("ticks", []))
@@ -99,7 +102,7 @@ def pattern_plots(found: Assessment) -> list[Plot]:
         )
         for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
             axis.labelpad = -12
-        figure.colorbar(scale, ax=axes, label="dBµV/m", shrink=0.7)
+        figure.colorbar(scale, cax=figure.add_axes((0.82, 0.2, 0.03, 0.6)), label="dBµV/m")
 
     what = f"at {hertz(found.frequency_hz[row])} and {found.site.distance_m:g} m"
     return [

@@ -16,7 +16,8 @@ def probe_calibration(outcome: Outcome) -> list[Section]:
     table = columns(
         ("Frequency", frequency, "Hz"),
         *((f"{name} (dB)", values, "+.2f") for name, values in factors.items()),
-        caption="Add these to the probe's reading. probe-factors.csv holds them for other sequences.",
+        caption="Add these to the probe's reading. probe-factors.csv holds them for "
+        "other sequences.",
         brief=True,
     )
     found = [
@@ -67,8 +68,10 @@ def field_verification(outcome: Outcome) -> list[Section]:
     frequency = data["frequency_hz"]
     worst = {
         "Grid": f"{len(data['grid_m'])} points at {len(frequency)} frequencies",
-        "Largest deviation": f"{data['deviation_db'].max():.2f} dB (under {criteria.deviation:g} dB is wanted)",
-        "Largest secondary": f"{data['secondary_db'].max():.1f} dB ({criteria.secondary:g} dB is allowed)",
+        "Largest deviation": f"{data['deviation_db'].max():.2f} dB (under {criteria.deviation:g} "
+        "dB is wanted)",
+        "Largest secondary": f"{data['secondary_db'].max():.1f} dB ({criteria.secondary:g} "
+        "dB is allowed)",
         "e0": f"{data['e0'].min():.2f} to {data['e0'].max():.2f} √Ω/m",
     }
     share = f"met at {100 * criteria.share_of_points:g} % of the points"
@@ -134,15 +137,24 @@ def immunity(outcome: Outcome) -> list[Section]:
         brief=True,
     )
     am, monitor = sequence.modulation, sequence.monitor
-    method = facts({
-        "Field": f"{sequence.field:g} V/m, " + ("by the forward-power table" if sequence.forward_power else "by net power"),
-        "Modulation": f"{100 * am.depth:g} % AM at {number(am.rate, 'Hz')}" if am.depth else "none",
-        "Dwell": f"{sequence.dwell:g} s",
-        "Watched by": f"{monitor.function}, {monitor.min:g} to {monitor.max:g}" if monitor else "the operator",
-    } | {
-        f"Position {n}": f"{p.up} up, {p.toward_port} toward the port, tilt {p.tilt:g}°, turn {p.turn:g}°"
-        for n, p in enumerate(sequence.positions, 1)
-    })  # fmt: skip
+    method = facts(
+        {
+            "Field": f"{sequence.field:g} V/m, "
+            + ("by the forward-power table" if sequence.forward_power else "by net power"),
+            "Modulation": f"{100 * am.depth:g} % AM at {number(am.rate, 'Hz')}"
+            if am.depth
+            else "none",
+            "Dwell": f"{sequence.dwell:g} s",
+            "Watched by": f"{monitor.function}, {monitor.min:g} to {monitor.max:g}"
+            if monitor
+            else "the operator",
+        }
+        | {
+            f"Position {n}": f"{p.up} up, {p.toward_port} toward the port, tilt {p.tilt:g}°, "
+            f"turn {p.turn:g}°"
+            for n, p in enumerate(sequence.positions, 1)
+        }
+    )
     return [
         Section("Failures", [table] if len(upset) else []),
         Section("Exposure", [Plot("The field that was reached at each step.", draw), method]),

@@ -15,12 +15,13 @@ from labtem.formats.text import printable
 from labtem.formats.writers import write_text
 from labtem.report.model import Page, Plot, Table
 
+_COLOURS = ["#1f5fa8", "#d9730d", "#2e8b57", "#7b4fa3", "#17a2b8", "#8c564b", "#6b7280"]
 _STYLE: Any = {
     "font.size": 9, "text.parse_math": False, "text.usetex": False, "axes.grid": True,
     "grid.color": "#e2e5e9", "axes.axisbelow": True, "axes.spines.top": False,
     "axes.spines.right": False, "legend.frameon": False, "lines.linewidth": 1.2,
     "lines.markersize": 4, "path.simplify": False, "axes.formatter.useoffset": False,
-    "axes.prop_cycle": "cycler(color=['#1f5fa8', '#d9730d', '#2e8b57', '#7b4fa3', '#6b7280'])",
+    "axes.prop_cycle": f"cycler(color={_COLOURS})",
 }  # fmt: skip
 
 

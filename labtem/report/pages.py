@@ -50,12 +50,15 @@ def _equipment(outcome: Outcome) -> Section:
     identities = outcome.facts.get("identities", {})
     rows = [
         [
-            role, identities.get(role, given.driver), given.serial or _serial(identities.get(role, "")),
-            str(given.calibrated or "–"), str(given.calibration_due or "–"),
+            role,
+            identities.get(role, given.driver),
+            given.serial or _serial(identities.get(role, "")),
+            str(given.calibrated or "–"),
+            str(given.calibration_due or "–"),
         ]
         for role, given in outcome.bench.roles.items()
         if role in identities or not identities
-    ]  # fmt: skip
+    ]
     header = ["Role", "Identity", "Serial number", "Calibrated", "Due"]
     return Section("Equipment", [Table(header, rows, numeric_from=3)] if rows else [])
 
@@ -63,7 +66,7 @@ def _equipment(outcome: Outcome) -> Section:
 def _serial(identity: str) -> str:
     """IEEE 488.2 has it third of four."""
     parts = identity.split(",")
-    return parts[2].strip() if len(parts) > 3 else "–"
+    return parts[2].strip() if len(parts) > 2 else "–"
 
 
 def last_self_check(outcome: Outcome) -> str:
@@ -81,7 +84,8 @@ def _record(outcome: Outcome) -> Section:
         "Size": " × ".join(f"{side:g}" for side in eut.size) + " m" if eut.size else "",
         "Notes": eut.notes,
         "Bench": outcome.bench.name,
-        "Cell": f"{cell.name or cell.kind.upper()}; e0 {cell.e0_source}" * ("last_self_check" in known),
+        "Cell": f"{cell.name or cell.kind.upper()}; e0 "
+                f"{cell.e0_source}" * ("last_self_check" in known),
         "Corrections": "; ".join(dict.fromkeys(map(str, parts))),
         "Last self-check": last_self_check(outcome),
         "Started": moment(known.get("started")),

@@ -12,8 +12,8 @@ from labtem.runner.steps import Step
 from labtem.units import Array
 
 _SHADES = {"top": "#fde3c8", "front": "#d3e3f3", "right": "#d5eedd"}
-# Looking from the port, a little from above and from the right.
-_VIEW = rotation(X, 18) @ rotation(Y, -22)
+# Looking from the port, from above and a little from the right.
+_VIEW = rotation(X, 28) @ rotation(Y, -14)
 
 
 def placement_page(steps: list[Step], title: str, size_m: tuple[float, ...] | None) -> Page:
@@ -25,19 +25,13 @@ def placement_page(steps: list[Step], title: str, size_m: tuple[float, ...] | No
             placed[-1][2][step.key.position] = None
     # A thin EUT is drawn thicker, so that every face has room for its name.
     half = np.maximum(np.divide(size_m, max(size_m)), 0.55) if size_m else np.array([1, 0.6, 0.8])
-    sections = [
-        Section(
-            f"☐ Placement {count}: position{'s' * (len(positions) > 1)} {', '.join(map(str, positions))}",
-            [
-                Plot(
-                    placement.instruction(subject),
-                    partial(_draw, placement.rotation(), half),
-                    (5, 2.3),
-                )
-            ],
+    sections = []
+    for count, (placement, subject, positions) in enumerate(placed, 1):
+        served = f"position{'s' * (len(positions) > 1)} {', '.join(map(str, positions))}"
+        plot = Plot("Seen from the port.", partial(_draw, placement.rotation(), half), (4, 2))
+        sections.append(
+            Section(f"☐ Placement {count}: {served}", [placement.instruction(subject), plot])
         )
-        for count, (placement, subject, positions) in enumerate(placed, 1)
-    ]
     note = "Place with every motor at zero. Left and right are as seen when facing the EUT's front."
     return Page(
         f"Placements: {title}", sections, note if placed else "No hand placement is needed."
@@ -56,7 +50,7 @@ def _draw(turned: Array, half: Array, figure: Any) -> None:
         color="#eceef1",
     )
     for name, normal in FACES.items():
-        if (_VIEW @ turned @ normal)[2] > 0:
+        if (_VIEW @ turned @ normal)[2] > 0.05:
             u, v = np.roll(normal, 1), np.roll(normal, 2)
             corners = (
                 np.array([normal + u + v, normal + u - v, normal - u - v, normal - u + v]) * half
@@ -74,5 +68,5 @@ def _draw(turned: Array, half: Array, figure: Any) -> None:
     start, end = flat([(0, floor, 1.3), (0, floor, 3)])
     axes.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "linewidth": 2})
     axes.text(*end, "to the port ", ha="right", va="center")
-    axes.set(aspect="equal", xlim=(-3.4, 3.4), ylim=(floor - 1.1, 0.5 - floor))
+    axes.set(aspect="equal", xlim=(-3.4, 3.4), ylim=(floor - 1.6, 0.5 - floor))
     axes.axis("off")

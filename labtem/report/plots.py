@@ -37,12 +37,12 @@ def curve(axes: Any, x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) 
     axes.plot(x[kept], y[kept], label=label, **({"marker": "o"} if len(x) <= 60 else {}) | style)
 
 
-def frequency_axis(axes: Any, frequency_hz: Array, linear: bool = False) -> None:
+def frequency_axis(axes: Any, frequency_hz: Array) -> None:
     """For curves drawn against MHz."""
     from matplotlib import ticker
 
     axes.set_xlabel("Frequency (MHz)")
-    if _is_wide(frequency_hz) and not linear:
+    if _is_wide(frequency_hz):
         axes.set_xscale("log")
         steps = (1, 2, 3, 5) if frequency_hz[-1] < 1e3 * frequency_hz[0] else (1,)
         axes.xaxis.set_major_locator(ticker.LogLocator(subs=steps))

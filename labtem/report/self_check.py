@@ -56,11 +56,13 @@ def sections(outcome: Outcome) -> list[Section]:
 def nights_table(entries: list[Entry]) -> Table:
     rows = [
         [
-            moment(entry.at), entry.verdict + ", baseline" * bool(entry.detail.get("baseline")),
-            " ".join(entry.detail["reasons"][:1]), number(_check(entry, ("level",)).get("value"), "+.2f"),
+            moment(entry.at),
+            entry.verdict + ", baseline" * bool(entry.detail.get("baseline")),
+            " ".join(entry.detail["reasons"][:1]),
+            number(_check(entry, ("level",)).get("value"), "+.2f"),
         ]
         for entry in entries
-    ]  # fmt: skip
+    ]
     return Table(["Night", "Verdict", "Note", "Worst line (dB)"], rows, brief=True, numeric_from=3)
 
 
@@ -113,5 +115,8 @@ def _charts(nights: list[Entry]) -> list[Plot]:
             dates.ConciseDateFormatter(panels[-1].xaxis.get_major_locator())
         )
 
-    caption = "Red lines are the limits in force, crosses the nights outside them, grey lines the baselines."
+    caption = (
+        "Red lines are the limits in force, crosses the nights outside them, grey lines "
+        "the baselines."
+    )
     return [Plot(caption, draw, (8, 0.4 + 1.4 * len(shown)), raster=True)] if shown else []

@@ -209,7 +209,10 @@ class Run:
 
     def tally(self) -> list[dict[str, Any]]:
         """How many readings count in each stage and position, in the order taken."""
-        query = f"SELECT stage, position, count(*) FROM readings WHERE {_STANDING} GROUP BY 1, 2 ORDER BY min(id)"
+        query = (
+            f"SELECT stage, position, count(*) FROM readings WHERE {_STANDING} GROUP BY 1, 2 "
+            "ORDER BY min(id)"
+        )
         return [
             dict(zip(("stage", "position", "readings"), row, strict=True))
             for row in self._rows(query)

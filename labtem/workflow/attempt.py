@@ -55,11 +55,13 @@ class Attempt:
             left = roles_of([s for s in self._steps if not (stored and stored.find(s.key))], bench)
             if unhomed := [role for role in left if self.kit.unhomed(role)]:
                 raise InputError(
-                    f"the {unhomed[0]} has no homing, so someone must confirm its zero, but no terminal is attached to ask at"
+                    f"the {unhomed[0]} has no homing, so someone must confirm its zero, but no "
+                    "terminal is attached to ask at"
                 )
             if "operator" in left:
                 raise InputError(
-                    "this run needs an operator (see `labtem check`), but no terminal is attached to ask at"
+                    "this run needs an operator (see `labtem check`), but no terminal is "
+                    "attached to ask at"
                 )
         if not simulation:
             stack.enter_context(holding(locks))

@@ -1,6 +1,7 @@
 """All that a cell's geometry says about it."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -36,15 +37,20 @@ def read_cell(bench: Path | None, geometry_m: dict[str, float], point_m: dict[st
 
 
 def describe_cell(cell: Cell, wanted_ohm: float, box: Box | None) -> dict[str, Any]:
-    section, field, at = cell.section, cell.field, cell.point
-    if not (section and field and cell.geometry):
+    section, at = cell.section, cell.point
+    if not (section and cell.geometry):
         raise InputError("the bench file has no [cell.geometry]")
+    # The solvers spend much of their time outside the interpreter's lock.
+    with ThreadPoolExecutor(1) as pool:
+        width = pool.submit(septum_width_for, section, wanted_ohm)
+        field, cutoff_hz = cell.field, cell.cutoff_hz
+    assert field
     warnings = []
     if not field.converged:
         warnings.append("The field solution did not converge: two meshes differ by over 0.2 %.")
     septum_width = None
     try:
-        septum_width = septum_width_for(section, wanted_ohm)
+        septum_width = width.result()
     except InputError as error:
         warnings.append(f"{str(error)[0].upper()}{str(error)[1:]}.")
     data: dict[str, Any] = {
@@ -57,7 +63,7 @@ def describe_cell(cell: Cell, wanted_ohm: float, box: Box | None) -> dict[str, A
         "uniform_region_m": {str(db): field.uniform_region_m(db, at) for db in (1, 2)},
         "wanted_impedance_ohm": wanted_ohm,
         "septum_width_for_impedance_m": septum_width,
-        "cutoff_hz": cell.cutoff_hz,
+        "cutoff_hz": cutoff_hz,
         "resonance_hz": cell.resonance_hz,
         "windows_hz": windows_hz(cell.resonance_hz),
         "warnings": warnings,

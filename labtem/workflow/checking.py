@@ -18,11 +18,16 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
         durations_s(steps, job.bench), lambda item: item[0].key[:2]
     ):
         own, told, seconds = zip(*group, strict=True)
-        listed.append({
-            "stage": stage, "position": position or None, "readings": len(own), "seconds": sum(seconds),
-            "angles_deg": own[0].pose.angles_deg if own[0].pose else {},
-            "instructions": [text for texts in told for text in texts],
-        })  # fmt: skip
+        listed.append(
+            {
+                "stage": stage,
+                "position": position or None,
+                "readings": len(own),
+                "seconds": sum(seconds),
+                "angles_deg": own[0].pose.angles_deg if own[0].pose else {},
+                "instructions": [text for texts in told for text in texts],
+            }
+        )
     if sheet:
         from labtem.report.html import write_page
         from labtem.report.placement import placement_page

@@ -15,8 +15,10 @@ from labtem.workflow.simulating import DEFAULT_BENCH, DEFAULT_WORLD, served, sta
 from labtem_drivers import AxisError, DriverError
 
 _ADVICE = {
-    "refused|cannot open": "Check that it is on, its cable, the address and port, and that no other program holds it.",
-    "no reply": "Check the address, the baud rate and that remote control is on, or raise `timeout`.",
+    "refused|cannot open": "Check that it is on, its cable, the address and port, and that no "
+    "other program holds it.",
+    "no reply": "Check the address, the baud rate and that remote control is on, or "
+    "raise `timeout`.",
     "it reports": "Those errors are now cleared; run the doctor again.",
 }
 

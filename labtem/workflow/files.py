@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,7 +63,8 @@ def analyse_files(
     ):
         if ambient:
             raise InputError("--ambient is for exports; a table has a `stage` column for that")
-        stages, notes, mark = read_readings(sheet, wanted.the_scheme), [], marks(sheet)
+        stages, mark = read_readings(sheet, wanted.the_scheme), marks(sheet)
+        notes: list[str] = []
     else:
         options = Options(frequency_unit, level_unit, trace, drive_dbm)
         stages, notes = _exports(paths, [*map(Path, ambient)], wanted.the_scheme, options)
@@ -100,7 +102,9 @@ def _bench(path: str | Path | None, e0: ArrayLike | None, scheme: Scheme) -> Ben
         raise InputError("give the cell's --e0 in √Ω/m, or a --bench that has it")
     document = Document.read(Path(path)) if path else Document(File("the options", b""))
     kind = "tem" if scheme.channels == HYBRID else "gtem"
-    data = document.data() if path else {"name": "not given", "cell": {"kind": kind}}
+    data: dict[str, Any] = (
+        document.data() if path else {"name": "not given", "cell": {"kind": kind}}
+    )
     if e0 is not None and isinstance(data.get("cell"), dict):
         field_direction(e0)
         data["cell"].pop("measured", None)

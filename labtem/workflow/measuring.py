@@ -57,7 +57,8 @@ def run_sequence(
     nightly, simulated = job.name == "self-check", simulate or bool(job.bench.simulator)
     if (history or baseline) and not nightly:
         raise InputError(
-            "--history and --baseline are for a self-check; a bench file names its history as self_check.history"
+            "--history and --baseline are for a self-check; a bench file names its history as "
+            "self_check.history"
         )
     kept = (
         History(Path(history))
@@ -119,7 +120,8 @@ def resume_run(
         ):
             if not accept_changes:
                 raise InputError(
-                    f"the bench has changed since the run began ({changes}, in {file}); undo that, or give --accept-changes"
+                    f"the bench has changed since the run began ({changes}, in {file}); undo "
+                    "that, or give --accept-changes"
                 )
             job = Job.load(job.documents["sequence"], new)
         if simulation:
@@ -136,7 +138,8 @@ def resume_run(
             stored.set_fact("bench_file", str(file.resolve()))
             stored.note(
                 "warning",
-                f"The bench changed during the run ({changes}); all readings are analysed with the new one.",
+                f"The bench changed during the run ({changes}); all readings are analysed with "
+                "the new one.",
             )
         attempt.measure(stored, resuming=True)
         return publish(stored, job)

@@ -1,4 +1,4 @@
-"""Keeps the self-check history: the reference for tonight, tonight's entry, and the last verdict."""
+"""Keeps the self-check history: tonight's reference and entry, and the last verdict."""
 
 import datetime
 from collections.abc import Iterable
@@ -125,6 +125,7 @@ def last_self_check(bench: Bench, history: History, simulated: bool) -> dict[str
         )
     if cause:
         raise BenchFault(
-            f"bench '{bench.name}' may not measure: {cause}. Run the self-check, or change [self_check] in the bench file"
+            f"bench '{bench.name}' may not measure: {cause}. Run the self-check, or change "
+            "[self_check] in the bench file"
         )
     return {"at": last.at, "verdict": last.verdict} if last else None

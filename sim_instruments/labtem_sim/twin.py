@@ -50,7 +50,7 @@ class Twin:
     def dispatch(self, line: str) -> Reply:
         for handler in self._handlers:
             if match := handler.pattern.fullmatch(line):
-                return handler(self, *match.groups())  # type: ignore[no-any-return]
+                return handler(self, *match.groups())
         return self.unknown(line)
 
     def respond(self, line: str) -> bytes:

@@ -50,8 +50,8 @@ class World:
         self.counts = {"reading": 0, "move": 0, "placement": 0}
         self._poses_seen: list[bytes] = []
         self._drift = 1 + 1e-6 * spec.night.frequency_ppm * self.random.normal()
-        self._tonight_db = spec.night.common_db * self.random.normal()
-        self._tonight_db += spec.night.per_line_db * self.random.normal(size=1009)
+        common_db = spec.night.common_db * self.random.normal()
+        self._tonight_db = common_db + spec.night.per_line_db * self.random.normal(size=1009)
 
     def strikes(self, fault: str, counter: str) -> bool:
         return self.faults.get(fault) == self.counts[counter]
@@ -86,7 +86,7 @@ class World:
         return np.union1d(comb, source.tones_hz)
 
     def transitions(self, frequency_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each lossless transition's reflection from inside, its transmission, and half the line."""
+        """Each lossless transition's reflection from inside and transmission, and half the line."""
         cell = self.spec.cell
         inside = np.full(2, (50 - cell.impedance_ohm) / (50 + cell.impedance_ohm), complex)
         if cell.vswr:
