@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -66,26 +67,42 @@ class ScpiAnalyser(ScpiDriver):
         self.raise_errors()
         if not (found := self.detector).upper().startswith(word):
             raise DriverError(f"the detector was set to {word}, but reads back as {found[:20]!r}")
+        return {
+            **self._confirm_span(sweep),
+            "rbw_hz": confirm("the RBW", sweep.rbw_hz, self.rbw_hz, 0.11 * sweep.rbw_hz),
+            "attenuation_db": confirm("attenuation", sweep.attenuation_db, self.attenuation_db, 5),
+            "detector": sweep.detector,
+            "sweeps": sweep.sweeps,
+        }
+
+    def _confirm_span(self, sweep: Sweep) -> dict[str, Any]:
         slack_hz = max(sweep.rbw_hz / 20, 1)
         return {
             "start_hz": confirm("the start", sweep.start_hz, self.start_hz, slack_hz),
             "stop_hz": confirm("the stop", sweep.stop_hz, self.stop_hz, slack_hz),
-            "rbw_hz": confirm("the RBW", sweep.rbw_hz, self.rbw_hz, 0.11 * sweep.rbw_hz),
-            "attenuation_db": confirm("attenuation", sweep.attenuation_db, self.attenuation_db, 5),
             "sweep_time_s": self.sweep_time_s,
-            "detector": sweep.detector,
-            "sweeps": sweep.sweeps,
         }
+
+    def _set_up(self, sweep: Sweep) -> dict[str, Any]:
+        """Send no more than has changed."""
+        old, settings = self._in_force or (None, {})
+        self._in_force = None
+        moved = old and replace(old, start_hz=sweep.start_hz, stop_hz=sweep.stop_hz) == sweep
+        if old != sweep and moved and sweep.detector == "peak" and not sweep.time_s:
+            self.start_hz, self.stop_hz = sweep.start_hz, sweep.stop_hz
+            self.raise_errors()
+            settings = settings | self._confirm_span(sweep)
+        elif old != sweep:
+            settings = self.configure(sweep)
+        self._in_force = sweep, settings
+        return settings
 
     def sweep_once(self, expected_s: float) -> None:
         self.write("INIT")
         self.wait_until_done(expected_s)
 
     def measure(self, sweep: Sweep) -> Trace:
-        if self._in_force is None or self._in_force[0] != sweep:
-            self._in_force = None
-            self._in_force = sweep, self.configure(sweep)
-        settings = self._in_force[1]
+        settings = self._set_up(sweep)
         held, overloaded = np.full(sweep.points, -np.inf), False
         # Holding the maximum here works alike on every model, and checks each sweep for overload.
         for _ in range(sweep.sweeps):
@@ -191,7 +208,7 @@ class TinySa(Driver):
     def _send(self, command: str) -> None:
         """Skip to the command's own echo, so that nothing older is taken for its reply."""
         self.write(command)
-        for _ in range(50):
+        for _ in range(1000):  # each point of a stale scan may hold a line feed
             if self.read().endswith(command):
                 return
         raise DriverError(f"it did not echo '{command}'")

@@ -190,7 +190,9 @@ class StandardField:
                 )
             gain = forward - level
             level += short - _APPROACH_DB * (count == 1 and short > 2 * _APPROACH_DB)
-        raise self._fault(f"the field did not settle in {_MOST_READINGS} readings", trail)
+        sag_db = transmitter.powers(trail[0])[0] - trail[0]["generator_dbm"] - gain
+        cause = "amplifier compression" if sag_db > 0.2 else "an unsteady source or sensor"
+        raise self._fault(f"the field did not settle in {_MOST_READINGS} readings: {cause}", trail)
 
     def _trouble(self, trail: list[dict[str, float]], forward: float, net: float) -> str | None:
         transmitter, given = self.transmitter, self.transmitter.given

@@ -1,6 +1,7 @@
 """The nightly self-check against a reference radiator (TN 1319, sections 6.2 and 8)."""
 
 import hashlib
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class SelfCheck(Procedure[SelfCheckSequence]):
     simulated_bench = "benches/gtem-motorised.toml"
     simulated_world = "worlds/reference-radiator.toml"
 
-    @property
+    @cached_property
     def poses(self) -> dict[int, Pose]:
         poses = motor_poses(get_scheme(self.sequence.scheme).rotations, self.bench.motors)
         return poses or {1: Pose()}

@@ -45,6 +45,7 @@ class Axis:
         self._from = self._to = self._start = self._end = 0.0
         self._looks_left = 0
         self.stalled = False
+        self.zero = 0.0  # where a controller that counts steps takes zero to be
 
     @property
     def angle(self) -> float:
@@ -72,6 +73,11 @@ class Axis:
     def finish(self) -> None:
         self._looks_left = 0
         self._clock.wait_until(self._end)
+
+    def turn_by_hand_to(self, angle: float) -> None:
+        """No steps are sent, so the controller's count does not change."""
+        self.zero += angle - self.angle
+        self.halt_at(angle)
 
     def halt_at(self, angle: float) -> None:
         self._from = self._to = angle

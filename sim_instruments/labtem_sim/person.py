@@ -66,7 +66,7 @@ class Operator(Twin):
             )
         elif "zero mark" in text:
             for axis in world.stage.axes.values():
-                axis.halt_at(0)
+                axis.turn_by_hand_to(0)
         elif "back to normal" not in text:
             return "WHAT?"
         return "DONE"

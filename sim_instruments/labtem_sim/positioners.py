@@ -47,10 +47,6 @@ class Grbl(Controller):
     _locked = True
     _feed: float | None = None
 
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
-        self._zero = dict.fromkeys("XYZ", 0.0)
-
     def opened(self) -> bytes:
         self.reset()
         time.sleep(1.5 * self.world.clock.scale)
@@ -62,7 +58,8 @@ class Grbl(Controller):
     @command("\x18")
     def reset(self) -> Reply:
         self.hold()
-        self._zero = {name: self.axis(name).angle for name in "XYZ"}
+        for axis in map(self.axis, "XYZ"):
+            axis.zero = axis.angle
         self._locked, self._feed = True, None
         return self._BANNER
 
@@ -74,7 +71,7 @@ class Grbl(Controller):
 
     @command(r"\?")
     def report(self) -> Reply:
-        place = ",".join(f"{self.axis(name).angle - self._zero[name]:.3f}" for name in "XYZ")
+        place = ",".join(f"{axis.angle - axis.zero:.3f}" for axis in map(self.axis, "XYZ"))
         moving = [self.axis(name).look() for name in "XYZ"]
         return (
             f"<{'Alarm' if self._locked else 'Run' if any(moving) else 'Idle'}|MPos:{place}|FS:0,0>"
@@ -87,7 +84,7 @@ class Grbl(Controller):
             return "[MSG:Caution: Unlocked]\r\nok"
         for name in "XYZ":
             self.axis(name).go(0)
-            self._zero[name] = 0
+            self.axis(name).zero = 0
         return self.dwell()
 
     @command(r"G4 ?P[\d.]+")
@@ -102,7 +99,7 @@ class Grbl(Controller):
         if self._locked or not self._feed:
             return "error:9" if self._locked else "error:22"
         for name, target in re.findall(f"([XYZ]){_ANGLE}", targets):
-            if not self.go(self.axis(name), float(target) + self._zero[name], self._feed / 60):
+            if not self.go(self.axis(name), float(target) + self.axis(name).zero, self._feed / 60):
                 return f"ok\r\n{self.reset()!s}"
         return "ok"
 

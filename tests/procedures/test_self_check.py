@@ -1,0 +1,148 @@
+import shutil
+import sqlite3
+import sys
+from contextlib import closing
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from labtem.store.history import Entry, History
+from support import SEQUENCES, witness
+
+LINES = {"bands": [{"start": "50 MHz", "stop": "400 MHz", "step": "100 MHz"}], "scheme": "iec-3"}
+MOTORISED = "GTEM with rotator"
+
+
+@pytest.fixture
+def night(labtem, edit):
+    def call(*flags, **changes):
+        sequence = edit("self-check.toml", **LINES | changes)
+        return labtem("run", sequence, "--simulate", "--history", "history", "--json", *flags)
+
+    return call
+
+
+def test_the_shipped_sequence(labtem):
+    def run(*flags):
+        return labtem("run", SEQUENCES / "self-check.toml", "--simulate", "--history", "h", *flags)
+
+    assert [run("--baseline").code, run().code] == [0, 0]
+    lossy = run("--fault", "cable-loss=3")
+    assert lossy.code == 1 and "a flat loss: check the cable" in lossy.out
+
+
+def test_each_simulated_fault_is_named_and_stays_out_of_the_reference(night):
+    night("--baseline")
+    causes = {
+        "ripple": "ripple", "axis-slip": "position", "raised-floor": "raised-floor",
+        "reflection": "reflection", "radiator-off": "silence",
+    }  # fmt: skip
+    assert {fault: night("--fault", fault).json["cause"] for fault in causes} == causes
+    assert night().code == 0
+
+
+def test_the_floor_is_the_receivers_own_and_not_a_lines_skirt(night):
+    # −174 dBm/Hz, 120 kHz, 14 dB noise figure, 10 dB attenuation, 8 dB crest, about 1 dB of cable.
+    assert night().json["floor_dbm"] == pytest.approx([-90.3] * 4, abs=1)
+
+
+def test_charts_start_with_enough_nights_and_catch_what_the_tolerance_does_not(night):
+    assert night("--baseline", chart_nights=8).code == 0
+    assert [night(chart_nights=8).code for _ in range(7)] == [0] * 7
+    found = night("--fault", "cable-loss=1", chart_nights=8).json
+    assert found["cause"] == "flat-loss"
+    assert {c["name"]: c["passed"] for c in found["checks"]}.items() >= {
+        "level": True,
+        "level chart": False,
+    }.items()
+
+
+def test_a_new_baseline_after_a_repair_keeps_the_history_which_can_be_rebuilt(night, labtem):
+    lossy = "--fault", "cable-loss=3"
+    night("--baseline")
+    night(*lossy)
+    night(*lossy, "--baseline", "--by", "night shift", "--reason", "longer cable")
+    assert night(*lossy).code == 0
+    assert night("--fault", "stall").code == 3
+    before = labtem("history", "history", "--json").json["nights"]
+    assert [n["verdict"] for n in before] == ["pass", "fail", "pass", "pass", "error"]
+    assert before[2]["baseline"] == {"by": "night shift", "reason": "longer cable"}
+    assert "longer cable" in Path("history/history.html").read_text("utf-8")
+
+    Path("history/history.sqlite").write_bytes(b"damaged" * 999)
+    assert "--rebuild" in labtem("history", "history").err
+    assert labtem("history", "history", "--rebuild", "--json").json["nights"] == before
+
+
+def test_a_dead_radiator_cannot_become_the_baseline(night):
+    assert night("--baseline", "--fault", "radiator-off").code == 1
+    assert night().code == 4
+
+
+def test_simulated_nights_and_real_ones_stay_apart(night):
+    night("--baseline")
+    with closing(sqlite3.connect("history/history.sqlite")) as database, database:
+        database.execute("UPDATE nights SET simulated = 0")
+    assert night().code == 4
+
+
+def test_a_certificate_is_a_reference_for_a_driven_dipole(night):
+    driven = {
+        "drive": "0 dBm",
+        "scheme": "gtem-6",
+        "bands": None,
+        "frequencies": ["100 MHz", "200 MHz"],
+    }
+    night("--out", "first", **driven)
+    shutil.rmtree("history")
+    truth = witness("first")["truth"]
+    rows = [
+        f"{f},{p}\n"
+        for f, p in zip(truth["frequency_hz"], truth["radiated_power_dbm"], strict=True)
+    ]
+    Path("certificate.csv").write_text("frequency_hz,radiated_power_dbm\n" + "".join(rows))
+    assert night(certificate="certificate.csv", **driven).code == 0
+    assert night("--fault", "cable-loss=3", certificate="certificate.csv", **driven).code == 1
+
+
+def test_machines_are_told(night):
+    Path("alert.py").write_text("import os\nopen('told', 'w').write(os.environ['LABTEM_MESSAGE'])")
+    flags = "--junit", "out.xml", "--on-failure", f'"{sys.executable}" alert.py'
+
+    def counts():
+        suite = ElementTree.parse("out.xml").getroot()
+        return int(suite.get("failures")), int(suite.get("errors"))
+
+    night("--baseline", *flags)
+    assert counts() == (0, 0) and not Path("told").exists()
+    night("--fault", "cable-loss", *flags)
+    assert counts() == (2, 0) and "flat loss" in Path("told").read_text()
+    night("--fault", "stall", *flags)
+    assert counts() == (0, 1) and "stalled" in Path("told").read_text()
+
+
+@pytest.mark.reports
+@pytest.mark.parametrize(
+    ("verdict", "policy", "expected"),
+    [
+        ("pass", {"require_pass": True}, "pass, 2020-02-03"),
+        ("fail", {}, "fail, 2020-02-03"),
+        (
+            "fail",
+            {"require_pass": True},
+            "may not measure: its last self-check, on 2020-02-03, ended as: fail",
+        ),
+        ("pass", {"max_age": "2 days"}, "is too old"),
+    ],
+)
+def test_a_measurement_states_the_last_self_check_or_is_refused(
+    labtem, edit, verdict, policy, expected
+):
+    History(Path("history")).record(
+        [Entry("1", "2020-02-03T02:00:00.000+00:00", MOTORISED, True, "", verdict)]
+    )
+    bench = edit("benches/gtem-motorised.toml", self_check=policy | {"history": "../history"})
+    ended = labtem("run", SEQUENCES / "iec-3.toml", "--simulate-bench", bench, "--out", "run")
+    assert ended.code == (0 if "," in expected[:5] else 3)
+    assert expected in (ended.err if ended.code else Path("run/report.html").read_text("utf-8"))
