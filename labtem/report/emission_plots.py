@@ -56,7 +56,6 @@ def pattern_plots(found: Assessment) -> list[Plot]:
             "From the front": ((c, s, 0 * c), "right top left bottom"),
             "From the right": ((0 * c, s, -c), "back top front bottom"),
         }
-        figure.set_layout_engine(None)  # it would draw everything twice
         margins = {"left": 0.06, "right": 0.94, "bottom": 0.1, "top": 0.84, "wspace": 0.55}
         panels = figure.subplots(1, 3, subplot_kw={"projection": "polar"}, gridspec_kw=margins)
         ceiling = 5 * np.ceil(top / 5)
@@ -77,7 +76,6 @@ def pattern_plots(found: Assessment) -> list[Plot]:
         scale = cm.ScalarMappable(
             colors.Normalize(max(field.min(), top - _RANGE_DB), top), "viridis"
         )
-        figure.set_layout_engine(None)
         axes = figure.add_axes((0, 0.04, 0.8, 0.96), projection="3d")
         axes.plot_surface(
             size * z,
@@ -107,9 +105,16 @@ def pattern_plots(found: Assessment) -> list[Plot]:
     what = f"at {hertz(found.frequency_hz[row])} and {found.site.distance_m:g} m"
     return [
         Plot(
-            f"Free-space field in dBµV/m {what}, in the best linear polarisation.", cuts, (8, 2.9)
+            f"Free-space field in dBµV/m {what}, in the best linear polarisation.",
+            cuts,
+            (8, 2.9),
+            placed=True,
         ),
         Plot(
-            "The same in all directions; the radius is the field strength.", solid, (5, 3.6), True
+            "The same in all directions; the radius is the field strength.",
+            solid,
+            (5, 3.6),
+            raster=True,
+            placed=True,
         ),
     ]

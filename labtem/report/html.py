@@ -30,7 +30,7 @@ def picture(plot: Plot, form: str, mark: str = "") -> bytes:
         matplotlib.rc_context(_STYLE),
         warnings.catch_warnings(action="ignore", category=UserWarning),
     ):
-        figure = Figure(plot.size_in, layout="constrained")
+        figure = Figure(plot.size_in, layout=None if plot.placed else "constrained")
         plot.draw(figure)
         if mark:
             figure.text(1, 0, mark, ha="right", va="bottom", color="#7b4fa3", weight="bold", size=8)

@@ -21,12 +21,16 @@ class Table:
 
 @dataclass
 class Plot:
-    """`draw` gets a matplotlib figure, and is called only when a page is written."""
+    """`draw` gets a matplotlib figure, and is called only when a page is written.
+
+    A plot that has `placed` its own axes is drawn once instead of twice.
+    """
 
     caption: str
     draw: Callable[[Any], None]
     size_in: tuple[float, float] = (8.0, 3.4)
     raster: bool = False
+    placed: bool = False
 
 
 @dataclass

@@ -96,7 +96,8 @@ def _charts(nights: list[Entry]) -> list[Plot]:
 
         at = np.array([night.at[:23] for night in nights], "datetime64[ms]")
         baseline = [bool(night.detail.get("baseline")) for night in nights]
-        panels = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
+        margins = {"left": 0.1, "right": 0.98, "top": 0.98, "bottom": 0.55 / figure.get_figheight()}
+        panels = figure.subplots(len(shown), sharex=True, squeeze=False, gridspec_kw=margins)[:, 0]
         for axes, (title, checks) in zip(panels, shown.items(), strict=True):
             value, low, high = (
                 np.array([c.get(k) for c in checks], float) for k in ("value", "low", "high")
@@ -119,4 +120,8 @@ def _charts(nights: list[Entry]) -> list[Plot]:
         "Red lines are the limits in force, crosses the nights outside them, grey lines "
         "the baselines."
     )
-    return [Plot(caption, draw, (8, 0.4 + 1.4 * len(shown)), raster=True)] if shown else []
+    return (
+        [Plot(caption, draw, (8, 0.4 + 1.4 * len(shown)), raster=True, placed=True)]
+        if shown
+        else []
+    )

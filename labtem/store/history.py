@@ -1,6 +1,5 @@
 """The self-check history: an index of the nights, which their run folders can rebuild."""
 
-import json
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
+from pydantic_core import from_json
 
 from labtem.errors import InputError, NewerFormat
 from labtem.formats.writers import json_text
@@ -71,7 +71,7 @@ class History:
             [(bench, simulated, last)],
         )
         return [
-            Entry(i, at, b, bool(sim), s, v, json.loads(d)) for i, at, b, sim, s, v, d in rows[::-1]
+            Entry(i, at, b, bool(sim), s, v, from_json(d)) for i, at, b, sim, s, v, d in rows[::-1]
         ]
 
     def record(self, entries: Iterable[Entry]) -> None:

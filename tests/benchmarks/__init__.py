@@ -1,0 +1,1 @@
+"""Timings and studies. Run one from the tests folder: python -m benchmarks.NAME"""
