@@ -20,9 +20,10 @@ def resume(
     """Finish a run by taking only its missing readings."""
     from labtem.cli.show import show_outcome
     from labtem.cli.terminal import Terminal
+    from labtem.runner.guards import Signals
     from labtem.workflow.measuring import resume_run
 
-    with Terminal() as terminal:
+    with Signals(), Terminal() as terminal:
         outcome = resume_run(
             run,
             bench=bench,

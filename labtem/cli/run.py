@@ -45,6 +45,7 @@ def run(
     from labtem.cli.machines import Alerts
     from labtem.cli.show import show_outcome
     from labtem.cli.terminal import Terminal
+    from labtem.runner.guards import Signals
     from labtem.workflow.measuring import run_sequence
 
     alerts = Alerts(sequence.stem, junit, on_failure)
@@ -55,7 +56,7 @@ def run(
                 "give --bench or --simulate, not both; --simulate-bench FILE simulates a "
                 "bench of your own"
             )
-        with Terminal() as terminal:
+        with Signals(), Terminal() as terminal:
             outcome = run_sequence(
                 sequence, bench=bench or simulate_bench, simulate=simulate, out=out, world=world,
                 faults=faults or (), time_scale=time_scale, history=history, baseline=baseline,

@@ -110,6 +110,11 @@ def _is_data(sheet: Sheet, index: int) -> bool:
     return len(cells) > 1 and bool(_NUMBER.fullmatch(cells[0]))
 
 
+def _is_header(cells: list[str]) -> bool:
+    named = cells[1:] and FREQUENCY_COLUMN.unit_in(cells[0]) is not None
+    return bool(named) and not re.match(r"[-+\d]", cells[1])
+
+
 @dataclass
 class _Settings:
     """Each setting's value and unit by its squashed name, and the last lines before the data."""
@@ -128,11 +133,14 @@ def _sections(sheet: Sheet) -> Iterator[tuple[int, _Settings, Body]]:
     for start, stop in zip(starts, [*starts[1:], len(sheet.lines)], strict=True):
         own = ("values", "detector", "tracemode") if start else ()
         values = {key: value for key, value in values.items() if key not in own}
-        headings, first = [], start
+        headings: list[list[str]] = []
+        first = start
         while first < stop and not _is_data(sheet, first):
             if first - start > 2000:
                 return
             if cells := sheet.cells(first):
+                if headings and _is_header(headings[-1]) and any(map(_NUMBER.fullmatch, cells)):
+                    break  # a damaged first row, which must not pass for a setting
                 values[squash(cells[0])] = cells[1:]
                 headings.append(cells)
             first += 1
@@ -160,9 +168,11 @@ def _traces(body: Body, settings: _Settings, options: Options) -> Iterator[Trace
     places = [i for i in range(len(body.columns)) if not _is_unit(body, i)]
     scales = [i for i in places if _names_frequency(body, i, names[i])] or places[:1]
     phases = [i for i in places if squash(names[i]).startswith("phase")]
+    # Columns before the frequency, such as a count, hold levels only if none follows it.
+    before = scales[0] if places[-1] != scales[0] else -1
     for place in places:
         others = re.match("limit|margin|note|comment|remark", squash(names[place]))
-        if place <= scales[0] or place in scales or place in phases or others:
+        if place <= before or place in scales or place in phases or others:
             continue
         if not all(cell.strip() for cell in body.columns[place][:1]) and place > scales[0] + 1:
             row = next((r for r, cell in enumerate(body.columns[place]) if cell.strip()), None)
@@ -176,7 +186,7 @@ def _traces(body: Body, settings: _Settings, options: Options) -> Iterator[Trace
             and not settings.get("values")[0]
         ):
             raise body.error(0, "more cells than the header has; is there a comma in a number?")
-        scale = max(i for i in scales if i < place)
+        scale = max((i for i in scales if i < place), default=scales[0])
         unit = _unit(body, scale, FREQUENCY, names, settings, options.frequency_unit)
         frequency = body.numbers(scale, FREQUENCY, unit, "frequency")
         unit = _unit(body, place, LEVEL, names, settings, options.level_unit)

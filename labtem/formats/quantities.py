@@ -35,7 +35,7 @@ def _scaled(**factors: float) -> dict[str, Convert]:
 
 
 def _key(unit: str) -> str:
-    return re.sub(r"[\s()\[\]{}·*.]", "", unit).replace("µ", "u").replace("μ", "u").lower()
+    return re.sub(r"[\s()\[\]{}·*.]", "", unit).casefold().replace("μ", "u")
 
 
 @dataclass(frozen=True, eq=False)

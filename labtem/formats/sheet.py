@@ -19,6 +19,7 @@ MOST_LINES = 8_000_000
 MOST_COLUMNS = 64
 _CHUNK = 500  # rows that are freed soon spare the garbage collector
 _STARTS_WITH_NUMBER = re.compile(r'\s*"?\s*[-+]?\.?\d')
+_SPREADSHEET_ERROR = re.compile(r"#([A-ZÄÖÜ/0]{2,}[!?]|N/?[AVD]\b|#+[,;\t]+[-\d])")
 _PADDING = " \t,;|\"'"
 
 
@@ -45,7 +46,7 @@ class Sheet:
 
     def is_blank(self, index: int) -> bool:
         line = self.lines[index].strip(_PADDING)
-        return not line or line[0] == "#"
+        return not line or (line[0] == "#" and not _SPREADSHEET_ERROR.match(line))
 
     def cells(self, index: int) -> list[str]:
         cells = [cell.strip() for cell in self._split([index])[0]]
@@ -109,6 +110,10 @@ class Body:
     def numbers(self, index: int, kind: Kind, unit: str, what: str, blanks: bool = False) -> Array:
         """A column in the kind's first unit. With `blanks`, an empty cell is NaN."""
         cells = self.column(index)
+        if kind.largest >= 1000 and (row := self._grouped_by_point(cells)) is not None:
+            raise self.error(
+                row, f"{what}: the point in '{cells[row]}' could be a thousands separator"
+            )
         values = self._all_at_once(cells, kind, unit)
         if values is not None:
             return values
@@ -122,6 +127,18 @@ class Body:
             elif not blanks:
                 raise self.error(row, f"the {what} is missing")
         return values
+
+    def _grouped_by_point(self, cells: list[str]) -> int | None:
+        """The row of a "1.000" among whole numbers, in a file from where commas mark decimals."""
+        if self.sheet.delimiter != ";" or self.decimal_comma:
+            return None
+        head = [cell.strip() for cell in cells[:1000]]
+        points = [c.strip() for column in self.columns for c in column[:1000] if "." in c]
+        if any(map(str.isdigit, head)) and all(
+            re.fullmatch(r"[1-9]\d?\d?\.\d{3}", c) for c in points
+        ):
+            return next((row for row, cell in enumerate(head) if "." in cell), None)
+        return None
 
     def _all_at_once(self, cells: list[str], kind: Kind, unit: str) -> Array | None:
         """The fast way, for a column in which every cell is a plain number."""

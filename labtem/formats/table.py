@@ -37,6 +37,7 @@ class Column:
         return None
 
 
+_Found = dict[Column, tuple[int, str]]  # each column's place and unit
 FREQUENCY_COLUMN = Column(("frequency", "freq", "f"), FREQUENCY)
 
 
@@ -55,7 +56,9 @@ def read_table(file: File | Sheet, *columns: Column) -> Table:
     sheet = Sheet(file) if isinstance(file, File) else file
     index, found = _header(sheet, columns)
     headings = sheet.cells(index)
-    body = sheet.body(index + 1, len(sheet.lines))
+    with_units = _with_units(sheet, index + 1, found)
+    found = with_units or found
+    body = sheet.body(index + 1 + bool(with_units), len(sheet.lines))
     if not len(body):
         raise sheet.error(index, "there are no rows under the header")
     for extra in body.columns[len(headings) :]:
@@ -79,18 +82,34 @@ def read_table(file: File | Sheet, *columns: Column) -> Table:
     return Table(body, values)
 
 
+def _with_units(sheet: Sheet, index: int, found: _Found) -> _Found | None:
+    """The columns with the units on this line, if it is a row of units that fits the header."""
+    cells = sheet.cells(index) if index < len(sheet.lines) else []
+    if not cells or any(re.search(r"\d", cell) for cell in cells):
+        return None
+    units = dict(found)
+    for column, (place, unit) in found.items():
+        cell = "".join(cells[place : place + 1]).strip("-()[] ")
+        if column.kind and column.kind.units and cell:
+            if not column.kind.converter(cell) or squash(unit) not in ("", squash(cell)):
+                return None
+            units[column] = place, cell
+    return units
+
+
 def _words(body: Body, place: int, column: Column) -> Array:
-    codes = {squash(word): code for code, word in enumerate(column.choices)} | {"": 0}
+    codes = {squash(word): code for code, word in enumerate(column.choices)}
     cells = body.column(place)
+    found = {}
     for cell in dict.fromkeys(cells):
-        if squash(cell) not in codes:
+        if cell.strip() and squash(cell) not in codes:
             hint = suggestion(cell, column.choices)
             raise body.error(cells.index(cell), f"unknown {column.names[0]} '{cell}'; {hint}")
-        codes[cell] = codes[squash(cell)]
-    return np.array([codes[cell] for cell in cells])
+        found[cell] = codes.get(squash(cell), 0)
+    return np.array([found[cell] for cell in cells])
 
 
-def _header(sheet: Sheet, columns: tuple[Column, ...]) -> tuple[int, dict[Column, tuple[int, str]]]:
+def _header(sheet: Sheet, columns: tuple[Column, ...]) -> tuple[int, _Found]:
     """The line that names the most columns, and each one's place and unit."""
 
     def named(index: int) -> list[tuple[Column, int, str]]:
@@ -102,7 +121,7 @@ def _header(sheet: Sheet, columns: tuple[Column, ...]) -> tuple[int, dict[Column
         ]
 
     index = max(range(min(len(sheet.lines), _MOST_TITLE_LINES)), key=lambda i: len(named(i)))
-    found: dict[Column, tuple[int, str]] = {}
+    found: _Found = {}
     for column, place, unit in named(index):
         if column in found:
             raise sheet.error(index, f"two columns give the {column.names[0]}; keep one")

@@ -47,7 +47,8 @@ class File:
     def text(self) -> str:
         """Decoded, with LF line ends, an ASCII minus, plain spaces and one kind of µ."""
         try:
-            text = self.data.decode(_encoding(self.data))
+            encoding = _encoding(self.data)
+            text = self.data.decode(encoding, "replace" if encoding == "utf-8" else "strict")
         except UnicodeDecodeError:
             text = "\0"
         if "\0" in text:
@@ -67,11 +68,11 @@ def _encoding(data: bytes) -> str:
     head = data[:2000]
     if head.count(0) > len(head) / 4:
         return "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(data[:100_000])
-    return "utf-8"
+    if data.isascii():
+        return "utf-8"
+    # One stray byte should not turn the rest of a UTF-8 file into another code page.
+    high = re.sub(rb"[\x00-\x7f]+", b" ", data).decode("utf-8", "replace").replace(" ", "")
+    return "utf-8" if 2 * high.count("\ufffd") < len(high) else _code_page(data[:100_000])
 
 
 def _code_page(data: bytes) -> str:
@@ -91,4 +92,4 @@ def printable(text: str) -> str:
 
 def squash(text: str) -> str:
     """A name without its case, spacing or punctuation."""
-    return re.sub(r"[^a-z0-9°%√Ω]", "", text.replace("µ", "u").replace("μ", "u").lower())
+    return re.sub(r"[^\w°%√]|_", "", text.casefold().replace("μ", "u"))

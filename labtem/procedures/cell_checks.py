@@ -78,6 +78,7 @@ class Survey(Procedure[SurveySequence]):
             data,
             files={f"cell.s{len(self._ports)}p": touchstone_text(frequency, s, comment)},
         )
+        result.tabulated = ("frequency_hz", "vswr", "insertion_loss_db")
         if most := self.sequence.max_vswr:
             judged = frequency <= min(
                 cell.cutoff_hz.values() if cell.kind == "tem" else (), default=np.inf

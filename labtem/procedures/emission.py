@@ -95,7 +95,7 @@ class Emission(Procedure[EmissionSequence]):
         every = np.concatenate(
             [frequency_hz, *(np.geomspace(a, b, 500) for a, b, _ in sequence.swept)]
         )
-        kit.information += cell.warnings(np.unique(every))
+        kit.cautions += cell.warnings(np.unique(every))
         if sequence.limit:
             level, wanted = sequence.limit.limit.at(every, sequence.the_site.distance_m)
             if np.isnan(level).all():

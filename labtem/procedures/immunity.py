@@ -91,7 +91,7 @@ class Immunity(Procedure[ImmunitySequence]):
         actions = {f: self._exposure(kit, f, 0) for f in listed}
         for f in listed:
             self._exposure(kit, f, self.sequence.threshold.range)
-        kit.information += self.bench.cell.warnings(self.sequence.listed_hz)
+        kit.cautions += self.bench.cell.warnings(self.sequence.listed_hz)
         return [
             Step(Key("exposure", position, band=f"{f:.12g}", detector="0"), action, pose)
             for position, pose in poses.items()

@@ -113,7 +113,7 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
             )
         )
         data = {
-            "frequency_hz": frequency, "phase_deg": self._phases_deg, "scheme": s.scheme,
+            "frequency_hz": frequency, "phase_deg": np.array(self._phases_deg), "scheme": s.scheme,
             "iec3_power_dbm": estimate, "radiated_power_dbm": exact,
             "iec3_swing_db": np.ptp(estimate), "exact_swing_db": np.ptp(exact),
         }  # fmt: skip

@@ -32,7 +32,7 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
         if not np.isclose(sequence.listed_hz, self._reference_hz).any():
             raise InputError("reference_frequency must be one of the frequencies")
         if sequence.above_cutoff:
-            kit.information += cell.warnings(sequence.listed_hz)
+            kit.cautions += cell.warnings(sequence.listed_hz)
         elif not cell.cutoff_hz:
             raise InputError(
                 "the cell's first cutoff is not known; give [cell.geometry] in the bench file, or "
@@ -139,5 +139,6 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
         result = Result(
             "probe-calibration", data, warnings=self.bench.cell.warnings(frequency), detail=budget
         )
+        result.tabulated = tuple(table)
         result.files = {} if failures else {"probe-factors.csv": table}
         return result.conclude(failures, text)

@@ -12,6 +12,7 @@ class Result:
     """`data` is what --json prints. `detail` is whatever else the report needs.
 
     `files` are written beside the report: a table as its columns, or finished text.
+    `tabulated` names the keys that have one item a frequency, unless all arrays in `data` do.
     """
 
     procedure: str
@@ -21,6 +22,7 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     files: dict[str, dict[str, Array] | str] = field(default_factory=dict)
     detail: Any = None
+    tabulated: tuple[str, ...] = ()
 
     def conclude(self, failures: list[str], otherwise: str) -> "Result":
         self.verdict = Verdict.FAIL if failures else Verdict.PASS

@@ -169,6 +169,7 @@ class SelfCheck(Procedure[SelfCheckSequence]):
             "ewma_db": finding.ewma_db,
         }
         result = Result("self-check", data, finding.verdict, detail=self.criteria)
+        result.tabulated = ("frequency_hz", "floor_dbm", "level_dbm", "deviation_db")
         if finding.cause:
             failed = ", ".join(check.name for check in finding.checks if not check.passed)
             result.reasons = [f"Most likely {CAUSES[finding.cause]}.", f"Out of limits: {failed}."]

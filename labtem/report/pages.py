@@ -85,7 +85,7 @@ def _record(outcome: Outcome) -> Section:
         "Notes": eut.notes,
         "Bench": outcome.bench.name,
         "Cell": f"{cell.name or cell.kind.upper()}; e0 "
-                f"{cell.e0_source}" * ("last_self_check" in known),
+                f"{cell.e0_source}",
         "Corrections": "; ".join(dict.fromkeys(map(str, parts))),
         "Last self-check": last_self_check(outcome),
         "Started": moment(known.get("started")),

@@ -13,7 +13,7 @@ from typing import IO, Any, Self
 
 from filelock import FileLock, Timeout
 
-from labtem.errors import BenchFault, Interrupted
+from labtem.errors import BenchFault, InputError, Interrupted
 
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 
@@ -44,34 +44,34 @@ class Signals:
             signal.signal(number, handler)
 
 
-def instrument_name(address: str) -> str:
-    """One name for the ways to write an instrument's address."""
+def instrument_lock(address: str) -> Path:
+    """One lock file for all the ways to write an instrument's address."""
     name = re.sub(r"^(tcpip|gpib|usb)0::", r"\1::", address.lower()).removesuffix("::instr")
     name = name.replace("::localhost::", "::127.0.0.1::")
     host = re.match(r"tcpip\d*::([^:]+)", name)
     # One LAN instrument answers on several ports; on loopback, each port is another instrument.
-    return host[1] if host and not host[1].startswith("127.") else name
+    name = host[1] if host and not host[1].startswith("127.") else name
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:20]
+    # Not the user's own temporary folder, which a scheduled job would not share.
+    return Path(os.environ.get("PUBLIC", "/tmp"), f".labtem-{digest}.lock")
 
 
 @contextmanager
-def holding(things: dict[str, str]) -> Iterator[None]:
-    """Lock names against every other labtem on this computer. A killed process holds nothing.
+def holding(locks: dict[Path, str]) -> Iterator[None]:
+    """Keep out every other labtem on this computer. A killed process holds nothing.
 
-    `things` maps each name to what it is, for the message.
+    `locks` maps each lock file to what it guards, for the message.
     """
-    # Not the user's own temporary folder, which a scheduled job would not share.
-    shared = Path(os.environ.get("PUBLIC", "/tmp"))
     with ExitStack() as stack:
-        for name, what in sorted(things.items()):
-            digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:20]
+        for path, what in sorted(locks.items()):
             try:
-                stack.enter_context(FileLock(shared / f".labtem-{digest}.lock", 0, 0o666))
+                stack.enter_context(FileLock(path, 0, 0o666))
             except Timeout:
                 raise BenchFault(
                     f"{what} is in use by another labtem; wait for it to end"
                 ) from None
             except OSError as error:
-                raise BenchFault(f"cannot lock {what} in {shared}: {error.strerror}") from None
+                raise InputError(f"cannot write {path}, to lock {what}: {error.strerror}") from None
         yield
 
 

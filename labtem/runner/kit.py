@@ -56,7 +56,7 @@ def driver_class(role: str, name: str) -> Any:
 class Kit:
     """`notes` gathers where a sequence was adapted to the instruments, for the result's warnings.
 
-    `information` is what else the user should hear before the run.
+    `information` and `cautions` are only for before the run; the result has warnings of its own.
     """
 
     def __init__(self, bench: Bench) -> None:
@@ -64,6 +64,7 @@ class Kit:
         self.drivers = {role: driver_class(role, i.driver) for role, i in bench.roles.items()}
         self.notes: list[str] = []
         self.information: list[str] = []
+        self.cautions: list[str] = []
         used = [(f"axes.{name}", a.instrument, a.axis) for name, a in bench.motors.items()]
         used += [(f"transmit.{arm}", s.meter, s.channel) for arm, s in bench.sensors.items()]
         used += [("paths", "switch", pole) for path in bench.paths for pole in path.switch]

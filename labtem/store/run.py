@@ -19,6 +19,7 @@ from labtem.store.database import connect, creating, now, reporting
 from labtem.units import Array
 
 FILE_NAME = "run.sqlite"
+LOCK_NAME = ".lock"
 FORMAT_VERSION = 1
 _APPLICATION = 0x4C54_524E
 _SCHEMA = """
@@ -95,7 +96,9 @@ class Run:
                 f"--out, or finish it with `labtem resume {folder}`"
             )
         with reporting(InputError, f"cannot use {folder} for a run"):
-            if folder.exists() and any(not p.name.startswith(FILE_NAME) for p in folder.iterdir()):
+            if folder.exists() and any(
+                not p.name.startswith((FILE_NAME, LOCK_NAME)) for p in folder.iterdir()
+            ):
                 raise InputError(f"{folder} is not empty; choose another --out")
 
     @classmethod

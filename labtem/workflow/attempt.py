@@ -16,7 +16,7 @@ from labtem.runner.steps import roles_of
 from labtem.store.database import now
 from labtem.store.run import Run
 from labtem.workflow import nights, simulating
-from labtem.workflow.bench_access import lock_names, safely
+from labtem.workflow.bench_access import locks_of, safely
 from labtem.workflow.job import Job
 from labtem.workflow.outputs import write_outputs
 from labtem.workflow.runs import outcome_of
@@ -45,7 +45,7 @@ class Attempt:
             bench = document.parse(Bench, simulating.served(document, self._simulator))
         self.kit = Kit(bench)
         self._steps = job.procedure.plan(self.kit)
-        locks = lock_names(bench)
+        locks = locks_of(bench)
         if bench.simulator:
             operator = SimulatedOperator(
                 bench.simulator.operator, bench.simulator.time_scale, display
@@ -75,7 +75,7 @@ class Attempt:
             )
 
     def measure(self, run: Run, resuming: bool) -> None:
-        for text in (*self.kit.information, *self.kit.notes):
+        for text in (*self.kit.information, *self.kit.cautions, *self.kit.notes):
             self._display.say(text)
         try:
             with safely(self.kit, run.folder / "transcript.log", self._operator) as rig:

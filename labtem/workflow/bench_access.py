@@ -6,13 +6,13 @@ from pathlib import Path
 
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, LabtemError
-from labtem.runner.guards import Signals, Transcript, instrument_name
+from labtem.runner.guards import Signals, Transcript, instrument_lock
 from labtem.runner.kit import Kit
 from labtem.runner.people import Operator
 from labtem.runner.rig import Rig
 
 
-def lock_names(bench: Bench) -> dict[str, str]:
+def locks_of(bench: Bench) -> dict[Path, str]:
     """Refuses a bench that lacks an address, since labtem never searches for instruments."""
     if missing := [role for role, given in bench.roles.items() if not given.address]:
         raise InputError(
@@ -20,7 +20,7 @@ def lock_names(bench: Bench) -> dict[str, str]:
             "each instrument, or use --simulate"
         )
     return {
-        instrument_name(given.address or ""): f"the {role} of bench '{bench.name}'"
+        instrument_lock(given.address or ""): f"the {role} of bench '{bench.name}'"
         for role, given in bench.roles.items()
     }
 

@@ -51,5 +51,5 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
         "seconds": sum(step["seconds"] for step in listed),
         "needs_operator": "operator" in roles or any(map(kit.unhomed, roles)),
         "information": kit.information,
-        "warnings": [*kit.notes, *overdue],
+        "warnings": [*kit.cautions, *kit.notes, *overdue],
     }

@@ -10,7 +10,7 @@ from labtem.errors import BenchFault
 from labtem.runner.guards import holding
 from labtem.runner.kit import SOURCES, Kit
 from labtem.runner.rig import Rig
-from labtem.workflow.bench_access import lock_names, safely
+from labtem.workflow.bench_access import locks_of, safely
 from labtem.workflow.simulating import DEFAULT_BENCH, DEFAULT_WORLD, served, start
 from labtem_drivers import AxisError, DriverError
 
@@ -36,7 +36,7 @@ def _examine_bench(bench: Bench) -> list[dict[str, Any]]:
     """Beyond turning RF off and stopping motion, this changes no setting."""
     overdue = bench.overdue(datetime.date.today())
     kit = Kit(bench)
-    with holding(lock_names(bench)), safely(kit, None, None) as rig:
+    with holding(locks_of(bench)), safely(kit, None, None) as rig:
         found = {
             role: _examine(rig, role)
             for role in sorted(bench.roles, key=lambda role: role not in SOURCES)

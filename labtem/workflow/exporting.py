@@ -88,16 +88,17 @@ def _raw_rows(run: Run) -> Iterator[tuple[object, ...]]:
 def _by_frequency(outcome: Outcome) -> dict[str, np.ndarray]:
     """The result's lists that have one item a frequency."""
     data, table = outcome.result.data, {}
-    for name, values in data.items():
-        if not isinstance(values, np.ndarray) or len(values) != len(data["frequency_hz"]):
-            continue
-        if values.ndim == 1 and not name.startswith(("isotropy", "corrected", "resonances")):
+    for name in outcome.result.tabulated or [n for n in data if isinstance(data[n], np.ndarray)]:
+        if (values := np.asarray(data[name])).ndim == 1:
             table[name] = values
         elif name in _PARTS:
             table |= {
                 f"{name}_{part}": column
                 for part, column in zip(_PARTS[name], values.T, strict=True)
             }
+        elif values.ndim == 2:
+            rows = zip(data["positions"], values, strict=True)
+            table |= {f"{name}_position_{position}": row for position, row in rows}
     return table
 
 

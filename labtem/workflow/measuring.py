@@ -1,10 +1,10 @@
 """Runs a sequence on a bench, or finishes a run that was cut short."""
 
 import getpass
+import secrets
 import time
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from labtem.report.outcome import Outcome
 from labtem.runner.guards import holding
 from labtem.runner.people import Display, Operator
 from labtem.store.history import History
-from labtem.store.run import Run
+from labtem.store.run import LOCK_NAME, Run
 from labtem.workflow import nights
 from labtem.workflow.attempt import Attempt, publish
 from labtem.workflow.job import Job
@@ -86,11 +86,11 @@ def run_sequence(
         else _new_folder(kept.folder / "runs" if nightly else Path("runs"), Path(sequence).stem)
     )
     with ExitStack() as stack:
-        stack.enter_context(holding(_lock(folder)))
         Run.check_free(folder)
         attempt = Attempt(job, facts.get("simulation"), operator, display or Display(), stack)
         if not nightly:
             facts["last_self_check"] = nights.last_self_check(job.bench, kept, simulated)
+        stack.enter_context(holding(_lock(folder)))
         run = stack.enter_context(
             Run.create(folder, job.documents, facts | {"notes": attempt.kit.notes})
         )
@@ -164,13 +164,12 @@ def _changes(old: Document, new: Document) -> str:
     )
 
 
-def _lock(folder: Path) -> dict[str, str]:
-    return {str(folder.resolve()): f"the run {folder}"}
+def _lock(folder: Path) -> dict[Path, str]:
+    return {folder / LOCK_NAME: f"the run {folder}"}
 
 
 def _new_folder(parent: Path, name: str) -> Path:
-    stem = f"{time.strftime('%Y%m%d-%H%M%S')}-{name}"
-    return next(f for n in count(1) if not (f := parent / (stem + f"-{n}" * (n > 1))).exists())
+    return parent / f"{time.strftime('%Y%m%d-%H%M%S')}-{name}-{secrets.token_hex(2)}"
 
 
 def _user() -> str:

@@ -34,8 +34,8 @@ def parse_faults(faults: Iterable[str]) -> dict[str, float]:
 def start(
     bench: Bench, world: Document, faults: dict[str, float], time_scale: float, night: int = 0
 ) -> Simulator:
-    if not 0 <= time_scale <= 1000:
-        raise InputError(f"--time-scale must be from 0 to 1000, not {time_scale:g}")
+    if not 0 <= time_scale <= 100:
+        raise InputError(f"--time-scale must be from 0 to 100, not {time_scale:g}")
     Kit(bench)  # a misspelt driver is better told as that than as a missing twin
     return Simulator(world.parse(WorldSpec), _wiring(bench), faults, time_scale, night)
 
@@ -70,7 +70,8 @@ def _wiring(bench: Bench) -> Wiring:
 
 def served(document: Document, simulator: Simulator) -> dict[str, Any]:
     """A bench file's data, with the twins in place of its instruments."""
-    data = document.data()
+    data, scale = document.data(), simulator.world.clock.scale
+    timeout_s = _TIMEOUT_S if scale <= 1 else 36 * scale  # drivers expect real time at most
     for role, given in data.get("instruments", {}).items():
         kept = {
             key: value
@@ -78,9 +79,8 @@ def served(document: Document, simulator: Simulator) -> dict[str, Any]:
             if key not in ("serial", "identity", "visa_library")
         }
         data["instruments"][role] = (
-            {"timeout": f"{_TIMEOUT_S:g} s"} | kept | {"address": simulator.addresses[role]}
+            {"timeout": f"{timeout_s:g} s"} | kept | {"address": simulator.addresses[role]}
         )
-    scale = simulator.world.clock.scale
     return data | {"simulator": {"operator": simulator.addresses["operator"], "time_scale": scale}}
 
 

@@ -49,7 +49,7 @@ class Grbl(Controller):
 
     def opened(self) -> bytes:
         self.reset()
-        time.sleep(1.5 * self.world.clock.scale)
+        time.sleep(1.5 * min(self.world.clock.scale, 1))
         return self._BANNER.encode() + self.reply_end
 
     def unknown(self, line: str) -> Reply:

@@ -37,6 +37,7 @@ LAYOUTS = {
     + rows("{f:.0f},{v}\n"),
     "tinySA in Hz": rows("{f:.0f}, {v} {low} \n"),
     "tinySA in MHz": rows("{f:.6f}, {v}  {low}\n", 1e6),
+    "level first": "Level (dBm),Frequency (Hz)\n" + rows("{v},{f}\n"),
     "two columns": "Frequency (GHz),Level (dBuV)\n" + rows("{f},{v}\n", 1e9, 106.9897),
 }
 
@@ -76,6 +77,7 @@ def test_unknown_units_are_asked_for():
     [
         (LAYOUTS["Keysight"].rsplit("32", 1)[0], "3 points are announced, but 2"),
         (LAYOUTS["two columns"].replace("dBuV", "dBuV/m"), "no unit of level"),
+        (LAYOUTS["two columns"].replace("0.03,", "n/a,"), "line 2: frequency"),
         (LAYOUTS["Rigol"].replace("-40.25", "nan"), "line 3"),
     ],
 )

@@ -56,6 +56,8 @@ FORMS = {
     "u": in_microvolts("u"),
     "Unicode minus": CLEAN.replace("-", "−"),
     "quotes": "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.splitlines()),
+    "capital mu": in_microvolts("µ").upper(),
+    "a row of units": "Frequency,Position,Level\nHz,-,dBm\n" + "".join(ROWS),
     "xlsx": workbook(CLEAN),
 }
 
@@ -87,6 +89,9 @@ def test_forms(form):
         (CLEAN.replace(",3,", ",4,"), "line 4: iec-3 has positions 1 to 3"),
         (CLEAN.replace("level_dbm", "level"), "line 1: 'level' needs a unit"),
         (CLEAN.replace("dbm\n", "dbm,phse_deg\n"), "did you mean 'phase_deg'"),
+        (CLEAN + "#DIV/0!,1,-50\n", "line 8: frequency: '#DIV/0!'"),
+        ("frequency_mhz;position;level_dbm\n30;1;-50\n1.000;1;-50\n", "line 3: .*thousands"),
+        ("frequency_hz,position,channel,level_dbm\n1,1,сумма,-50\n", "line 2: unknown channel"),
         (HEADER, "no rows"),
         ("", "empty"),
         (b"\x00\x01\x02\xff" * 9, "not a text file"),

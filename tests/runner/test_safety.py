@@ -11,7 +11,7 @@ from pytest import approx
 
 from benchmarks.soak import soak
 from labtem.errors import BenchFault
-from labtem.runner.guards import holding, instrument_name
+from labtem.runner.guards import holding, instrument_lock
 from labtem.store.run import Run
 from labtem.workflow import run_sequence
 from labtem_drivers import DRIVERS, DriverError
@@ -84,7 +84,7 @@ def test_one_failed_teardown_skips_no_other(served, monkeypatch):
 
 def test_two_runs_cannot_hold_one_bench(served, labtem):
     simulator, bench = served()
-    with holding({instrument_name(simulator.addresses["vna"].replace("TCPIP", "TCPIP0")): "it"}):
+    with holding({instrument_lock(simulator.addresses["vna"].replace("TCPIP", "TCPIP0")): "it"}):
         ended = labtem("run", SEQUENCE, "--bench", bench, "--out", "run")
     assert ended.code == 3 and "in use by another labtem" in ended.err
     assert not Path("run").exists() and not simulator.state()["readings"]
