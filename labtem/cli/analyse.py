@@ -74,7 +74,6 @@ def analyse(
         raise InputError("--e0-x needs --e0, the y part")
     for_files: dict[str, Any] = {
         "scheme": scheme,
-        "e0": y if x is None else (x, y),
         "sequence": sequence,
         "trace": trace,
         "frequency_unit": frequency_unit,
@@ -82,25 +81,19 @@ def analyse(
         "drive_dbm": q.parse_flag("--drive", drive, q.LEVEL, "dBm"),
         "tilt_deg": q.parse_flag("--tilt", tilt, q.ANGLE),
     }
+    for_both: dict[str, Any] = {
+        "e0": y if x is None else (x, y),
+        "bench": bench,
+        "limit": limit,
+        "distance_m": distance_m,
+        "out": out,
+    }
     if missing := [source for source in sources if not source.exists()]:
         raise InputError(f"{missing[0]} does not exist")
     if len(sources) == 1 and (sources[0].is_dir() or sources[0].name == FILE_NAME):
         if ambient or any(value is not None for value in for_files.values()):
-            raise InputError(
-                "a run takes only --bench, --limit, --distance and --out; for another e0, put it "
-                "in a --bench file"
-            )
-        outcome = workflow.analyse_run(
-            sources[0], bench=bench, limit=limit, distance_m=distance_m, out=out
-        )
+            raise InputError("a run takes only --bench, --e0, --limit, --distance and --out")
+        outcome = workflow.analyse_run(sources[0], **for_both)
     else:
-        outcome = workflow.analyse_files(
-            sources,
-            bench=bench,
-            limit=limit,
-            distance_m=distance_m,
-            out=out,
-            ambient=ambient or (),
-            **for_files,
-        )
+        outcome = workflow.analyse_files(sources, ambient=ambient or (), **for_both, **for_files)
     return show_outcome(outcome, as_json, written=bool(out))

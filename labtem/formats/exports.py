@@ -127,7 +127,8 @@ class _Settings:
 
 
 def _sections(sheet: Sheet) -> Iterator[tuple[int, _Settings, Body]]:
-    marks = {i: int(m[1]) for i, line in enumerate(sheet.lines) if (m := _HEADING.match(line))}
+    worded = [(i, line) for i, line in enumerate(sheet.lines) if not line[:1].isdigit()]
+    marks = {i: int(m[1]) for i, line in worded if (m := _HEADING.match(line))}
     starts = sorted({0, *marks})
     values: dict[str, list[str]] = {}
     for start, stop in zip(starts, [*starts[1:], len(sheet.lines)], strict=True):

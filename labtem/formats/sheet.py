@@ -56,7 +56,8 @@ class Sheet:
 
     def body(self, start: int, stop: int) -> "Body":
         """The rows in a range that are neither empty nor comments, by column."""
-        kept = [index for index in range(start, stop) if not self.is_blank(index)]
+        lines = self.lines
+        kept = [i for i in range(start, stop) if lines[i][:1].isdigit() or not self.is_blank(i)]
         columns: list[list[str]] = []
         for done in range(0, len(kept), _CHUNK):
             rows = self._split(kept[done : done + _CHUNK])

@@ -4,12 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labtem.analysis.emission import field_direction
 from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.schemes import HYBRID, Scheme, get_scheme
 from labtem.config.bench import Bench
@@ -27,7 +25,7 @@ from labtem.report.outcome import Outcome
 from labtem.store.run import FILE_NAME
 from labtem.workflow.job import procedure_name
 from labtem.workflow.outputs import write_outputs
-from labtem.workflow.overrides import with_choices
+from labtem.workflow.overrides import with_choices, with_e0
 
 
 def analyse_files(
@@ -102,14 +100,8 @@ def _bench(path: str | Path | None, e0: ArrayLike | None, scheme: Scheme) -> Ben
         raise InputError("give the cell's --e0 in √Ω/m, or a --bench that has it")
     document = Document.read(Path(path)) if path else Document(File("the options", b""))
     kind = "tem" if scheme.channels == HYBRID else "gtem"
-    data: dict[str, Any] = (
-        document.data() if path else {"name": "not given", "cell": {"kind": kind}}
-    )
-    if e0 is not None and isinstance(data.get("cell"), dict):
-        field_direction(e0)
-        data["cell"].pop("measured", None)
-        data["cell"]["e0"] = np.atleast_1d(e0).astype(float).tolist()
-    return document.parse(Bench, data)
+    data = document.data() if path else {"name": "not given", "cell": {"kind": kind}}
+    return document.parse(Bench, with_e0(data, e0))
 
 
 def _exports(

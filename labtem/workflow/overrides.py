@@ -1,8 +1,12 @@
-"""Choices made at analysis time, laid over a sequence's own."""
+"""Choices made at analysis time, laid over the files' own."""
 
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from labtem.analysis.emission import field_direction
 from labtem.config.document import Document
 
 
@@ -22,6 +26,15 @@ def with_choices(
     if distance_m is not None:
         data["site"] = _table(data, "site") | {"distance": f"{distance_m:.9e} m"}
     return data
+
+
+def with_e0(data: dict[str, Any], e0: ArrayLike | None) -> dict[str, Any]:
+    """A bench file's data with this e0 in place of its stated or measured one."""
+    if e0 is None:
+        return data
+    field_direction(e0)
+    cell = {key: value for key, value in _table(data, "cell").items() if key != "measured"}
+    return data | {"cell": cell | {"e0": np.atleast_1d(e0).astype(float).tolist()}}
 
 
 def _table(data: dict[str, Any], key: str) -> dict[str, Any]:

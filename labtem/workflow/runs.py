@@ -4,6 +4,9 @@ import datetime
 from contextlib import suppress
 from pathlib import Path
 
+from numpy.typing import ArrayLike
+
+from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.procedures.result import Result
@@ -11,18 +14,19 @@ from labtem.report.outcome import Outcome
 from labtem.store.run import Run
 from labtem.workflow.job import Job, procedure_name
 from labtem.workflow.outputs import write_outputs
-from labtem.workflow.overrides import with_choices
+from labtem.workflow.overrides import with_choices, with_e0
 
 
 def analyse_run(
     run: str | Path,
     *,
     bench: str | Path | None = None,
+    e0: ArrayLike | None = None,
     limit: str | Path | None = None,
     distance_m: float | None = None,
     out: str | Path | None = None,
 ) -> Outcome:
-    """`bench` brings corrected tables or another e0. With `out`, the report is written there.
+    """`bench` brings corrected tables. With `out`, the report is written there.
 
     The run itself is not changed.
     """
@@ -31,9 +35,9 @@ def analyse_run(
         if (limit or distance_m is not None) and procedure_name(sequence) != "emission":
             raise InputError("a limit and a distance apply only to an emission run")
         document = Document.read(Path(bench)) if bench else stored.document("bench")
-        outcome = outcome_of(
-            stored, Job.load(sequence, document, with_choices(sequence, limit, distance_m))
-        )
+        job = Job.load(sequence, document, with_choices(sequence, limit, distance_m))
+        job.procedure.bench = document.parse(Bench, with_e0(document.data(), e0))
+        outcome = outcome_of(stored, job)
     if bench:
         outcome.result.warnings.append(
             f"Analysed with {Path(bench).name} in place of the run's own bench file."

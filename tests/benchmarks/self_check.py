@@ -4,6 +4,7 @@ import datetime
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -92,6 +93,20 @@ def ten_years():
         return time.perf_counter() - start
 
 
+def simulated_faults():
+    """The shipped sequence from end to end: each fault on ten nights after one baseline."""
+    from labtem.workflow import run_sequence
+    from support import SEQUENCES
+
+    faults = ("cable-loss", "ripple", "axis-slip", "radiator-off", "raised-floor", "reflection")
+    with tempfile.TemporaryDirectory() as folder:
+        run = partial(run_sequence, SEQUENCES / "self-check.toml", simulate=True, history=folder)
+        run(baseline=True)
+        for fault, cause in zip(faults, CAUSES, strict=True):
+            named = [run(faults=[fault]).data["cause"] for _ in range(10)]
+            print(f"--fault {fault}: named on {named.count(cause)} of 10 nights")
+
+
 if __name__ == "__main__":
     print(f"ten years judged, stored and charted: {ten_years():.1f} s")
     for share in (0, 0.5, 1):
@@ -103,3 +118,4 @@ if __name__ == "__main__":
             for _ in range(500)
         ]
         print(f"{cause} named: {named.count(cause) / 500:.1%}")
+    simulated_faults()

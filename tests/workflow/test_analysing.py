@@ -35,6 +35,8 @@ def test_corrected_tables_and_another_limit_leave_the_readings_alone(labtem, edi
     bench = edit("benches/gtem-manual.toml", paths=[{"corrections": parts}])
     found = labtem("analyse", "run", "--bench", bench, "--json").json
     assert found["radiated_power_dbm"] == approx(np.add(live["radiated_power_dbm"], 6))
+    halved = labtem("analyse", "run", "--e0", 4.53, "--json").json
+    assert halved["radiated_power_dbm"] == approx(np.add(live["radiated_power_dbm"], 6.0206))
     Path("own.csv").write_text("start_mhz,stop_mhz,limit_dbuv_m,distance_m\n30,300,90,10\n")
     assert [labtem("analyse", "run", "--limit", limit).code for limit in ("fcc-b", "own.csv")] == [
         1,

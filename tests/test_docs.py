@@ -1,0 +1,76 @@
+"""The manual's examples run, and its lists are whole."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+from pydantic import BaseModel
+
+from labtem import analysis, cell, workflow
+from labtem.config import bench, emission, paths, procedures, sequence
+from labtem.config import cell as cell_keys
+from labtem.runner.kit import driver_class
+from labtem_drivers import DRIVERS
+from labtem_sim import Simulator, Wiring, WorldSpec
+from labtem_sim.faults import KINDS
+from support import ROOT
+
+PAGES = {
+    path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+BLOCK = re.compile(r"^```(sh|python|toml|csv)\n(.*?)^```", re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(PAGES[p])], ids=lambda p: p.stem)
+def test_examples(labtem, page):
+    labtem("init", ".")
+    for kind, text in BLOCK.findall(PAGES[page]):
+        if named := re.match(r"# (\S+\.\w+)\n", text):
+            Path(named[1]).write_text(text, "utf-8")
+        elif kind == "python":
+            Path("example.py").write_text(text, "utf-8")
+            runpy.run_path("example.py")
+        else:
+            for line in text.splitlines():
+                command, _, code = line.partition("  # exit ")
+                ended = labtem(*shlex.split(command)[1:])
+                assert ended.code == int(code or 0), (line, ended.err)
+
+
+def test_the_example_driver_drives_a_generator(monkeypatch, tmp_path):
+    ((_, text),) = BLOCK.findall(PAGES[ROOT / "docs/instruments.md"])
+    Path("lab_drivers.py").write_text(text, "utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    with Simulator(WorldSpec(), Wiring({"generator": "keysight-mxg"})) as simulator:
+        generator = driver_class("generator", "lab_drivers:Psg")(simulator.addresses["generator"])
+        generator.prepare()
+        generator.tune(1e8, -20)
+        generator.close()
+        assert simulator.world.carriers["generator"].frequency_hz == 1e8
+
+
+def test_links_lead_somewhere():
+    for page, text in PAGES.items():
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            target = (page.parent / name).resolve() if name else page
+            assert target.exists(), (page, name)
+            headings = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.M)
+            assert not anchor or anchor in [
+                re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
+            ]
+
+
+def test_every_key_driver_fault_and_public_name_is_documented():
+    modules = (bench, cell_keys, emission, paths, procedures, sequence)
+    models = [
+        m
+        for module in modules
+        for m in vars(module).values()
+        if isinstance(m, type) and issubclass(m, BaseModel) and m is not BaseModel
+    ]
+    names = {key for model in models for key in model.model_fields}
+    names |= {*DRIVERS, *KINDS, *analysis.__all__, *cell.__all__, *workflow.__all__}
+    quoted = " ".join(re.findall(r"```.*?```|`[^`]+`", " ".join(PAGES.values()), re.S))
+    assert not names - set(re.findall(r"[\w-]+", quoted))
