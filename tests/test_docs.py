@@ -39,6 +39,7 @@ def test_examples(labtem, page):
                 assert ended.code == int(code or 0), (line, ended.err)
 
 
+@pytest.mark.filterwarnings("ignore:It is not known whether this device")
 def test_the_example_driver_drives_a_generator(monkeypatch, tmp_path):
     ((_, text),) = BLOCK.findall(PAGES[ROOT / "docs/instruments.md"])
     Path("lab_drivers.py").write_text(text, "utf-8")

@@ -50,7 +50,7 @@ class Axis:
     @property
     def angle(self) -> float:
         if self._looks_left:
-            return self._from
+            return (self._from + self._to) / 2
         now = time.monotonic()
         done = 1.0 if now >= self._end else (now - self._start) / (self._end - self._start)
         return self._from + done * (self._to - self._from)

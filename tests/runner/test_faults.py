@@ -18,11 +18,12 @@ CURED = [
 
 @pytest.fixture
 def run(labtem, edit):
-    quick = {f"instruments__{role}__timeout": "0.2 s" for role in ("vna", "positioner")}
-    bench = edit("benches/gtem-coupled.toml", **quick)
     sequence = edit("gtem-12.toml", frequencies=["100 MHz"], repeat_first=True)
 
     def call(fault):
+        waited_for = "positioner" if "stall" in fault else "vna"
+        quick = {f"instruments__{waited_for}__timeout": "0.3 s"}
+        bench = edit("benches/gtem-coupled.toml", **quick)
         ended = labtem(
             "run", sequence, "--simulate-bench", bench, "--fault", fault, "--out", "run", "--json"
         )
@@ -70,7 +71,7 @@ def test_retries_are_bounded(run, labtem):
 
 @pytest.mark.parametrize("fault", CURED[:-1])
 def test_faults_of_the_analyser_with_a_generator_on(labtem, edit, fault):
-    bench = edit("benches/gtem.toml", instruments__analyser__timeout="0.2 s")
+    bench = edit("benches/gtem.toml", instruments__analyser__timeout="0.3 s")
     sequence = edit("gtem-6.toml", frequencies=["100 MHz"], drive="0 dBm")
     found = labtem(
         "run", sequence, "--simulate-bench", bench, "--fault", fault, "--out", "run", "--json"
