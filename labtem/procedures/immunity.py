@@ -1,6 +1,7 @@
 """Radiated immunity: dwell at each frequency and position, and find the threshold of a failure."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -100,34 +101,40 @@ class Immunity(Procedure[ImmunitySequence]):
 
     def measure(self, runner: Runner, kit: Kit, steps: list[Step]) -> None:
         runner.expect(steps)
-        for step in steps:
-            if runner.read(step).arrays["upset"][0] and self.sequence.threshold.range:
-                self._search(runner, kit, step)
+        upset = False
 
-    def _search(self, runner: Runner, kit: Kit, failed: Step) -> None:
+        def upsets(step: Step) -> bool:
+            """An EUT that stays upset would fail the next step too, so it is first reset."""
+            nonlocal upset
+            if upset and not self.sequence.monitor:
+                key = step.key
+                then = (
+                    f"position {key.position}, {hertz(float(key.band))}, "
+                    f"{float(key.detector):.1f} dB down"
+                )
+                step = replace(
+                    step, setup={"reset": f"Bring the EUT back to normal. Next: {then}."}
+                )
+            upset = bool(runner.read(step).arrays["upset"][0])
+            return upset
+
+        for step in steps:
+            if upsets(step) and self.sequence.threshold.range:
+                self._search(kit, step, upsets)
+
+    def _search(self, kit: Kit, failed: Step, upsets: Callable[[Step], bool]) -> None:
         """Halve the range between a field that upsets the EUT and one that does not."""
 
-        def upsets(below_db: float) -> bool:
+        def trial(below_db: float) -> Step:
             key = failed.key._replace(detector=f"{below_db:.6g}")
-            setup = (
-                {}
-                if self.sequence.monitor
-                else {
-                    "reset": f"Bring the EUT back to normal (trial at {below_db:.1f} dB down, "
-                    f"{hertz(float(key.band))})."
-                }
-            )
-            action = self._exposure(kit, float(key.band), below_db)
-            return bool(
-                runner.read(replace(failed, key=key, action=action, setup=setup)).arrays["upset"][0]
-            )
+            return replace(failed, key=key, action=self._exposure(kit, float(key.band), below_db))
 
         bad, good = 0.0, self.sequence.threshold.range
-        if upsets(good):
+        if upsets(trial(good)):
             return
         while good - bad > self.sequence.threshold.resolution:
             middle = (good + bad) / 2
-            bad, good = (middle, good) if upsets(middle) else (bad, middle)
+            bad, good = (middle, good) if upsets(trial(middle)) else (bad, middle)
 
     def analyse(self, run: Run) -> Result:
         sequence = self.sequence

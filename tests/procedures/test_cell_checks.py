@@ -59,6 +59,7 @@ def test_mismatched_transitions_are_found_and_corrected(labtem, edit, tmp_path, 
     ("method", "table"),
     [
         ("table", "frequency_mhz,e0\n10,18.12\n300,18.12\n"),
+        ("dipole", "frequency_mhz,level_w,moment\n10,82.0836,1\n300,328.3344,2\n"),
         ("probe", "frequency_mhz,net_power_w,field_v_m\n10,4,36.24\n300,1,18.12\n"),
     ],
 )

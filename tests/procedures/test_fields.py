@@ -147,6 +147,13 @@ def test_a_known_failure_threshold_is_found(run, edit, watcher):
     assert 20 * np.log10(ended.json["threshold_v_m"][1] / (9 / 1.8)) == approx(0, abs=0.5)
 
 
+def test_a_watching_operator_resets_the_eut_before_the_next_frequency(run, edit):
+    steps = {"bands": None, "frequencies": ["91 MHz", "95 MHz", "99 MHz"], "positions": None}
+    sequence = edit("immunity.toml", monitor=None, threshold__range=0, **steps)
+    told = run(sequence, "--world", SEQUENCES / "worlds/susceptible.toml").err
+    assert told.count("back to normal") == told.count("Next: position 1, 95 MHz") == 1
+
+
 def test_am_without_headroom_stops_the_sweep(run, edit):
     ended = run(edit("immunity.toml", **FEW), "--fault", "amplifier-compression=23.5")
     assert ended.code == 3 and "compression at the crests" in ended.err
