@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.analysis.schemes import HYBRID
+from labtem.analysis.schemes import HYBRID, Scheme
 from labtem.errors import InputError
 from labtem.units import Array, to_dbm, to_watts
 
@@ -68,6 +68,14 @@ class Readings:
         """(frequencies, positions, 2): sum and difference, whichever pair was measured."""
         waves = self.waves
         return waves if self.channels == HYBRID else waves @ np.array([[1, 1], [1, -1]])
+
+
+STAGES = ("scan", "ambient", "final", "repeat")
+
+
+def positions_in(stage: str, scheme: Scheme) -> int:
+    """The ambient scan and the repeat are of one position only."""
+    return len(scheme) if stage in ("scan", "final") else 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,11 +28,10 @@ class FiniteElements:
             return potential
 
         potential = with_one_volt_on(septum)
-        self.box_potential = 0.0
         if box and box.bottom_m:
             own = with_one_volt_on(inside)
-            self.box_potential = float(-(own @ stiffness @ potential) / (own @ stiffness @ own))
-            potential += self.box_potential * own
+            floating_v = float(-(own @ stiffness @ potential) / (own @ stiffness @ own))
+            potential += floating_v * own
         self.capacitance = float(2 * potential @ stiffness @ potential)  # in units of ε0
         self._potential = potential.reshape(septum.shape)
 

@@ -147,6 +147,10 @@ class Cell(Model):
             return measured.at(frequency_hz)[0]
         return np.full(len(frequency_hz), measured or np.linalg.norm(self.e0_vector))
 
+    def e0_scale(self, frequency_hz: Array) -> Array:
+        """What `e0_vector` must be multiplied by at each frequency."""
+        return self.e0_size(frequency_hz) / np.linalg.norm(self.e0_vector)
+
     @property
     def typical_e0(self) -> float:
         """One size for all frequencies."""

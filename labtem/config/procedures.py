@@ -111,6 +111,9 @@ class Monitor(Model):
             raise ValueError("max must be above min")
         return self
 
+    def accepts(self, value: float) -> bool:
+        return self.min <= value <= self.max
+
 
 class Threshold(Model):
     range: Annotated[Tolerance, Field(ge=0, le=60)] = 20.0

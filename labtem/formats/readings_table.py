@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from labtem.analysis.limits import DETECTORS
-from labtem.analysis.readings import Readings, Stage
+from labtem.analysis.readings import STAGES, Readings, Stage, positions_in
 from labtem.analysis.schemes import CHANNELS, Scheme
 from labtem.errors import InputError
 from labtem.formats.quantities import ANGLE, FREQUENCY, LEVEL, NUMBER
@@ -13,7 +13,6 @@ from labtem.formats.sheet import Sheet
 from labtem.formats.table import FREQUENCY_COLUMN, Column, Table, read_table
 from labtem.units import Array, hertz
 
-STAGES = ("scan", "ambient", "final", "repeat")
 _POSITION = Column(("position", "pos", "orientation"), NUMBER)
 _COLUMNS = (
     FREQUENCY_COLUMN,
@@ -58,7 +57,7 @@ def read_readings(sheet: Sheet, scheme: Scheme) -> dict[str, Stage]:
     stages = {}
     for code in np.unique(stage):
         name = STAGES[code]
-        positions = len(scheme) if name in ("scan", "final") else 1
+        positions = positions_in(name, scheme)
         stages[name] = _stage(table, order[stage[order] == code], positions, np.unique(channel))
     return stages
 

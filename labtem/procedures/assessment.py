@@ -7,7 +7,7 @@ import numpy as np
 
 from labtem.analysis import limits
 from labtem.analysis.diagnosis import diagnose
-from labtem.analysis.emission import Emission, analyse_emission
+from labtem.analysis.emission import RESIDUAL_WARNING, Emission, analyse_emission
 from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.schemes import HYBRID
 from labtem.analysis.uncertainty import Contribution, expanded_uncertainty, scheme_errors_db
@@ -70,7 +70,7 @@ class Assessment:
             self.scheme,
             cell.e0_vector,
             site=self.site,
-            e0_scale=cell.e0_size(readings.frequency_hz) / np.linalg.norm(cell.e0_vector),
+            e0_scale=cell.e0_scale(readings.frequency_hz),
             eut_radius_m=self.sequence.eut.radius_m if self.sequence.site.large_eut else None,
         )
 
@@ -249,7 +249,7 @@ class Assessment:
             # Frequencies far under the limit are mostly noise, which fits nothing.
             near = np.fmax(field, self.emission.standard_oats_field_dbuv_m) > level - 10
             doubts["The moments do not fit the readings"] = near & (
-                self.emission.fit_residual > 0.1
+                self.emission.fit_residual > RESIDUAL_WARNING
             )
         stricter = detector > wanted
         judgement = limits.judge(
@@ -270,36 +270,42 @@ class Assessment:
             "verdict_field": self.field_key, "distance_m": self.site.distance_m,
             "expanded_uncertainty_db": uncertainty,
         }  # fmt: skip
-        limited = self.frequency_hz[~np.isnan(level)]
-        worst = float(np.fmin.reduce(judgement.margin_db))
-        covered = (
-            min(s.start_hz for s in self.limit.segments),
-            min(max(s.stop_hz for s in self.limit.segments), 1e9),
+        failed_by_prescan = judgement.verdict is Verdict.FAIL and "final" not in self.stages
+        result.warnings += self._verdict_warnings(
+            float(np.fmin.reduce(judgement.margin_db)),
+            uncertainty,
+            may_read_high=failed_by_prescan and bool((stricter & (field > level)).any()),
         )
-        notes = {
-            f"The worst margin is within the uncertainty of ±{uncertainty:.1f} dB.": abs(worst)
-            < uncertainty,
-            "The bench gives no uncertainty budget, so only the scheme's own "
-            "error is counted.": not self.bench.uncertainty,
-            "There is no ambient scan, so noise cannot be told from emissions.": self.noise_dbuv_m
-            is None
-            and not self.sequence.phase,
-            "The limit is scaled as 1/r from "
-            f"{self.limit.distance_m:g} m.": not self.limit.is_listed_at(self.site.distance_m),
-            "Readings over the limit are by a detector that can read higher than the "
-            "limit's own.": (
-                judgement.verdict is Verdict.FAIL
-                and "final" not in self.stages
-                and bool((stricter & (field > level)).any())
-            ),
-            f"The verdict covers only what was measured, not all of {hertz(covered[0])} to "
-            f"{hertz(covered[1])}.": (
-                len(limited) < 100
-                or limited[0] > covered[0] * 1.01
-                or limited[-1] < covered[1] * 0.99
-            ),
-        }
-        result.warnings += [text for text, applies in notes.items() if applies]
+
+    def _verdict_warnings(
+        self, margin_db: float, uncertainty_db: float, may_read_high: bool
+    ) -> list[str]:
+        assert self.limit
+        notes = []
+        if abs(margin_db) < uncertainty_db:
+            notes.append(f"The worst margin is within the uncertainty of ±{uncertainty_db:.1f} dB.")
+        if not self.bench.uncertainty:
+            notes.append(
+                "The bench gives no uncertainty budget, so only the scheme's own error is counted."
+            )
+        if self.noise_dbuv_m is None and not self.sequence.phase:
+            notes.append("There is no ambient scan, so noise cannot be told from emissions.")
+        if not self.limit.is_listed_at(self.site.distance_m):
+            notes.append(f"The limit is scaled as 1/r from {self.limit.distance_m:g} m.")
+        if may_read_high:
+            notes.append(
+                "Readings over the limit are by a detector that can read higher than the "
+                "limit's own."
+            )
+        limited = self.frequency_hz[~np.isnan(self._limit[0])]
+        low = min(s.start_hz for s in self.limit.segments)
+        high = min(max(s.stop_hz for s in self.limit.segments), 1e9)
+        if len(limited) < 100 or limited[0] > low * 1.01 or limited[-1] < high * 0.99:
+            notes.append(
+                f"The verdict covers only what was measured, not all of {hertz(low)} to "
+                f"{hertz(high)}."
+            )
+        return notes
 
     def _warnings(self) -> list[str]:
         eut, cell, frequency = self.sequence.eut, self.bench.cell, self.frequency_hz

@@ -4,7 +4,7 @@ import numpy as np
 
 from labtem.analysis.emission import field_direction
 from labtem.analysis.limits import DETECTORS
-from labtem.analysis.readings import Stage
+from labtem.analysis.readings import STAGES, Stage, positions_in
 from labtem.analysis.schemes import HYBRID, abilities
 from labtem.config.emission import EmissionSequence
 from labtem.config.paths import SignalPath
@@ -206,12 +206,10 @@ class Emission(Procedure[EmissionSequence]):
         return None
 
     def stages(self, run: Run, *names: str) -> dict[str, Stage]:
-        count = len(self.sequence.the_scheme)
+        scheme, channels = self.sequence.the_scheme, tuple(self.paths)
         found = {
-            name: gather(
-                run, name, self.bench, count if name in ("scan", "final") else 1, tuple(self.paths)
-            )
-            for name in names or ("scan", "ambient", "final", "repeat")
+            name: gather(run, name, self.bench, positions_in(name, scheme), channels)
+            for name in names or STAGES
         }
         return {name: stage for name, stage in found.items() if stage}
 

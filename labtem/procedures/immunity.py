@@ -40,7 +40,7 @@ class Watch:
         for _ in range(looks):
             rig.wait(self.seconds / looks)
             values.append(rig["monitor"].value(monitor.function))
-            if upset := not monitor.min <= values[-1] <= monitor.max:
+            if upset := not monitor.accepts(values[-1]):
                 break
         return {"monitor": np.array(values), "upset": np.array([upset])}
 
@@ -61,9 +61,9 @@ class Exposure:
         return self.field.seconds
 
     def take(self, rig: Rig) -> Measurement:
-        if (monitor := self.monitor) and not monitor.min <= (
+        if (monitor := self.monitor) and not monitor.accepts(
             value := rig["monitor"].value(monitor.function)
-        ) <= monitor.max:
+        ):
             raise BenchFault(
                 f"with RF off the EUT's monitor reads {value:g}, outside {monitor.min:g} to "
                 f"{monitor.max:g}; reset the EUT"
@@ -141,8 +141,9 @@ class Immunity(Procedure[ImmunitySequence]):
         trials: dict[tuple[int, float], list[tuple[float, bool]]] = {}
         for reading in run.readings("exposure"):
             frequency = float(reading.arrays["frequency_hz"][0])
-            forward, net = Transmitter(self.bench, frequency).settled(reading)
-            field = Transmitter(self.bench, frequency).field_v_m(net)
+            transmitter = Transmitter(self.bench, frequency)
+            forward, net = transmitter.settled(reading)
+            field = transmitter.field_v_m(net)
             if table := sequence.forward_power:
                 field = float(from_db(forward - table.at(np.array([frequency]))[0, 0]))
             trials.setdefault((reading.key.position, frequency), []).append(

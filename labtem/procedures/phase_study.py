@@ -102,7 +102,7 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
                 reading, path
             )[1][0]
         frequency = np.full(len(labels), s.listed_hz[0])
-        scale = cell.e0_size(frequency) / np.linalg.norm(cell.e0_vector)
+        scale = cell.e0_scale(frequency)
         estimate, exact = (
             analyse_emission(
                 Readings(frequency, part), name, cell.e0_vector, e0_scale=scale

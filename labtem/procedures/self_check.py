@@ -101,7 +101,7 @@ class SelfCheck(Procedure[SelfCheckSequence]):
                 raise InputError(
                     "a certificate of radiated power needs motors that reach every position"
                 )
-            scale = cell.e0_size(lines) / np.linalg.norm(cell.e0_vector)
+            scale = cell.e0_scale(lines)
             found = analyse_emission(
                 Readings(lines, level_dbm.T), self.sequence.scheme, cell.e0_vector, e0_scale=scale
             )

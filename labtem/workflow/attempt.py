@@ -77,9 +77,10 @@ class Attempt:
     def measure(self, run: Run, resuming: bool) -> None:
         for text in (*self.kit.information, *self.kit.cautions, *self.kit.notes):
             self._display.say(text)
+        procedure = self._job.procedure
         try:
             with safely(self.kit, run.folder / "transcript.log", self._operator) as rig:
-                runner, procedure = Runner(run, rig, self._display), self._job.procedure
+                runner = Runner(run, rig, self._display)
                 runner.connect(self._roles)
                 self._compare(run, rig.identities)
                 run.note("connected", {"identities": rig.identities, "software": __version__})
@@ -92,8 +93,8 @@ class Attempt:
         except (LabtemError, Interrupted) as error:
             with suppress(LabtemError):
                 run.note("ended", str(error))
-                if self._job.name == "self-check":
-                    nights.record_night(run, self._job, None)
+                if isinstance(procedure, SelfCheck):
+                    nights.record_night(run, procedure, None)
             error.add_note(
                 f"The readings so far are kept; `labtem resume {run.folder}` goes on from them."
             )
@@ -121,8 +122,8 @@ class Attempt:
 def publish(run: Run, job: Job) -> Outcome:
     outcome = outcome_of(run, job)
     try:
-        if job.name == "self-check":
-            nights.record_night(run, job, outcome)
+        if isinstance(job.procedure, SelfCheck):
+            nights.record_night(run, job.procedure, outcome)
         write_outputs(outcome, run.folder)
     except InputError as error:
         raise BenchFault(

@@ -115,15 +115,17 @@ def resume_run(
             return publish(stored, job)
         simulation, changes = stored.fact("simulation"), ""
         file = Path(bench or stored.fact("bench_file") or "")
-        if (bench or file.is_file()) and (
-            changes := _changes(job.documents["bench"], new := _validated(job, file))
-        ):
+        if bench or file.is_file():
+            # Loading a bench file also reads the tables that it names.
+            current = Job.load(job.documents["sequence"], Document.read(file))
+            changes = _changes(job.documents["bench"], current.documents["bench"])
+        if changes:
             if not accept_changes:
                 raise InputError(
                     f"the bench has changed since the run began ({changes}, in {file}); undo "
                     "that, or give --accept-changes"
                 )
-            job = Job.load(job.documents["sequence"], new)
+            job = current
         if simulation:
             job.documents["world"] = stored.document("world")
             simulation["faults"] = {
@@ -143,11 +145,6 @@ def resume_run(
             )
         attempt.measure(stored, resuming=True)
         return publish(stored, job)
-
-
-def _validated(job: Job, bench: Path) -> Document:
-    """Validating a bench file also reads the tables that it names."""
-    return Job.load(job.documents["sequence"], Document.read(bench)).documents["bench"]
 
 
 def _changes(old: Document, new: Document) -> str:

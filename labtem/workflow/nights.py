@@ -12,7 +12,7 @@ from labtem.procedures.self_check import SelfCheck
 from labtem.report.outcome import Outcome
 from labtem.store.history import DEFAULT_FOLDER, Entry, History
 from labtem.store.run import FILE_NAME, Run
-from labtem.workflow.job import Job, procedure_name
+from labtem.workflow.job import procedure_name
 from labtem.workflow.runs import outcome_of, stored_job
 
 _KEPT = (
@@ -45,8 +45,8 @@ def reference_from(entries: Iterable[Entry], criteria: Criteria) -> tuple[Refere
 
 def begin_night(run: Run, procedure: SelfCheck) -> None:
     """Put the reference in the run, and list the night as unfinished in case it never ends."""
-    history = History(Path(run.fact("history")))
     if run.fact("self_check") is None:
+        history = History(Path(run.fact("history")))
         nights = (
             e
             for e in history.entries(procedure.bench.name, run.simulated)
@@ -56,7 +56,7 @@ def begin_night(run: Run, procedure: SelfCheck) -> None:
         members = [night.to_data() for night in reference.members]
         state = {"baselines": reference.baselines, "in_baseline": reference.in_baseline}
         run.set_fact("self_check", {"members": members, "ewma_db": ewma_db, **state})
-    history.record([entry_of(run, procedure, None)])
+    record_night(run, procedure, None)
 
 
 def entry_of(run: Run, procedure: SelfCheck, outcome: Outcome | None) -> Entry:
@@ -79,9 +79,8 @@ def entry_of(run: Run, procedure: SelfCheck, outcome: Outcome | None) -> Entry:
     )
 
 
-def record_night(run: Run, job: Job, outcome: Outcome | None) -> None:
-    assert isinstance(job.procedure, SelfCheck)
-    History(Path(run.fact("history"))).record([entry_of(run, job.procedure, outcome)])
+def record_night(run: Run, procedure: SelfCheck, outcome: Outcome | None) -> None:
+    History(Path(run.fact("history"))).record([entry_of(run, procedure, outcome)])
 
 
 def rebuild(history: History, folders: Iterable[Path]) -> tuple[int, list[str]]:

@@ -36,7 +36,8 @@ def analyse_run(
             raise InputError("a limit and a distance apply only to an emission run")
         document = Document.read(Path(bench)) if bench else stored.document("bench")
         job = Job.load(sequence, document, with_choices(sequence, limit, distance_m))
-        job.procedure.bench = document.parse(Bench, with_e0(document.data(), e0))
+        if e0 is not None:
+            job.procedure.bench = document.parse(Bench, with_e0(document.data(), e0))
         outcome = outcome_of(stored, job)
     if bench:
         outcome.result.warnings.append(
