@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 from labtem_drivers.link import Driver, ScpiDriver, confirm, number, setting
 from labtem_drivers.roles import Capabilities, DriverError, Sweep, Trace
 
-_EMI_BANDWIDTHS_HZ = (200.0, 9e3, 120e3)
-_ALL_DETECTORS = ("peak", "quasi-peak", "average", "rms")
-_ONE_THREE_STEPS = tuple(m * 10.0**e for e in range(2, 6) for m in (1, 3))
+EMI_BANDWIDTHS_HZ = (200.0, 9e3, 120e3)
+ALL_DETECTORS = ("peak", "quasi-peak", "average", "rms")
+ONE_THREE_STEPS_HZ = tuple(m * 10.0**e for e in range(2, 6) for m in (1, 3))
 # Where an analyser cannot report overload, this much at its mixer counts as one.
-_MIXER_LIMIT_DBM = -10.0
+MIXER_LIMIT_DBM = -10.0
 
 
-def _mixer_overloaded(level_dbm: NDArray[Any], attenuation_db: float) -> bool:
-    return bool(level_dbm.max() - attenuation_db > _MIXER_LIMIT_DBM)
+def mixer_overloaded(level_dbm: NDArray[Any], attenuation_db: float) -> bool:
+    return bool(level_dbm.max() - attenuation_db > MIXER_LIMIT_DBM)
 
 
 class ScpiAnalyser(ScpiDriver):
@@ -54,12 +54,12 @@ class ScpiAnalyser(ScpiDriver):
         word = self.detector_words[sweep.detector]
         # The CISPR detectors pin the filter and its bandwidth, so leave them first.
         self.detector = self.detector_words["peak"]
-        self.write(self.filter_commands[sweep.rbw_hz in _EMI_BANDWIDTHS_HZ])
+        self.write(self.filter_commands[sweep.rbw_hz in EMI_BANDWIDTHS_HZ])
         self.start_hz, self.stop_hz, self.rbw_hz = sweep.start_hz, sweep.stop_hz, sweep.rbw_hz
         if self.capabilities.points[0] != self.capabilities.points[1]:
             self.points = sweep.points
         self.detector, self.attenuation_db = word, sweep.attenuation_db
-        self.write(f"{self.reference_level_command} {sweep.attenuation_db + _MIXER_LIMIT_DBM:g}")
+        self.write(f"{self.reference_level_command} {sweep.attenuation_db + MIXER_LIMIT_DBM:g}")
         self.write("SWE:TIME:AUTO ON")
         # A sweep faster than the coupled time would read low.
         if sweep.time_s and sweep.time_s > self.sweep_time_s:
@@ -115,7 +115,7 @@ class ScpiAnalyser(ScpiDriver):
         if not -250 < held.min() <= held.max() < 80:
             raise DriverError("the trace holds impossible levels; is the byte order right?")
         if not self.overload_status:
-            overloaded = _mixer_overloaded(held, settings["attenuation_db"])
+            overloaded = mixer_overloaded(held, settings["attenuation_db"])
         frequency = np.linspace(settings["start_hz"], settings["stop_hz"], sweep.points)
         return Trace(frequency, held, settings, overloaded)
 
@@ -124,7 +124,7 @@ class KeysightXSeries(ScpiAnalyser):
     """Keysight X-series signal analysers and EMI receivers."""
 
     capabilities = Capabilities(
-        (10, 50e9), (2, 40001), _ALL_DETECTORS, attenuation_db=50, reports_overload=True
+        (10, 50e9), (2, 40001), ALL_DETECTORS, attenuation_db=50, reports_overload=True
     )
     identity_pattern = r"(Keysight|Agilent).*N90\d\d"
     presets = ("INIT:CONT OFF", "UNIT:POW DBM", "FORM REAL,32", "FORM:BORD SWAP")
@@ -142,7 +142,7 @@ class RohdeSchwarzFsv(ScpiAnalyser):
     """R&S FSV, FPL and ESR, in spectrum mode."""
 
     capabilities = Capabilities(
-        (10, 44e9), (101, 32001), _ALL_DETECTORS, attenuation_db=45, reports_overload=True
+        (10, 44e9), (101, 32001), ALL_DETECTORS, attenuation_db=45, reports_overload=True
     )
     identity_pattern = r"Rohde.*(FSV|FPL|ESR)"
     presets = ("INST SAN", "INIT:CONT OFF", "CALC:UNIT:POW DBM", "FORM REAL,32", "FORM:BORD SWAP")
@@ -157,7 +157,7 @@ class RigolDsa800(ScpiAnalyser):
     """Rigol DSA800. Every model can do 601 points; the DSA815 may do no other number."""
 
     capabilities = Capabilities(
-        (9e3, 7.5e9), (601, 601), _ALL_DETECTORS, (*_ONE_THREE_STEPS, 1e6, *_EMI_BANDWIDTHS_HZ), 30
+        (9e3, 7.5e9), (601, 601), ALL_DETECTORS, (*ONE_THREE_STEPS_HZ, 1e6, *EMI_BANDWIDTHS_HZ), 30
     )
     identity_pattern = r"Rigol.*DSA8"
     presets = ("INIT:CONT OFF", "UNIT:POW DBM", "FORM:TRAC:DATA REAL,32", "FORM:BORD SWAP")
@@ -181,8 +181,8 @@ class SiglentSsa3000x(ScpiAnalyser):
     capabilities = Capabilities(
         (9e3, 3.2e9),
         (751, 751),
-        _ALL_DETECTORS[:3],
-        (*_ONE_THREE_STEPS, 1e6, *_EMI_BANDWIDTHS_HZ),
+        ALL_DETECTORS[:3],
+        (*ONE_THREE_STEPS_HZ, 1e6, *EMI_BANDWIDTHS_HZ),
         50,
     )
     identity_pattern = r"Siglent.*SSA3"
@@ -255,4 +255,4 @@ class TinySa(Driver):
             "detector": "peak", "sweeps": passes, "read_back": False,
         }  # fmt: skip
         frequency = start + step * np.arange(sweep.points, dtype=float)
-        return Trace(frequency, held, settings, _mixer_overloaded(held, sweep.attenuation_db))
+        return Trace(frequency, held, settings, mixer_overloaded(held, sweep.attenuation_db))

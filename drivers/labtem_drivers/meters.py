@@ -7,7 +7,7 @@ from typing import ClassVar
 from labtem_drivers.link import Driver, ScpiDriver, number
 from labtem_drivers.roles import Capabilities, DriverError
 
-_SLOWEST_READING_S = 2.0
+SLOWEST_READING_S = 2.0
 
 
 class KeysightE4419(ScpiDriver):
@@ -23,7 +23,7 @@ class KeysightE4419(ScpiDriver):
         self.write(f"SENS{n}:FREQ:CW {frequency_hz:.12g}")
         # A change of frequency makes the last result stale, so always start a new one.
         self.write(f"INIT{n}")
-        with self.waiting(self.allowance_s(_SLOWEST_READING_S)):
+        with self.waiting(self.allowance_s(SLOWEST_READING_S)):
             level = number(self.ask(f"FETC{n}?"))
         self.raise_errors()
         return level
@@ -39,7 +39,7 @@ class RohdeSchwarzNrp(ScpiDriver):
     def power_dbm(self, frequency_hz: float, channel: str) -> float:
         self.write(f"SENS:FREQ {frequency_hz:.12g}")
         self.write("INIT:IMM")
-        for _ in self.polls(_SLOWEST_READING_S, "the measurement"):
+        for _ in self.polls(SLOWEST_READING_S, "the measurement"):
             if not int(number(self.ask("STAT:OPER:COND?"))) & 1 << 4:
                 break
         watts = number(self.ask("FETCH?").partition(",")[0])
@@ -86,7 +86,7 @@ class ScpiMultimeter(ScpiDriver):
     capabilities = Capabilities(channels=tuple(_QUERIES))
 
     def value(self, function: str) -> float:
-        with self.waiting(self.allowance_s(_SLOWEST_READING_S)):
+        with self.waiting(self.allowance_s(SLOWEST_READING_S)):
             found = number(self.ask(f"MEAS:{self._QUERIES[function]}?"))
         self.raise_errors()
         return found

@@ -8,7 +8,7 @@ import numpy as np
 from labtem_drivers.link import ScpiDriver, confirm, number, setting
 from labtem_drivers.roles import Capabilities, DriverError, RatioSweep, Trace
 
-_S_PARAMETERS = "S[1-4][1-4]"
+S_PARAMETERS = "S[1-4][1-4]"
 
 
 class ScpiVna(ScpiDriver):
@@ -75,7 +75,7 @@ class KeysightPna(ScpiVna):
     """Keysight PNA, PNA-L and PNA-X. It measures in a trace of its own, named 'labtem'."""
 
     capabilities = Capabilities(
-        (300e3, 67e9), (1, 16001), level_dbm=(-90, 13), parameters=f"{_S_PARAMETERS}|[AB]/R1"
+        (300e3, 67e9), (1, 16001), level_dbm=(-90, 13), parameters=f"{S_PARAMETERS}|[AB]/R1"
     )
     identity_pattern = r"(Keysight|Agilent).*(N52|E83)"
     presets = (
@@ -101,7 +101,7 @@ class RohdeSchwarzZnb(ScpiVna):
     """R&S ZNB, which calls the receivers A, B and R1 by their waves b1, b2 and a1."""
 
     capabilities = Capabilities(
-        (9e3, 43.5e9), (1, 100001), level_dbm=(-85, 13), parameters=f"{_S_PARAMETERS}|[AB]/R1"
+        (9e3, 43.5e9), (1, 100001), level_dbm=(-85, 13), parameters=f"{S_PARAMETERS}|[AB]/R1"
     )
     identity_pattern = r"Rohde.*ZNB"
     presets = ("INIT1:CONT OFF", "SENS1:AVER OFF", "FORM REAL,64", "FORM:BORD SWAP")
@@ -120,7 +120,7 @@ class CopperMountain(ScpiVna):
     """Copper Mountain VNAs, through the socket server of their S2VNA or S4VNA program."""
 
     capabilities = Capabilities(
-        (9e3, 20e9), (2, 16001), level_dbm=(-55, 10), parameters=_S_PARAMETERS
+        (9e3, 20e9), (2, 16001), level_dbm=(-55, 10), parameters=S_PARAMETERS
     )
     identity_pattern = "CMT|Copper"
     presets = (

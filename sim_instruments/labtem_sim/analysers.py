@@ -31,11 +31,13 @@ def trace_dbm(
     return 20 * np.log10(abs(np.sqrt(power) + 0.2 * floor * world.noise(len(power)))) + 30
 
 
-def _compress(level_dbm: np.ndarray, mixer_dbm: float) -> np.ndarray:
+def compressed_dbm(level_dbm: np.ndarray, mixer_dbm: float) -> np.ndarray:
     return level_dbm - 0.3 * max(mixer_dbm - _MIXER_LIMIT_DBM, 0)
 
 
-def _settings(points: int, order: str = "NORM", **own: Setting | None) -> dict[str, Setting]:
+def analyser_settings(
+    points: int, order: str = "NORM", **own: Setting | None
+) -> dict[str, Setting]:
     """The common commands with a family's own; `_` in a keyword stands for a colon."""
     common = {
         "FREQ:STAR": Setting("start", 1e7, 0, 50e9),
@@ -98,7 +100,7 @@ class Analyser(ScpiTwin):
         elif self.is_next("overload"):
             level[0] = input_dbm = 8
         self.overloaded = input_dbm - state["attenuation"] > _MIXER_LIMIT_DBM
-        self._pending = _compress(level, input_dbm - state["attenuation"]), end
+        self._pending = compressed_dbm(level, input_dbm - state["attenuation"]), end
         return None
 
     def settle(self) -> None:
@@ -125,7 +127,7 @@ class KeysightX(Analyser):
     detectors: ClassVar = {"POS": "peak", "QPE": "quasi-peak", "EAV": "average", "AVER": "rms"}
     emi_filter = "DB6"
     flags_overload = True
-    settings = _settings(
+    settings = analyser_settings(
         1001,
         DET_TRAC1=Setting("detector", "AVER", *detectors),
         BAND_TYPE=Setting("filter", "DB3", "DB3", "DB6"),
@@ -148,7 +150,7 @@ class RohdeSchwarzFsv(Analyser):
     detectors: ClassVar = {"POS": "peak", "QPE": "quasi-peak", "AVER": "average", "RMS": "rms"}
     emi_filter = "PULS"
     flags_overload = True
-    settings = _settings(
+    settings = analyser_settings(
         691,
         POW_ATT=None,
         UNIT_POW=None,
@@ -171,7 +173,7 @@ class RigolDsa800(Analyser):
     identity = "Rigol Technologies,DSA815,{serial},00.01.19"
     detectors: ClassVar = {"POS": "peak", "QPE": "quasi-peak", "VAV": "average", "RMS": "rms"}
     emi_filter = True
-    settings = _settings(
+    settings = analyser_settings(
         601,
         FORM=None,
         DISP_WIND_TRAC_Y_RLEV=None,
@@ -205,7 +207,7 @@ class SiglentSsa3000x(Analyser):
     identity = "Siglent Technologies,SSA3021X,{serial},1.3.9.8"
     detectors: ClassVar = {"POS": "peak", "QUAS": "quasi-peak", "AVER": "average"}
     emi_filter = "EMI"
-    settings = _settings(
+    settings = analyser_settings(
         751,
         BAND_RES=None,
         FORM_BORD=None,
@@ -262,7 +264,7 @@ class TinySa(Twin):
             self.world, frequency, self._rbw_hz, "peak", self._attenuation_db, count * 0.002
         )
         level[0] = 8 if self.is_next("overload") else level[0]
-        level = _compress(level, level.max() - self._attenuation_db)
+        level = compressed_dbm(level, level.max() - self._attenuation_db)
         raw = np.clip(np.round((level + 174) * 32), 0, 65535).astype("<u2")
         clock.wait_until(end)
         return self.deliver(b"{" + b"".join(b"x" + value.tobytes() for value in raw) + b"}ch> ")

@@ -4,8 +4,11 @@ from typing import Any, ClassVar
 
 from labtem_sim.twin import Reply, ScpiTwin, Setting, command
 
-_AM = {"AM:SOUR": Setting("am_source", "EXT", "INT", "EXT"), "AM:STAT": Setting("am", False)}
-_FULL = _AM | {
+AM_SETTINGS = {
+    "AM:SOUR": Setting("am_source", "EXT", "INT", "EXT"),
+    "AM:STAT": Setting("am", False),
+}
+SCPI_SETTINGS = AM_SETTINGS | {
     "OUTP:STAT": Setting("output", False),
     "UNIT:POW": Setting("unit", "DBM", "DBM"),
     "SOUR:FREQ:MODE": Setting("mode", "CW", "CW"),
@@ -35,7 +38,7 @@ class Generator(ScpiTwin):
 
 class RohdeSchwarzSmb(Generator):
     identity = "Rohde&Schwarz,SMB100A,{serial},5.00"
-    settings: ClassVar = _FULL | {
+    settings: ClassVar = SCPI_SETTINGS | {
         "SOUR:FREQ:CW": Setting("frequency", 1e9, 9e3, 6e9),
         "SOUR:POW:POW": Setting("level", -30, -145, 25),
         "LFO1:FREQ": Setting("rate", 1e3, 0.1, 1e6),
@@ -46,7 +49,7 @@ class KeysightMxg(Generator):
     """AM does nothing until the master modulation switch is on too."""
 
     identity = "Agilent Technologies,N5181A,{serial},A.01.80"
-    settings: ClassVar = _FULL | {
+    settings: ClassVar = SCPI_SETTINGS | {
         "SOUR:FREQ": Setting("frequency", 1e9, 100e3, 6e9),
         "SOUR:POW": Setting("level", -110, -110, 23),
         "AM:INT:FREQ": Setting("rate", 400, 0.1, 2e6),
@@ -57,7 +60,7 @@ class KeysightMxg(Generator):
 class SiglentSsg(Generator):
     identity = "Siglent Technologies,SSG3021X,{serial},3.1.21"
     full_depth = 1
-    settings: ClassVar = _AM | {
+    settings: ClassVar = AM_SETTINGS | {
         "OUTP": Setting("output", False),
         "FREQ": Setting("frequency", 1e9, 9e3, 2.1e9),
         "POW": Setting("level", -110, -110, 13),

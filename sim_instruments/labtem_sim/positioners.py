@@ -8,7 +8,7 @@ from labtem_sim.motion import Axis
 from labtem_sim.spec import Motor
 from labtem_sim.twin import Reply, Twin, command
 
-_ANGLE = r"(-?\d+\.?\d*)"
+ANGLE = r"(-?\d+\.?\d*)"
 
 
 class Controller(Twin):
@@ -93,12 +93,12 @@ class Grbl(Controller):
             axis.finish()
         return "error:9" if self._locked else "ok"
 
-    @command(rf"(?:G(?:21|90|53|0?1) ?)*((?:[XYZ]{_ANGLE} ?)+)(?:F{_ANGLE})?")
+    @command(rf"(?:G(?:21|90|53|0?1) ?)*((?:[XYZ]{ANGLE} ?)+)(?:F{ANGLE})?")
     def move(self, targets: str, _: str, feed: str | None) -> Reply:
         self._feed = float(feed) if feed else self._feed
         if self._locked or not self._feed:
             return "error:9" if self._locked else "error:22"
-        for name, target in re.findall(f"([XYZ]){_ANGLE}", targets):
+        for name, target in re.findall(f"([XYZ]){ANGLE}", targets):
             if not self.go(self.axis(name), float(target) + self.axis(name).zero, self._feed / 60):
                 return f"ok\r\n{self.reset()!s}"
         return "ok"
@@ -132,7 +132,7 @@ class Ets2090(Controller):
                 axis.halt_at(axis.angle)
         return None
 
-    @command(f"SK {_ANGLE}")
+    @command(f"SK {ANGLE}")
     def seek(self, target: str) -> Reply:
         if not self._errors:
             self.go(self.axis("1"), float(target) if self._decimals else int(float(target)))
@@ -147,7 +147,7 @@ class EtsEmCenter(Controller):
     def unknown(self, line: str) -> Reply:
         return "ETS-Lindgren,EMCenter,SIMULATED,4.1" if line == "*IDN?" else "ERROR 1"
 
-    @command(rf"([1-7][AB])(ST|SK([PN]) {_ANGLE})")
+    @command(rf"([1-7][AB])(ST|SK([PN]) {ANGLE})")
     def set(self, name: str, _: str, direction: str | None, target: str | None) -> Reply:
         axis = self.axis(name)
         if target is None:
@@ -182,7 +182,7 @@ class MaturoNcd(Controller):
             return format(axis.angle, form)
         return self.identity if line == "*IDN?" else "E - S"
 
-    @command(rf"LD (\w+) DV|LD {_ANGLE} DG NP GO|ST")
+    @command(rf"LD (\w+) DV|LD {ANGLE} DG NP GO|ST")
     def load(self, device: str | None, target: str | None) -> Reply:
         axis = self.axis(self._device)
         if device:

@@ -7,14 +7,14 @@ import numpy as np
 from labtem_sim.twin import Reply, ScpiTwin, Setting, command
 from labtem_sim.world import amplitude
 
-_COMMON = {
+COMMON_SETTINGS = {
     "SENS1:FREQ:STAR": Setting("start", 1e7, 9e3, 67e9),
     "SENS1:FREQ:STOP": Setting("stop", 1e9, 9e3, 67e9),
     "SENS1:AVER": Setting("averaging", False),
     "SOUR1:POW": Setting("level", 0, -90, 13),
     "FORM:BORD": Setting("order", "NORM", "NORM", "SWAP"),
 }
-_WITH_CW = _COMMON | {
+SETTINGS_WITH_CW = COMMON_SETTINGS | {
     "SENS1:FREQ:CW": Setting("cw", 1e9, 9e3, 67e9),
     "SENS1:SWE:POIN": Setting("points", 201, 1, 100001),
     "SENS1:BAND": Setting("bandwidth", 1e4, 1, 1e6),
@@ -115,7 +115,7 @@ class NamedTraces(Vna):
 
 class KeysightPna(NamedTraces):
     identity = "Keysight Technologies,N5232B,{serial},A.13.95"
-    settings: ClassVar = _WITH_CW | {
+    settings: ClassVar = SETTINGS_WITH_CW | {
         "OUTP": Setting("output", True),
         "SENS1:SWE:TYPE": Setting("type", "LIN", "LIN", "CW"),
         "TRIG:SOUR": Setting("trigger", "IMM", "IMM", "MAN"),
@@ -148,7 +148,7 @@ class KeysightPna(NamedTraces):
 
 class RohdeSchwarzZnb(NamedTraces):
     identity = "Rohde-Schwarz,ZNB8-2Port,{serial},3.45"
-    settings: ClassVar = _WITH_CW | {
+    settings: ClassVar = SETTINGS_WITH_CW | {
         "OUTP1": Setting("output", True),
         "INIT1:CONT": Setting("continuous", True),
         "SENS1:SWE:TYPE": Setting("type", "LIN", "LIN", "POIN"),
@@ -172,7 +172,7 @@ class CopperMountain(Vna):
     """No CW sweep, two points at least, and a trigger that needs the bus as its source."""
 
     identity = "CMT,S5065,{serial},24.1"
-    settings: ClassVar = _COMMON | {
+    settings: ClassVar = COMMON_SETTINGS | {
         "OUTP:STAT": Setting("output", True),
         "INIT1:CONT": Setting("continuous", True),
         "TRIG:SOUR": Setting("trigger", "INT", "INT", "BUS"),
