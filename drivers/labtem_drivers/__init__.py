@@ -1,6 +1,16 @@
 """PyMeasure drivers for a TEM-cell bench. None has been tried on hardware."""
 
-from labtem_drivers import analysers, generators, meters, positioners, switches, vnas
+from labtem_drivers import (
+    analysers,
+    field_probes,
+    generators,
+    multimeters,
+    positioners,
+    power_meters,
+    switches,
+    vnas,
+)
+from labtem_drivers import meters as meters
 from labtem_drivers.analysers import ScpiAnalyser
 from labtem_drivers.generators import ScpiGenerator
 from labtem_drivers.link import Driver, ScpiDriver, setting
@@ -15,25 +25,12 @@ __all__ = [
 ]  # fmt: skip
 
 DRIVERS: dict[str, type[Driver]] = {
-    "keysight-x": analysers.KeysightXSeries,
-    "rs-fsv": analysers.RohdeSchwarzFsv,
-    "rigol-dsa800": analysers.RigolDsa800,
-    "siglent-ssa3000x": analysers.SiglentSsa3000x,
-    "tinysa": analysers.TinySa,
-    "keysight-pna": vnas.KeysightPna,
-    "rs-znb": vnas.RohdeSchwarzZnb,
-    "copper-mountain": vnas.CopperMountain,
-    "rs-smb": generators.RohdeSchwarzSmb,
-    "keysight-mxg": generators.KeysightMxg,
-    "siglent-ssg": generators.SiglentSsg,
-    "minicircuits-rc": switches.MiniCircuitsRcSpdt,
-    "grbl": positioners.Grbl,
-    "ets-2090": positioners.Ets2090,
-    "ets-emcenter": positioners.EtsEmCenter,
-    "innco-co3000": positioners.InncoCo3000,
-    "maturo-ncd": positioners.MaturoNcd,
-    "keysight-e4419": meters.KeysightE4419,
-    "rs-nrp": meters.RohdeSchwarzNrp,
-    "ets-hi6000": meters.EtsHi6000,
-    "scpi-multimeter": meters.ScpiMultimeter,
+    **analysers.DRIVERS,
+    **vnas.DRIVERS,
+    **generators.DRIVERS,
+    **switches.DRIVERS,
+    **positioners.DRIVERS,
+    **power_meters.DRIVERS,
+    **field_probes.DRIVERS,
+    **multimeters.DRIVERS,
 }

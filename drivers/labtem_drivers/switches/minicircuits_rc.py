@@ -1,4 +1,4 @@
-"""RF switches."""
+"""Mini-Circuits RC switches."""
 
 from typing import ClassVar
 

@@ -1,4 +1,4 @@
-"""Vector network analysers. They are never preset, since that would drop the user's calibration."""
+"""What all vector network analysers share."""
 
 import re
 from typing import ClassVar
@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from labtem_drivers.link import ScpiDriver, confirm, number, setting
-from labtem_drivers.roles import Capabilities, DriverError, RatioSweep, Trace
+from labtem_drivers.roles import DriverError, RatioSweep, Trace
 
 S_PARAMETERS = "S[1-4][1-4]"
 
@@ -69,76 +69,3 @@ class ScpiVna(ScpiDriver):
         values = self.read_block(self.data_query, "<c16", points)[: sweep.points]
         self.raise_errors()
         return Trace(np.linspace(start, stop, sweep.points), values, settings)
-
-
-class KeysightPna(ScpiVna):
-    """Keysight PNA, PNA-L and PNA-X. It measures in a trace of its own, named 'labtem'."""
-
-    capabilities = Capabilities(
-        (300e3, 67e9), (1, 16001), level_dbm=(-90, 13), parameters=f"{S_PARAMETERS}|[AB]/R1"
-    )
-    identity_pattern = r"(Keysight|Agilent).*(N52|E83)"
-    presets = (
-        "SENS1:SWE:MODE HOLD",
-        "TRIG:SOUR IMM",
-        "SENS1:AVER OFF",
-        "FORM REAL,64",
-        "FORM:BORD SWAP",
-    )
-    cw_sweep_type = "CW"
-    trigger = "SENS1:SWE:MODE SING"
-    data_query = "CALC1:DATA? SDATA"
-
-    def define(self, parameter: str) -> None:
-        if "labtem" in self.ask("CALC1:PAR:CAT:EXT?"):
-            self.write("CALC1:PAR:DEL 'labtem'")
-        source_port = ",1" if "/" in parameter else ""
-        self.write(f"CALC1:PAR:DEF:EXT 'labtem','{parameter}{source_port}'")
-        self.write("CALC1:PAR:SEL 'labtem'")
-
-
-class RohdeSchwarzZnb(ScpiVna):
-    """R&S ZNB, which calls the receivers A, B and R1 by their waves b1, b2 and a1."""
-
-    capabilities = Capabilities(
-        (9e3, 43.5e9), (1, 100001), level_dbm=(-85, 13), parameters=f"{S_PARAMETERS}|[AB]/R1"
-    )
-    identity_pattern = r"Rohde.*ZNB"
-    presets = ("INIT1:CONT OFF", "SENS1:AVER OFF", "FORM REAL,64", "FORM:BORD SWAP")
-    output = setting("OUTP1", "Control the source: 1 is on.")
-    cw_sweep_type = "POIN"
-    trigger = "INIT1:IMM"
-    data_query = "CALC1:DATA? SDAT"
-
-    def define(self, parameter: str) -> None:
-        name = {"A/R1": "B1/A1", "B/R1": "B2/A1"}.get(parameter, parameter)
-        self.write(f"CALC1:PAR:SDEF 'labtem','{name}'")
-        self.write("CALC1:PAR:SEL 'labtem'")
-
-
-class CopperMountain(ScpiVna):
-    """Copper Mountain VNAs, through the socket server of their S2VNA or S4VNA program."""
-
-    capabilities = Capabilities(
-        (9e3, 20e9), (2, 16001), level_dbm=(-55, 10), parameters=S_PARAMETERS
-    )
-    identity_pattern = "CMT|Copper"
-    presets = (
-        "TRIG:SOUR BUS",
-        "INIT1:CONT ON",
-        "SENS1:AVER OFF",
-        "FORM:DATA REAL",
-        "FORM:BORD SWAP",
-    )
-    output = setting("OUTP:STAT", "Control the source: 1 is on.")
-    bandwidth_hz = setting("SENS1:BWID", "Control the IF bandwidth in Hz.")
-    cw_sweep_type = None
-    trigger = "TRIG:SING"
-    data_query = "CALC1:SEL:DATA:SDAT?"
-
-    def define(self, parameter: str) -> None:
-        self.write(f"CALC1:PAR1:DEF {parameter}")
-        self.write("CALC1:PAR1:SEL")
-
-    def sweep_time_s(self, sweep: RatioSweep) -> float:
-        return sweep.points * (1.2 / sweep.bandwidth_hz + 2e-4)

@@ -1,9 +1,9 @@
-"""Signal generators. They are never preset, since that would unlock a shared 10 MHz reference."""
+"""What all signal generators share."""
 
 from typing import Any, ClassVar
 
 from labtem_drivers.link import ScpiDriver, confirm, setting
-from labtem_drivers.roles import Capabilities, DriverError
+from labtem_drivers.roles import DriverError
 
 
 class ScpiGenerator(ScpiDriver):
@@ -49,41 +49,3 @@ class ScpiGenerator(ScpiDriver):
     def shift_phase(self, phase_deg: float) -> None:
         self.write(self.phase_command.format((phase_deg + 180) % 360 - 180))
         self.raise_errors()
-
-
-class RohdeSchwarzSmb(ScpiGenerator):
-    """R&S SMB100A and SMB100B."""
-
-    capabilities = Capabilities((9e3, 40e9), level_dbm=(-120, 25), phase_offset=True)
-    identity_pattern = r"Rohde.*SMB"
-    presets = ("UNIT:POW DBM", "SOUR:FREQ:MODE CW", "AM:STAT OFF")
-    frequency_hz = setting("SOUR:FREQ:CW", "Control the frequency in Hz.")
-    level_dbm = setting("SOUR:POW:POW", "Control the level in dBm.")
-    am_commands = ("AM:SOUR INT", "AM:DEPT {percent:g}", "LFO1:FREQ {rate:g}", "AM:STAT ON")
-
-
-class KeysightMxg(ScpiGenerator):
-    """Keysight MXG and EXG. Modulation has a master switch of its own."""
-
-    capabilities = Capabilities((9e3, 40e9), level_dbm=(-110, 23), phase_offset=True)
-    identity_pattern = r"(Keysight|Agilent).*N51[78]"
-    presets = ("UNIT:POW DBM", "SOUR:FREQ:MODE CW", "AM:STAT OFF", "OUTP:MOD:STAT 0")
-    am_commands = (
-        "AM:SOUR INT",
-        "AM:DEPT {percent:g}PCT",
-        "AM:INT:FREQ {rate:g}",
-        "AM:STAT 1",
-        "OUTP:MOD:STAT 1",
-    )
-
-
-class SiglentSsg(ScpiGenerator):
-    """Siglent SSG3000X. It takes the AM depth as a fraction."""
-
-    capabilities = Capabilities((9e3, 3.2e9), level_dbm=(-110, 13))
-    identity_pattern = r"Siglent.*SSG"
-    presets = ("AM:STAT OFF",)
-    frequency_hz = setting("FREQ", "Control the frequency in Hz.")
-    level_dbm = setting("POW", "Control the level in dBm.")
-    output = setting("OUTP", "Control the RF output: 1 is on.")
-    am_commands = ("AM:SOUR INT", "AM:DEPT {depth:g}", "AM:FREQ {rate:g}", "AM:STAT ON", "MOD ON")

@@ -1,0 +1,10 @@
+"""Multimeters."""
+
+from labtem_drivers.link import Driver
+from labtem_drivers.multimeters.scpi_multimeter import ScpiMultimeter
+
+__all__ = ["DRIVERS", "ScpiMultimeter"]
+
+DRIVERS: dict[str, type[Driver]] = {
+    "scpi-multimeter": ScpiMultimeter,
+}
