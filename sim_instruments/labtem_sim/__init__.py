@@ -5,7 +5,17 @@ The simulator shares no code with labtem or its drivers, so that it can witness 
 
 from typing import Any, Self
 
-from labtem_sim import analysers, generators, meters, positioners, vnas
+from labtem_sim import (
+    analysers,
+    field_probes,
+    generators,
+    multimeters,
+    positioners,
+    power_meters,
+    switches,
+    vnas,
+)
+from labtem_sim import meters as meters
 from labtem_sim.person import Operator
 from labtem_sim.servers import serve
 from labtem_sim.spec import Motor, Route, Wiring, WorldSpec
@@ -16,27 +26,14 @@ from labtem_sim.world import World
 __all__ = ["TWINS", "Motor", "Route", "Simulator", "Wiring", "WorldSpec"]
 
 TWINS: dict[str, type[Twin]] = {
-    "keysight-x": analysers.KeysightX,
-    "rs-fsv": analysers.RohdeSchwarzFsv,
-    "rigol-dsa800": analysers.RigolDsa800,
-    "siglent-ssa3000x": analysers.SiglentSsa3000x,
-    "tinysa": analysers.TinySa,
-    "keysight-pna": vnas.KeysightPna,
-    "rs-znb": vnas.RohdeSchwarzZnb,
-    "copper-mountain": vnas.CopperMountain,
-    "rs-smb": generators.RohdeSchwarzSmb,
-    "keysight-mxg": generators.KeysightMxg,
-    "siglent-ssg": generators.SiglentSsg,
-    "minicircuits-rc": meters.MiniCircuitsSwitch,
-    "grbl": positioners.Grbl,
-    "ets-2090": positioners.Ets2090,
-    "ets-emcenter": positioners.EtsEmCenter,
-    "innco-co3000": positioners.InncoCo3000,
-    "maturo-ncd": positioners.MaturoNcd,
-    "keysight-e4419": meters.KeysightE4419,
-    "rs-nrp": meters.RohdeSchwarzNrp,
-    "ets-hi6000": meters.EtsHi6000,
-    "scpi-multimeter": meters.Multimeter,
+    **analysers.TWINS,
+    **vnas.TWINS,
+    **generators.TWINS,
+    **switches.TWINS,
+    **positioners.TWINS,
+    **power_meters.TWINS,
+    **field_probes.TWINS,
+    **multimeters.TWINS,
 }
 
 

@@ -1,6 +1,6 @@
-"""Simulated vector network analysers. Port 1 feeds the EUT unless the operator recables it."""
+"""What all simulated vector network analysers share."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -111,88 +111,3 @@ class NamedTraces(Vna):
     @command(r"SENS1:SWE:TIME\?")
     def sweep_time(self) -> Reply:
         return f"{self.sweep_s():g}"
-
-
-class KeysightPna(NamedTraces):
-    identity = "Keysight Technologies,N5232B,{serial},A.13.95"
-    settings: ClassVar = SETTINGS_WITH_CW | {
-        "OUTP": Setting("output", True),
-        "SENS1:SWE:TYPE": Setting("type", "LIN", "LIN", "CW"),
-        "TRIG:SOUR": Setting("trigger", "IMM", "IMM", "MAN"),
-    }
-
-    @command(r"CALC1:PAR:CAT:EXT\?")
-    def catalogue(self) -> Reply:
-        return '"' + ",".join(f"{name},{what}" for name, what in self.traces.items()) + '"'
-
-    @command(r"CALC1:PAR:DEF:EXT '(\w+)','(S[1-4][1-4]|[AB]/R1(?=,1))(?:,1)?'")
-    def define(self, name: str, parameter: str) -> Reply:
-        if name in self.traces:
-            return self.fail(113, "Duplicate measurement name")
-        self.traces[name] = parameter
-        return None
-
-    @command(r"CALC1:PAR:DEL '(\w+)'")
-    def delete(self, name: str) -> Reply:
-        self._parameter = None
-        return None if self.traces.pop(name, None) else self.fail(-224, "Illegal parameter value")
-
-    @command("SENS1:SWE:MODE (HOLD|SING)")
-    def mode(self, mode: str) -> Reply:
-        return self.sweep() if mode == "SING" else None
-
-    @command(r"CALC1:DATA\? SDATA")
-    def read(self) -> Reply:
-        return self.data()
-
-
-class RohdeSchwarzZnb(NamedTraces):
-    identity = "Rohde-Schwarz,ZNB8-2Port,{serial},3.45"
-    settings: ClassVar = SETTINGS_WITH_CW | {
-        "OUTP1": Setting("output", True),
-        "INIT1:CONT": Setting("continuous", True),
-        "SENS1:SWE:TYPE": Setting("type", "LIN", "LIN", "POIN"),
-    }
-
-    @command(r"CALC1:PAR:SDEF '(\w+)','(S[1-4][1-4]|B[12]/A1)'")
-    def define(self, name: str, parameter: str) -> Reply:
-        self.traces[name] = {"B1/A1": "A/R1", "B2/A1": "B/R1"}.get(parameter, parameter)
-        return None
-
-    @command("INIT1:IMM")
-    def initiate(self) -> Reply:
-        return self.fail(-213, "Init ignored") if self.state["continuous"] else self.sweep()
-
-    @command(r"CALC1:DATA\? SDATA?")
-    def read(self) -> Reply:
-        return self.data()
-
-
-class CopperMountain(Vna):
-    """No CW sweep, two points at least, and a trigger that needs the bus as its source."""
-
-    identity = "CMT,S5065,{serial},24.1"
-    settings: ClassVar = COMMON_SETTINGS | {
-        "OUTP:STAT": Setting("output", True),
-        "INIT1:CONT": Setting("continuous", True),
-        "TRIG:SOUR": Setting("trigger", "INT", "INT", "BUS"),
-        "SENS1:SWE:TYPE": Setting("type", "LIN", "LIN"),
-        "SENS1:SWE:POIN": Setting("points", 201, 2, 16001),
-        "SENS1:BWID": Setting("bandwidth", 1e4, 1, 1e6),
-        "FORM:DATA": Setting("format", "ASC", "ASC", "REAL", "REAL32"),
-    }
-
-    @command("CALC1:PAR1:(?:SEL|DEF (S[1-4][1-4]))")
-    def define(self, parameter: str | None) -> Reply:
-        self._parameter = parameter or self._parameter
-        return None
-
-    @command("TRIG:SING")
-    def trigger(self) -> Reply:
-        return (
-            self.sweep() if self.state["trigger"] == "BUS" else self.fail(-211, "Trigger ignored")
-        )
-
-    @command(r"CALC1:SEL:DATA:SDAT\?")
-    def read(self) -> Reply:
-        return self.data()
