@@ -19,10 +19,21 @@ from labtem_drivers.roles import AxisError, Capabilities, DriverError, RatioSwee
 from labtem_drivers.vnas import ScpiVna
 
 __all__ = [
-    "DRIVERS", "AxisError", "Capabilities", "Driver", "DriverError", "PolledPositioner",
-    "RatioSweep", "ScpiAnalyser", "ScpiDriver", "ScpiGenerator", "ScpiVna", "Sweep", "Trace",
+    "DRIVERS",
+    "AxisError",
+    "Capabilities",
+    "Driver",
+    "DriverError",
+    "PolledPositioner",
+    "RatioSweep",
+    "ScpiAnalyser",
+    "ScpiDriver",
+    "ScpiGenerator",
+    "ScpiVna",
+    "Sweep",
+    "Trace",
     "setting",
-]  # fmt: skip
+]
 
 DRIVERS: dict[str, type[Driver]] = {
     **analysers.DRIVERS,

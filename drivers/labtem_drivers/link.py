@@ -18,9 +18,11 @@ from pyvisa.errors import VisaIOError
 from labtem_drivers.roles import Capabilities, DriverError
 
 _NO_DATA = 9e37  # SCPI's stand-in for "not a number" is 9.91e37
+_MOST_ERRORS = 20  # read from the queue at one time, in case it never empties
 
 
 def number(reply: object) -> float:
+    """The finite number that a reply holds. Anything else is a `DriverError`."""
     try:
         value = float(str(reply))
     except ValueError:
@@ -28,6 +30,11 @@ def number(reply: object) -> float:
     if not abs(value) < _NO_DATA:
         raise DriverError(f"expected a number, but got {str(reply)[:60]!r}")
     return value
+
+
+def status_bits(reply: object) -> int:
+    """The value of a status or error register."""
+    return int(number(reply))
 
 
 def confirm(name: str, wanted: float, found: object, tolerance: float) -> float:
@@ -60,9 +67,13 @@ class Driver(Instrument):
         self.timeout_s, self.listener = timeout_s, listener
         self._address = adapter if isinstance(adapter, str) else None
         self._link_settings = {
-            "visa_library": "@py", "read_termination": "\n", "write_termination": "\n",
-            "encoding": "latin-1", **self.link_settings, **link_settings,
-        }  # fmt: skip
+            "visa_library": "@py",
+            "read_termination": "\n",
+            "write_termination": "\n",
+            "encoding": "latin-1",
+            **self.link_settings,
+            **link_settings,
+        }
         link = self._open() if self._address else adapter
         super().__init__(link, name or type(self).__name__, includeSCPI=False)
 
@@ -90,7 +101,7 @@ class Driver(Instrument):
             self.close()
             self.adapter = self._open()
             if not re.search("^ASRL|SOCKET$", self._address, re.IGNORECASE):
-                with self._faults():
+                with self._as_driver_errors():
                     self.adapter.connection.clear()
 
     def close(self) -> None:
@@ -109,7 +120,8 @@ class Driver(Instrument):
         return "it answers"
 
     @contextmanager
-    def _faults(self) -> Iterator[None]:
+    def _as_driver_errors(self) -> Iterator[None]:
+        """Turn whatever the link raises into a `DriverError`."""
         try:
             yield
         except VisaIOError as error:
@@ -118,36 +130,36 @@ class Driver(Instrument):
         except Exception as error:  # sockets, pyserial and a closed session each have their own
             raise DriverError(f"the link failed: {error}") from error
 
-    def _tell(self, direction: str, text: str) -> None:
+    def _record(self, direction: str, text: str) -> None:
         if self.listener:
             self.listener(direction, text)
 
     def write(self, command: str, **kwargs: Any) -> None:
-        with self._faults():
+        with self._as_driver_errors():
             self.adapter.write(command, **kwargs)
-        self._tell(">", command)
+        self._record(">", command)
 
     def write_bytes(self, content: bytes, **kwargs: Any) -> None:
-        with self._faults():
+        with self._as_driver_errors():
             self.adapter.write_bytes(content, **kwargs)
-        self._tell(">", content.decode("latin-1"))
+        self._record(">", content.decode("latin-1"))
 
     def read(self, **kwargs: Any) -> str:
-        with self._faults():
+        with self._as_driver_errors():
             reply: str = self.adapter.read(**kwargs)
-        self._tell("<", reply)
+        self._record("<", reply)
         return reply.strip()
 
     def read_bytes(self, count: int, **kwargs: Any) -> bytes:
-        with self._faults():
+        with self._as_driver_errors():
             data: bytes = self.adapter.read_bytes(count, **kwargs)
-        self._tell("<", f"({len(data)} bytes)")
+        self._record("<", f"({len(data)} bytes)")
         return data
 
     @contextmanager
     def waiting(self, seconds: float) -> Iterator[None]:
         """Use another timeout for the exchanges inside."""
-        with self._faults():
+        with self._as_driver_errors():
             self.adapter.connection.timeout = seconds * 1000
         try:
             yield
@@ -156,6 +168,7 @@ class Driver(Instrument):
                 self.adapter.connection.timeout = self.timeout_s * 1000
 
     def allowance_s(self, expected_s: float) -> float:
+        """How long to wait for something that should take `expected_s`."""
         return self.timeout_s + 1.5 * expected_s
 
     def polls(self, expected_s: float, what: str) -> Iterator[None]:
@@ -168,6 +181,8 @@ class Driver(Instrument):
 
 
 class ScpiDriver(Driver):
+    """`prepare` sends the `presets`. `error_query` is None where there is no error queue."""
+
     error_query: ClassVar[str | None] = "SYST:ERR?"
     presets: ClassVar[tuple[str, ...]] = ()
 
@@ -179,7 +194,7 @@ class ScpiDriver(Driver):
 
     def raise_errors(self) -> None:
         errors: list[str] = []
-        while self.error_query and len(errors) < 20:
+        while self.error_query and len(errors) < _MOST_ERRORS:
             reply = self.ask(self.error_query)
             # A bare number here is the late answer to something else.
             if "," not in reply:
@@ -198,25 +213,29 @@ class ScpiDriver(Driver):
         """A definite-length block of exactly `count` values, read by length, not to a line end."""
         self.write(query)
         size = count * np.dtype(dtype).itemsize
+        # The header is "#", one digit that counts the digits of the size, and the size in bytes.
         mark = self.read_bytes(2)
         if not re.fullmatch(rb"#[1-9]", mark):
             raise DriverError(f"expected a binary block, but the reply starts with {mark!r}")
-        if (stated := number(self.read_bytes(int(mark[1:])).decode("latin-1"))) != size:
-            raise DriverError(f"expected a block of {size} bytes, but it has {stated:g}")
+        size_digits = int(mark[1:])
+        stated_size = number(self.read_bytes(size_digits).decode("latin-1"))
+        if stated_size != size:
+            raise DriverError(f"expected a block of {size} bytes, but it has {stated_size:g}")
         data = self.read_bytes(size + 1)
-        values = np.frombuffer(data[:-1], dtype)
-        if data[-1:] != b"\n" or not (np.abs(values) < _NO_DATA).all():
+        values, line_end = np.frombuffer(data[:-1], dtype), data[-1:]
+        if line_end != b"\n" or not (np.abs(values) < _NO_DATA).all():
             raise DriverError("the binary block is damaged, or has points with no data")
         return values
 
 
 def setting(command: str, doc: str, **options: Any) -> Any:
     """A PyMeasure control that is set with `COMMAND value` and read with `COMMAND?`."""
-    words = options.get("map_values") or options.get("cast") is str
-    if words:
+    takes_words = options.get("map_values") or options.get("cast") is str
+    if takes_words:
         options.setdefault("cast", str)
+        value_format = "%s"
     else:
+        # The whole reply goes to `number`, which is stricter than PyMeasure's own cast.
         options.update(cast=str, get_process=number, maxsplit=0)
-    return Instrument.control(
-        f"{command}?", f"{command} {'%s' if words else '%.12g'}", doc, **options
-    )
+        value_format = "%.12g"
+    return Instrument.control(f"{command}?", f"{command} {value_format}", doc, **options)

@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from labtem_drivers.link import ScpiDriver, confirm, number, setting
+from labtem_drivers.link import ScpiDriver, confirm, setting, status_bits
 from labtem_drivers.roles import DriverError, Sweep, Trace
 
 EMI_BANDWIDTHS_HZ = (200.0, 9e3, 120e3)
 ALL_DETECTORS = ("peak", "quasi-peak", "average", "rms")
-ONE_THREE_STEPS_HZ = tuple(m * 10.0**e for e in range(2, 6) for m in (1, 3))
+ONE_THREE_STEPS_HZ = (100.0, 300.0, 1e3, 3e3, 10e3, 30e3, 100e3, 300e3, 1e6)
 # Where an analyser cannot report overload, this much at its mixer counts as one.
 MIXER_LIMIT_DBM = -10.0
 
@@ -20,7 +20,15 @@ def mixer_overloaded(level_dbm: NDArray[Any], attenuation_db: float) -> bool:
     return bool(level_dbm.max() - attenuation_db > MIXER_LIMIT_DBM)
 
 
+def _only_span_moves(old: Sweep, new: Sweep) -> bool:
+    """Whether a new start and stop are enough. Other detectors and dwells need a whole set-up."""
+    same_otherwise = replace(old, start_hz=new.start_hz, stop_hz=new.stop_hz) == new
+    return same_otherwise and new.detector == "peak" and not new.time_s
+
+
 class ScpiAnalyser(ScpiDriver):
+    """A swept analyser. A family declares the commands and words in which it differs."""
+
     start_hz = setting("FREQ:STAR", "Control the start frequency in Hz.")
     stop_hz = setting("FREQ:STOP", "Control the stop frequency in Hz.")
     rbw_hz = setting("BAND:RES", "Control the resolution bandwidth in Hz.")
@@ -35,6 +43,7 @@ class ScpiAnalyser(ScpiDriver):
     trace_query: ClassVar[str] = "TRAC? TRACE1"
     overload_status: ClassVar[tuple[str, int] | None] = None  # the query and its bits
 
+    # The sweep that the instrument is known to be set for, and the settings that it read back.
     _in_force: tuple[Sweep, dict[str, Any]] | None = None
 
     def prepare(self) -> None:
@@ -52,18 +61,22 @@ class ScpiAnalyser(ScpiDriver):
         word = self.detector_words[sweep.detector]
         # The CISPR detectors pin the filter and its bandwidth, so leave them first.
         self.detector = self.detector_words["peak"]
-        self.write(self.filter_commands[sweep.rbw_hz in EMI_BANDWIDTHS_HZ])
+        normal_filter, emi_filter = self.filter_commands
+        self.write(emi_filter if sweep.rbw_hz in EMI_BANDWIDTHS_HZ else normal_filter)
         self.start_hz, self.stop_hz, self.rbw_hz = sweep.start_hz, sweep.stop_hz, sweep.rbw_hz
-        if self.capabilities.points[0] != self.capabilities.points[1]:
+        fewest_points, most_points = self.capabilities.points
+        if fewest_points != most_points:
             self.points = sweep.points
         self.detector, self.attenuation_db = word, sweep.attenuation_db
-        self.write(f"{self.reference_level_command} {sweep.attenuation_db + MIXER_LIMIT_DBM:g}")
+        reference_level_dbm = sweep.attenuation_db + MIXER_LIMIT_DBM
+        self.write(f"{self.reference_level_command} {reference_level_dbm:g}")
         self.write("SWE:TIME:AUTO ON")
         # A sweep faster than the coupled time would read low.
         if sweep.time_s and sweep.time_s > self.sweep_time_s:
             self.sweep_time_s = sweep.time_s
         self.raise_errors()
-        if not (found := self.detector).upper().startswith(word):
+        found = self.detector
+        if not found.upper().startswith(word):
             raise DriverError(f"the detector was set to {word}, but reads back as {found[:20]!r}")
         return {
             **self._confirm_span(sweep),
@@ -84,13 +97,14 @@ class ScpiAnalyser(ScpiDriver):
     def _set_up(self, sweep: Sweep) -> dict[str, Any]:
         """Send no more than has changed."""
         old, settings = self._in_force or (None, {})
-        self._in_force = None
-        moved = old and replace(old, start_hz=sweep.start_hz, stop_hz=sweep.stop_hz) == sweep
-        if old != sweep and moved and sweep.detector == "peak" and not sweep.time_s:
+        if old == sweep:
+            return settings
+        self._in_force = None  # a fault from here on leaves the instrument's state unknown
+        if old and _only_span_moves(old, sweep):
             self.start_hz, self.stop_hz = sweep.start_hz, sweep.stop_hz
             self.raise_errors()
             settings = settings | self._confirm_span(sweep)
-        elif old != sweep:
+        else:
             settings = self.configure(sweep)
         self._in_force = sweep, settings
         return settings
@@ -101,18 +115,20 @@ class ScpiAnalyser(ScpiDriver):
 
     def measure(self, sweep: Sweep) -> Trace:
         settings = self._set_up(sweep)
-        held, overloaded = np.full(sweep.points, -np.inf), False
+        held_dbm = np.full(sweep.points, -np.inf)
+        overloaded = False
         # Holding the maximum here works alike on every model, and checks each sweep for overload.
         for _ in range(sweep.sweeps):
             self.sweep_once(settings["sweep_time_s"])
-            held = np.maximum(held, self.read_block(self.trace_query, "<f4", sweep.points))
+            held_dbm = np.maximum(held_dbm, self.read_block(self.trace_query, "<f4", sweep.points))
             if self.overload_status:
-                query, bits = self.overload_status
-                overloaded |= bool(int(number(self.ask(query))) & bits)
+                query, overload_bits = self.overload_status
+                if status_bits(self.ask(query)) & overload_bits:
+                    overloaded = True
         self.raise_errors()
-        if not -250 < held.min() <= held.max() < 80:
+        if not -250 < held_dbm.min() <= held_dbm.max() < 80:
             raise DriverError("the trace holds impossible levels; is the byte order right?")
         if not self.overload_status:
-            overloaded = mixer_overloaded(held, settings["attenuation_db"])
-        frequency = np.linspace(settings["start_hz"], settings["stop_hz"], sweep.points)
-        return Trace(frequency, held, settings, overloaded)
+            overloaded = mixer_overloaded(held_dbm, settings["attenuation_db"])
+        frequency_hz = np.linspace(settings["start_hz"], settings["stop_hz"], sweep.points)
+        return Trace(frequency_hz, held_dbm, settings, overloaded)

@@ -10,7 +10,11 @@ class KeysightXSeries(ScpiAnalyser):
     """Keysight X-series signal analysers and EMI receivers."""
 
     capabilities = Capabilities(
-        (10, 50e9), (2, 40001), ALL_DETECTORS, attenuation_db=50, reports_overload=True
+        frequency_hz=(10, 50e9),
+        points=(2, 40001),
+        detectors=ALL_DETECTORS,
+        attenuation_db=50,
+        reports_overload=True,
     )
     identity_pattern = r"(Keysight|Agilent).*N90\d\d"
     presets = ("INIT:CONT OFF", "UNIT:POW DBM", "FORM REAL,32", "FORM:BORD SWAP")

@@ -8,15 +8,21 @@ from labtem_drivers.analysers.base import (
     ONE_THREE_STEPS_HZ,
     ScpiAnalyser,
 )
-from labtem_drivers.link import number, setting
+from labtem_drivers.link import setting, status_bits
 from labtem_drivers.roles import Capabilities
+
+_SWEEPING_BIT = 1 << 3
 
 
 class RigolDsa800(ScpiAnalyser):
-    """Rigol DSA800. Every model can do 601 points; the DSA815 may do no other number."""
+    """Rigol DSA800. Every model can do 601 points; the DSA815 may do no other status_bits."""
 
     capabilities = Capabilities(
-        (9e3, 7.5e9), (601, 601), ALL_DETECTORS, (*ONE_THREE_STEPS_HZ, 1e6, *EMI_BANDWIDTHS_HZ), 30
+        frequency_hz=(9e3, 7.5e9),
+        points=(601, 601),
+        detectors=ALL_DETECTORS,
+        rbw_hz=(*ONE_THREE_STEPS_HZ, *EMI_BANDWIDTHS_HZ),
+        attenuation_db=30,
     )
     identity_pattern = r"Rigol.*DSA8"
     presets = ("INIT:CONT OFF", "UNIT:POW DBM", "FORM:TRAC:DATA REAL,32", "FORM:BORD SWAP")
@@ -30,5 +36,5 @@ class RigolDsa800(ScpiAnalyser):
         # Its *OPC? does not wait for the sweep.
         self.write("INIT")
         for _ in self.polls(expected_s, "the sweep"):
-            if not int(number(self.ask("STAT:OPER:COND?"))) & 1 << 3:
+            if not status_bits(self.ask("STAT:OPER:COND?")) & _SWEEPING_BIT:
                 return

@@ -11,7 +11,11 @@ class RohdeSchwarzFsv(ScpiAnalyser):
     """R&S FSV, FPL and ESR, in spectrum mode."""
 
     capabilities = Capabilities(
-        (10, 44e9), (101, 32001), ALL_DETECTORS, attenuation_db=45, reports_overload=True
+        frequency_hz=(10, 44e9),
+        points=(101, 32001),
+        detectors=ALL_DETECTORS,
+        attenuation_db=45,
+        reports_overload=True,
     )
     identity_pattern = r"Rohde.*(FSV|FPL|ESR)"
     presets = ("INST SAN", "INIT:CONT OFF", "CALC:UNIT:POW DBM", "FORM REAL,32", "FORM:BORD SWAP")

@@ -3,7 +3,6 @@
 from typing import ClassVar
 
 from labtem_drivers.analysers.base import (
-    ALL_DETECTORS,
     EMI_BANDWIDTHS_HZ,
     ONE_THREE_STEPS_HZ,
     ScpiAnalyser,
@@ -16,11 +15,11 @@ class SiglentSsa3000x(ScpiAnalyser):
     """Siglent SSA3000X. It may have no error queue, so the read-back is the only check."""
 
     capabilities = Capabilities(
-        (9e3, 3.2e9),
-        (751, 751),
-        ALL_DETECTORS[:3],
-        (*ONE_THREE_STEPS_HZ, 1e6, *EMI_BANDWIDTHS_HZ),
-        50,
+        frequency_hz=(9e3, 3.2e9),
+        points=(751, 751),
+        detectors=("peak", "quasi-peak", "average"),
+        rbw_hz=(*ONE_THREE_STEPS_HZ, *EMI_BANDWIDTHS_HZ),
+        attenuation_db=50,
     )
     identity_pattern = r"Siglent.*SSA3"
     error_query = None

@@ -7,6 +7,8 @@ from labtem_drivers.roles import DriverError
 
 
 class ScpiGenerator(ScpiDriver):
+    """`am_commands` may hold {depth} (0 to 1) or {percent}, and {rate} in Hz."""
+
     frequency_hz = setting("SOUR:FREQ", "Control the frequency in Hz.")
     level_dbm = setting("SOUR:POW", "Control the level in dBm.")
     output = setting("OUTP:STAT", "Control the RF output: 1 is on.")
@@ -30,7 +32,8 @@ class ScpiGenerator(ScpiDriver):
     def tune(self, frequency_hz: float, level_dbm: float) -> dict[str, Any]:
         # Setting the same frequency again could shift the phase of a locked pair.
         if abs(self.frequency_hz - frequency_hz) > 0.5:
-            self.level_dbm = self.capabilities.level_dbm[0]
+            lowest_dbm, _ = self.capabilities.level_dbm
+            self.level_dbm = lowest_dbm
             self.frequency_hz = frequency_hz
         self.level_dbm = level_dbm
         self.wait_until_done(0)
@@ -41,11 +44,13 @@ class ScpiGenerator(ScpiDriver):
         }
 
     def modulate(self, depth: float, rate_hz: float = 1e3) -> None:
-        for command in self.am_commands if depth else ("AM:STAT OFF",):
+        commands = self.am_commands if depth else ("AM:STAT OFF",)
+        for command in commands:
             self.write(command.format(depth=depth, percent=100 * depth, rate=rate_hz))
         self.wait_until_done(0)
         self.raise_errors()
 
     def shift_phase(self, phase_deg: float) -> None:
-        self.write(self.phase_command.format((phase_deg + 180) % 360 - 180))
+        wrapped_deg = (phase_deg + 180) % 360 - 180
+        self.write(self.phase_command.format(wrapped_deg))
         self.raise_errors()

@@ -7,7 +7,7 @@ from labtem_drivers.roles import Capabilities
 class KeysightMxg(ScpiGenerator):
     """Keysight MXG and EXG. Modulation has a master switch of its own."""
 
-    capabilities = Capabilities((9e3, 40e9), level_dbm=(-110, 23), phase_offset=True)
+    capabilities = Capabilities(frequency_hz=(9e3, 40e9), level_dbm=(-110, 23), phase_offset=True)
     identity_pattern = r"(Keysight|Agilent).*N51[78]"
     presets = ("UNIT:POW DBM", "SOUR:FREQ:MODE CW", "AM:STAT OFF", "OUTP:MOD:STAT 0")
     am_commands = (

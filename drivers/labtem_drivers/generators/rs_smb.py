@@ -8,7 +8,7 @@ from labtem_drivers.roles import Capabilities
 class RohdeSchwarzSmb(ScpiGenerator):
     """R&S SMB100A and SMB100B."""
 
-    capabilities = Capabilities((9e3, 40e9), level_dbm=(-120, 25), phase_offset=True)
+    capabilities = Capabilities(frequency_hz=(9e3, 40e9), level_dbm=(-120, 25), phase_offset=True)
     identity_pattern = r"Rohde.*SMB"
     presets = ("UNIT:POW DBM", "SOUR:FREQ:MODE CW", "AM:STAT OFF")
     frequency_hz = setting("SOUR:FREQ:CW", "Control the frequency in Hz.")

@@ -8,7 +8,7 @@ from labtem_drivers.roles import Capabilities
 class SiglentSsg(ScpiGenerator):
     """Siglent SSG3000X. It takes the AM depth as a fraction."""
 
-    capabilities = Capabilities((9e3, 3.2e9), level_dbm=(-110, 13))
+    capabilities = Capabilities(frequency_hz=(9e3, 3.2e9), level_dbm=(-110, 13))
     identity_pattern = r"Siglent.*SSG"
     presets = ("AM:STAT OFF",)
     frequency_hz = setting("FREQ", "Control the frequency in Hz.")

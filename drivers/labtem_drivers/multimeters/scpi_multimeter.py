@@ -12,9 +12,13 @@ class ScpiMultimeter(ScpiDriver):
     """Any meter with SCPI's MEASure commands: an EUT monitor, or a low-frequency RF voltmeter."""
 
     _QUERIES: ClassVar = {
-        "dc-volts": "VOLT:DC", "ac-volts": "VOLT:AC", "dc-amps": "CURR:DC", "ac-amps": "CURR:AC",
-        "ohms": "RES", "hertz": "FREQ",
-    }  # fmt: skip
+        "dc-volts": "VOLT:DC",
+        "ac-volts": "VOLT:AC",
+        "dc-amps": "CURR:DC",
+        "ac-amps": "CURR:AC",
+        "ohms": "RES",
+        "hertz": "FREQ",
+    }
     capabilities = Capabilities(channels=tuple(_QUERIES))
 
     def value(self, function: str) -> float:

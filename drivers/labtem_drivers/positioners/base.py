@@ -6,8 +6,12 @@ from typing import ClassVar
 from labtem_drivers.link import Driver
 from labtem_drivers.roles import AxisError
 
+_LEAST_PROGRESS_DEG = 0.05
+
 
 class PolledPositioner(Driver):
+    """A controller gives `start`, `status` and `stop`."""
+
     loses_position: ClassVar[bool] = False
 
     def start(self, axis: str, angle_deg: float, speed_deg_s: float) -> None:
@@ -27,18 +31,21 @@ class PolledPositioner(Driver):
         """Arrival is standing still at the target: a busy flag alone also clears before a start."""
         if axis not in self.capabilities.channels:
             raise AxisError(f"it has no axis {axis!r}")
-        marked = self.angle(axis)
-        expected_s = abs(angle_deg - marked) / speed_deg_s
+        # Where and when the axis was last seen to make progress.
+        progress_deg = self.angle(axis)
+        expected_s = abs(angle_deg - progress_deg) / speed_deg_s
         self.start(axis, angle_deg, speed_deg_s)
-        marked_at = time.monotonic()
+        progress_at = time.monotonic()
         # A stall shows sooner, as no progress; this bound only catches an axis that hunts.
         for _ in self.polls(4 * expected_s + self.timeout_s, "the move"):
-            moving, found = self.status(axis)
-            if not moving and abs(found - angle_deg) <= tolerance_deg:
+            moving, found_deg = self.status(axis)
+            if not moving and abs(found_deg - angle_deg) <= tolerance_deg:
                 break
-            if abs(found - marked) > 0.05:
-                marked, marked_at = found, time.monotonic()
-            elif time.monotonic() - marked_at > self.timeout_s:
+            if abs(found_deg - progress_deg) > _LEAST_PROGRESS_DEG:
+                progress_deg, progress_at = found_deg, time.monotonic()
+            elif time.monotonic() - progress_at > self.timeout_s:
                 what = "stalled" if moving else "stopped"
-                raise AxisError(f"axis {axis} {what} at {found:g}° on its way to {angle_deg:g}°")
-        return found
+                raise AxisError(
+                    f"axis {axis} {what} at {found_deg:g}° on its way to {angle_deg:g}°"
+                )
+        return found_deg

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from labtem_drivers.link import number
+from labtem_drivers.link import number, status_bits
 from labtem_drivers.positioners.base import PolledPositioner
 from labtem_drivers.roles import AxisError, Capabilities
 
@@ -25,9 +25,10 @@ class Ets2090(PolledPositioner):
         self.write(f"SK {angle_deg:.1f}")
 
     def status(self, axis: str) -> tuple[bool, float]:
-        if errors := int(number(self.ask("ERR?"))):
+        if errors := status_bits(self.ask("ERR?")):
             raise AxisError(f"it reports error bits {errors:b}; the axis may have stalled")
-        return not number(self.ask("*OPC?")), number(self.ask("CP"))
+        moving = not number(self.ask("*OPC?"))
+        return moving, number(self.ask("CP"))
 
     def stop(self, axis: str) -> None:
         self.write("ST")

@@ -2,15 +2,28 @@
 
 from typing import ClassVar
 
-from labtem_drivers.link import number
+from labtem_drivers.link import number, status_bits
 from labtem_drivers.positioners.base import PolledPositioner
 from labtem_drivers.roles import AxisError, Capabilities, DriverError
+
+_STALLED_BIT = 1 << 2
+_LIMIT_BIT = 1 << 5
+
+
+def _what_happened(error_bits: int) -> str:
+    if error_bits & _STALLED_BIT:
+        return "stalled"
+    if error_bits & _LIMIT_BIT:
+        return "hit a limit"
+    return "failed"
 
 
 class EtsEmCenter(PolledPositioner):
     """ETS-Lindgren EMCenter with an EMControl card. An axis is its slot and letter, as in '2A'."""
 
-    capabilities = Capabilities(channels=tuple(f"{s}{a}" for s in range(1, 8) for a in "AB"))
+    capabilities = Capabilities(
+        channels=tuple(f"{slot}{letter}" for slot in range(1, 8) for letter in "AB")
+    )
     identity_pattern = "EMCenter"
     link_settings: ClassVar = {"asrl": {"baud_rate": 115200}}
 
@@ -32,10 +45,10 @@ class EtsEmCenter(PolledPositioner):
             raise DriverError(f"it answered the move with {reply[:60]!r}")
 
     def status(self, axis: str) -> tuple[bool, float]:
-        if errors := int(number(self._query(f"{axis}ERR?"))):
-            what = "stalled" if errors & 1 << 2 else "hit a limit" if errors & 1 << 5 else "failed"
-            raise AxisError(f"axis {axis} {what} (error bits {errors:b})")
-        return not number(self._query(f"{axis}*OPC?")), number(self._query(f"{axis}CP?"))
+        if errors := status_bits(self._query(f"{axis}ERR?")):
+            raise AxisError(f"axis {axis} {_what_happened(errors)} (error bits {errors:b})")
+        moving = not number(self._query(f"{axis}*OPC?"))
+        return moving, number(self._query(f"{axis}CP?"))
 
     def stop(self, axis: str) -> None:
         self.write(f"{axis}ST")

@@ -10,22 +10,22 @@ class InncoCo3000(MaturoNcd):
     capabilities = Capabilities(channels=("DS1", "DS2", "DT1", "DT2"))
     identity_pattern = "innco|CO3000"
     position_query = "CP"
-    _unread = 0
+    _unread_replies = 0
 
     def reopen(self) -> None:
-        self._unread = 0
+        self._unread_replies = 0
         super().reopen()
 
     def stop(self, axis: str) -> None:
         super().stop(axis)
-        self._unread += 2
+        self._unread_replies += 2  # `stop` sends two commands, and waits for neither
 
     def ask(self, command: str, query_delay: float | None = None) -> str:
-        while self._unread:
-            self._unread -= 1
+        while self._unread_replies:
+            self._unread_replies -= 1
             self.read()
         return str(super().ask(command))
 
-    def _set(self, command: str) -> None:
+    def _command(self, command: str) -> None:
         if (reply := self.ask(command)).startswith("E"):
             raise AxisError(f"it answered '{command}' with '{reply}'")

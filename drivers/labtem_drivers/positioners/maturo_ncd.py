@@ -14,15 +14,15 @@ class MaturoNcd(PolledPositioner):
     identity_pattern = "maturo|NCD"
     position_query: ClassVar[str] = "RP"  # CP rounds to whole degrees
 
-    def _set(self, command: str) -> None:
+    def _command(self, command: str) -> None:
         self.write(command)
 
     def start(self, axis: str, angle_deg: float, speed_deg_s: float) -> None:
-        self._set(f"LD {axis} DV")
-        self._set(f"LD {angle_deg:.1f} DG NP GO")
+        self._command(f"LD {axis} DV")
+        self._command(f"LD {angle_deg:.1f} DG NP GO")
 
     def status(self, axis: str) -> tuple[bool, float]:
-        self._set(f"LD {axis} DV")
+        self._command(f"LD {axis} DV")
         busy = self.ask("BU")
         if busy.startswith("E -"):
             raise AxisError(f"it reports '{busy}'; check the device number and its limits")

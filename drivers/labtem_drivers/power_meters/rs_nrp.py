@@ -2,15 +2,17 @@
 
 import math
 
-from labtem_drivers.link import ScpiDriver, number
+from labtem_drivers.link import ScpiDriver, number, status_bits
 from labtem_drivers.power_meters.base import SLOWEST_READING_S
 from labtem_drivers.roles import Capabilities
+
+_MEASURING_BIT = 1 << 4
 
 
 class RohdeSchwarzNrp(ScpiDriver):
     """One R&S NRP sensor. Zero it before a run."""
 
-    capabilities = Capabilities((8e3, 110e9), channels=("1",))
+    capabilities = Capabilities(frequency_hz=(8e3, 110e9), channels=("1",))
     identity_pattern = "NRP"
     presets = ("INIT:CONT OFF", 'SENS:FUNC "POW:AVG"')
 
@@ -18,7 +20,7 @@ class RohdeSchwarzNrp(ScpiDriver):
         self.write(f"SENS:FREQ {frequency_hz:.12g}")
         self.write("INIT:IMM")
         for _ in self.polls(SLOWEST_READING_S, "the measurement"):
-            if not int(number(self.ask("STAT:OPER:COND?"))) & 1 << 4:
+            if not status_bits(self.ask("STAT:OPER:COND?")) & _MEASURING_BIT:
                 break
         watts = number(self.ask("FETCH?").partition(",")[0])
         self.raise_errors()

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from labtem_drivers.link import Driver, confirm, number
+from labtem_drivers.link import Driver, confirm, status_bits
 from labtem_drivers.roles import Capabilities, DriverError
 
 
@@ -22,12 +22,13 @@ class MiniCircuitsRcSpdt(Driver):
         return f"Mini-Circuits,{model},{serial}"
 
     def round_trip(self) -> str:
-        return f"its poles read {int(number(self.ask('SWPORT?'))):08b}"
+        return f"its poles read {status_bits(self.ask('SWPORT?')):08b}"
 
     def route(self, poles: dict[str, int]) -> None:
         for pole, state in poles.items():
             if pole not in self.capabilities.channels or self.ask(f"SET{pole}={state:d}") != "1":
                 raise DriverError(f"it refused to set pole {pole!r} to {state}")
-        states = int(number(self.ask("SWPORT?")))
+        states = status_bits(self.ask("SWPORT?"))  # one bit a pole, with A the lowest
         for pole, state in poles.items():
-            confirm(f"pole {pole}", state, states >> self.capabilities.channels.index(pole) & 1, 0)
+            bit = self.capabilities.channels.index(pole)
+            confirm(f"pole {pole}", state, (states >> bit) & 1, 0)

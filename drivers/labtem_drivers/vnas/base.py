@@ -1,7 +1,7 @@
 """What all vector network analysers share."""
 
 import re
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -12,6 +12,8 @@ S_PARAMETERS = "S[1-4][1-4]"
 
 
 class ScpiVna(ScpiDriver):
+    """A family gives `define`, and declares the commands in which it differs."""
+
     start_hz = setting("SENS1:FREQ:STAR", "Control the start frequency in Hz.")
     stop_hz = setting("SENS1:FREQ:STOP", "Control the stop frequency in Hz.")
     cw_hz = setting("SENS1:FREQ:CW", "Control the fixed frequency in Hz.")
@@ -25,6 +27,7 @@ class ScpiVna(ScpiDriver):
     data_query: ClassVar[str]
 
     def define(self, parameter: str) -> None:
+        """Make and select the trace that measures an S-parameter or a ratio."""
         raise NotImplementedError
 
     def sweep_time_s(self, sweep: RatioSweep) -> float:
@@ -36,36 +39,48 @@ class ScpiVna(ScpiDriver):
     def is_rf_on(self) -> bool:
         return bool(self.output)
 
-    def measure_ratio(self, sweep: RatioSweep) -> Trace:
-        if not re.fullmatch(self.capabilities.parameters, sweep.parameter):
-            raise DriverError(f"it cannot measure {sweep.parameter!r}")
-        self.rf_off()
-        self.define(sweep.parameter)
-        fixed = sweep.start_hz == sweep.stop_hz
-        points = max(sweep.points, self.capabilities.points[0])
-        self.write(f"SENS1:SWE:TYPE {(fixed and self.cw_sweep_type) or 'LIN'}")
-        if fixed and self.cw_sweep_type:
+    def _set_ratio_span(self, sweep: RatioSweep) -> tuple[float, float]:
+        """Returns the start and stop in Hz, as read back."""
+        if sweep.start_hz == sweep.stop_hz and self.cw_sweep_type:
+            self.write(f"SENS1:SWE:TYPE {self.cw_sweep_type}")
             self.cw_hz = sweep.start_hz
-            start = stop = self.cw_hz
-        else:
-            self.start_hz, self.stop_hz = sweep.start_hz, sweep.stop_hz
-            start, stop = self.start_hz, self.stop_hz
+            found_hz = self.cw_hz
+            return found_hz, found_hz
+        self.write("SENS1:SWE:TYPE LIN")
+        self.start_hz, self.stop_hz = sweep.start_hz, sweep.stop_hz
+        return self.start_hz, self.stop_hz
+
+    def _configure_ratio(self, sweep: RatioSweep, points: int) -> dict[str, Any]:
+        """Set up, check the error queue, and return the settings read back."""
+        self.define(sweep.parameter)
+        start_hz, stop_hz = self._set_ratio_span(sweep)
         self.points, self.bandwidth_hz = points, sweep.bandwidth_hz
         settings = {
             "parameter": sweep.parameter,
-            "start_hz": confirm("the start", sweep.start_hz, start, 1),
-            "stop_hz": confirm("the stop", sweep.stop_hz, stop, 1),
+            "start_hz": confirm("the start", sweep.start_hz, start_hz, 1),
+            "stop_hz": confirm("the stop", sweep.stop_hz, stop_hz, 1),
             "bandwidth_hz": self.bandwidth_hz,
-            "sweep_time_s": (sweep_s := self.sweep_time_s(sweep)),
+            "sweep_time_s": self.sweep_time_s(sweep),
         }
         if sweep.source_dbm is not None:
             self.source_dbm = sweep.source_dbm
             settings["source_dbm"] = confirm("the level", sweep.source_dbm, self.source_dbm, 0.06)
         self.raise_errors()
-        self.output = int(sweep.source_dbm is not None)
+        return settings
+
+    def measure_ratio(self, sweep: RatioSweep) -> Trace:
+        if not re.fullmatch(self.capabilities.parameters, sweep.parameter):
+            raise DriverError(f"it cannot measure {sweep.parameter!r}")
+        # A model that cannot sweep so few points measures more, and the rest are dropped.
+        fewest_points, _ = self.capabilities.points
+        points = max(sweep.points, fewest_points)
+        self.rf_off()
+        settings = self._configure_ratio(sweep, points)
+        self.output = 0 if sweep.source_dbm is None else 1
         self.write(self.trigger)
         # A corrected two-port measurement sweeps once from each port.
-        self.wait_until_done(2 * sweep_s)
-        values = self.read_block(self.data_query, "<c16", points)[: sweep.points]
+        self.wait_until_done(2 * settings["sweep_time_s"])
+        ratios = self.read_block(self.data_query, "<c16", points)[: sweep.points]
         self.raise_errors()
-        return Trace(np.linspace(start, stop, sweep.points), values, settings)
+        frequency_hz = np.linspace(settings["start_hz"], settings["stop_hz"], sweep.points)
+        return Trace(frequency_hz, ratios, settings)

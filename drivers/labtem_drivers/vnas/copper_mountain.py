@@ -9,7 +9,7 @@ class CopperMountain(ScpiVna):
     """Copper Mountain VNAs, through the socket server of their S2VNA or S4VNA program."""
 
     capabilities = Capabilities(
-        (9e3, 20e9), (2, 16001), level_dbm=(-55, 10), parameters=S_PARAMETERS
+        frequency_hz=(9e3, 20e9), points=(2, 16001), level_dbm=(-55, 10), parameters=S_PARAMETERS
     )
     identity_pattern = "CMT|Copper"
     presets = (
@@ -30,4 +30,5 @@ class CopperMountain(ScpiVna):
         self.write("CALC1:PAR1:SEL")
 
     def sweep_time_s(self, sweep: RatioSweep) -> float:
+        """An estimate, from the IF filter's settling and a fixed time for each point."""
         return sweep.points * (1.2 / sweep.bandwidth_hz + 2e-4)

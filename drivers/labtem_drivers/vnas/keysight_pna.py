@@ -8,7 +8,10 @@ class KeysightPna(ScpiVna):
     """Keysight PNA, PNA-L and PNA-X. It measures in a trace of its own, named 'labtem'."""
 
     capabilities = Capabilities(
-        (300e3, 67e9), (1, 16001), level_dbm=(-90, 13), parameters=f"{S_PARAMETERS}|[AB]/R1"
+        frequency_hz=(300e3, 67e9),
+        points=(1, 16001),
+        level_dbm=(-90, 13),
+        parameters=f"{S_PARAMETERS}|[AB]/R1",
     )
     identity_pattern = r"(Keysight|Agilent).*(N52|E83)"
     presets = (

@@ -9,7 +9,10 @@ class RohdeSchwarzZnb(ScpiVna):
     """R&S ZNB, which calls the receivers A, B and R1 by their waves b1, b2 and a1."""
 
     capabilities = Capabilities(
-        (9e3, 43.5e9), (1, 100001), level_dbm=(-85, 13), parameters=f"{S_PARAMETERS}|[AB]/R1"
+        frequency_hz=(9e3, 43.5e9),
+        points=(1, 100001),
+        level_dbm=(-85, 13),
+        parameters=f"{S_PARAMETERS}|[AB]/R1",
     )
     identity_pattern = r"Rohde.*ZNB"
     presets = ("INIT1:CONT OFF", "SENS1:AVER OFF", "FORM REAL,64", "FORM:BORD SWAP")
