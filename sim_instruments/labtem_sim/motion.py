@@ -26,15 +26,17 @@ class Clock:
 
 def about(axis: str, angle_deg: float) -> np.ndarray:
     """A right-handed turn about x, y, z, or the diagonal 'd'."""
-    c, s = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
     if axis == "d":
+        # Rodrigues' formula for the axis (1, 1, 1)/√3 gives a circulant matrix.
         same, ahead, behind = (1 + 2 * np.cos(np.radians(angle_deg - 120 * n)) for n in range(3))
         return np.array([[same, behind, ahead], [ahead, same, behind], [behind, ahead, same]]) / 3
-    return np.array({
-        "x": [[1, 0, 0], [0, c, -s], [0, s, c]],
-        "y": [[c, 0, s], [0, 1, 0], [-s, 0, c]],
-        "z": [[c, -s, 0], [s, c, 0], [0, 0, 1]],
-    }[axis])  # fmt: skip
+    cos, sin = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
+    matrices = {
+        "x": [[1, 0, 0], [0, cos, -sin], [0, sin, cos]],
+        "y": [[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]],
+        "z": [[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]],
+    }
+    return np.array(matrices[axis])
 
 
 class Axis:
@@ -42,37 +44,44 @@ class Axis:
 
     def __init__(self, motor: Motor, clock: Clock) -> None:
         self.motor, self._clock = motor, clock
-        self._from = self._to = self._start = self._end = 0.0
-        self._looks_left = 0
+        self._from_deg = self._to_deg = 0.0
+        self._starts_at = self._ends_at = 0.0
+        self._awaits_look = False
         self.stalled = False
         self.zero = 0.0  # where a controller that counts steps takes zero to be
 
     @property
     def angle(self) -> float:
-        if self._looks_left:
-            return (self._from + self._to) / 2
+        if self._awaits_look:
+            return (self._from_deg + self._to_deg) / 2
         now = time.monotonic()
-        done = 1.0 if now >= self._end else (now - self._start) / (self._end - self._start)
-        return self._from + done * (self._to - self._from)
+        done = (
+            1.0
+            if now >= self._ends_at
+            else (now - self._starts_at) / (self._ends_at - self._starts_at)
+        )
+        return self._from_deg + done * (self._to_deg - self._from_deg)
 
     @property
     def moving(self) -> bool:
-        return self.stalled or bool(self._looks_left) or time.monotonic() < self._end
+        return self.stalled or self._awaits_look or time.monotonic() < self._ends_at
 
     def look(self) -> bool:
-        moving, self._looks_left = self.moving, 0
+        """Whether it is moving, as a status query sees it."""
+        moving = self.moving
+        self._awaits_look = False
         return moving
 
     def go(self, target: float, speed_deg_s: float | None = None) -> None:
-        self._from, self._to, self._start = self.angle, target, time.monotonic()
-        self._end = self._clock.begin(
-            abs(target - self._from) / (speed_deg_s or self.motor.speed_deg_s)
-        )
-        self._looks_left = int(self._clock.scale == 0)
+        self._from_deg, self._to_deg = self.angle, target
+        duration_s = abs(target - self._from_deg) / (speed_deg_s or self.motor.speed_deg_s)
+        self._starts_at = time.monotonic()
+        self._ends_at = self._clock.begin(duration_s)
+        self._awaits_look = self._clock.scale == 0
 
     def finish(self) -> None:
-        self._looks_left = 0
-        self._clock.wait_until(self._end)
+        self._awaits_look = False
+        self._clock.wait_until(self._ends_at)
 
     def turn_by_hand_to(self, angle: float) -> None:
         """No steps are sent, so the controller's count does not change."""
@@ -80,8 +89,9 @@ class Axis:
         self.halt_at(angle)
 
     def halt_at(self, angle: float) -> None:
-        self._from = self._to = angle
-        self._end, self._looks_left, self.stalled = 0.0, 0, False
+        self._from_deg = self._to_deg = angle
+        self._ends_at = 0.0
+        self._awaits_look = self.stalled = False
 
 
 class Stage:

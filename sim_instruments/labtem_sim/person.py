@@ -12,16 +12,48 @@ from labtem_sim.twin import Reply, Twin, command
 
 # Outward normals in the EUT's frame. Whoever looks at the front has +x′ on their right.
 _NORMALS = {
-    "RIGHT": (1, 0, 0), "LEFT": (-1, 0, 0), "TOP": (0, 1, 0),
-    "BOTTOM": (0, -1, 0), "FRONT": (0, 0, 1), "BACK": (0, 0, -1),
-}  # fmt: skip
+    "RIGHT": (1, 0, 0),
+    "LEFT": (-1, 0, 0),
+    "TOP": (0, 1, 0),
+    "BOTTOM": (0, -1, 0),
+    "FRONT": (0, 0, 1),
+    "BACK": (0, 0, -1),
+}
 _NUMBER = r"([\d.]+)"
+_PLACE_EUT = r"its (\w+) face up and its (\w+) face toward the port"
+_SHIFT_EUT = rf"{_NUMBER} cm from the test point toward port (a|b)"
+_PLACE_PROBE = rf"{_NUMBER} cm (left|right) of and {_NUMBER} cm (above|below)"
 
 
-def _angle(pattern: str, text: str) -> float:
+def _turn_deg(pattern: str, text: str) -> float:
     """Anticlockwise, seen from the tip of an axis, is a right-handed turn about it."""
     match = re.search(pattern.format(f"{_NUMBER}° (anti)?clockwise"), text)
-    return float(match[1]) * (1 if match[2] else -1) if match else 0.0
+    if not match:
+        return 0.0
+    degrees, anticlockwise = match.groups()
+    return float(degrees) if anticlockwise else -float(degrees)
+
+
+def _offset_m(centimetres: str, positive: bool) -> float:
+    metres = float(centimetres) / 100
+    return metres if positive else -metres
+
+
+def _eut_rotation(up_face: str, front_face: str, instruction: str) -> np.ndarray:
+    """The EUT is set down on a face, then tilted, then turned."""
+    up, front = np.array(_NORMALS[up_face]), np.array(_NORMALS[front_face])
+    set_down = np.linalg.inv(np.column_stack([np.cross(up, front), up, front]))
+    tilt = about("z", _turn_deg("Tilt it {} as seen from the port", instruction))
+    turn = about("y", _turn_deg("Turn it {} as seen from above", instruction))
+    return turn @ tilt @ set_down
+
+
+def _cabling(instruction: str) -> str:
+    if "VNA port 1 to the cell" in instruction:
+        return "through"
+    if "VNA input R1" in instruction:
+        return "generators"
+    return "normal"
 
 
 class Operator(Twin):
@@ -36,34 +68,27 @@ class Operator(Twin):
     @command("DO (.*)")
     def follow(self, text: str) -> Reply:
         world = self.world
-        self.found_rf_on += any(carrier.on for carrier in world.carriers.values())
-        if match := re.search(r"its (\w+) face up and its (\w+) face toward the port", text):
-            up, front = np.array(_NORMALS[match[1]]), np.array(_NORMALS[match[2]])
-            placed = np.linalg.inv(np.column_stack([np.cross(up, front), up, front]))
-            tilt = about("z", _angle("Tilt it {} as seen from the port", text))
-            world.stage.place(
-                about("y", _angle("Turn it {} as seen from above", text)) @ tilt @ placed
-            )
+        if any(carrier.on for carrier in world.carriers.values()):
+            self.found_rf_on += 1
+        if match := re.search(_PLACE_EUT, text):
+            up_face, front_face = match.groups()
+            world.stage.place(_eut_rotation(up_face, front_face, text))
             world.counts["placement"] += 1
         elif match := re.match(r"Switch the EUT (on|off)", text):
             world.eut_on = match[1] == "on"
-        elif match := re.search(rf"{_NUMBER} cm from the test point toward port (a|b)", text):
-            world.shift_m = float(match[1]) / 100 * (1 if match[2] == "a" else -1)
-        elif match := re.search(
-            rf"{_NUMBER} cm (left|right) of and {_NUMBER} cm (above|below)", text
-        ):
-            across = float(match[1]) / 100 * (1 if match[2] == "right" else -1)
+        elif match := re.search(_SHIFT_EUT, text):
+            shift_cm, port = match.groups()
+            world.shift_m = _offset_m(shift_cm, positive=port == "a")
+        elif match := re.search(_PLACE_PROBE, text):
+            across_cm, side, up_cm, height = match.groups()
             self.transmitter.probe_at_m = (
-                across,
-                float(match[3]) / 100 * (1 if match[4] == "above" else -1),
+                _offset_m(across_cm, positive=side == "right"),
+                _offset_m(up_cm, positive=height == "above"),
             )
         elif "probe at the test point" in text:
             self.transmitter.probe_at_m = (0.0, 0.0)
         elif text.startswith("Connect"):
-            through = "VNA port 1 to the cell" in text
-            world.cabling = (
-                "through" if through else "generators" if "VNA input R1" in text else "normal"
-            )
+            world.cabling = _cabling(text)
         elif "zero mark" in text:
             for axis in world.stage.axes.values():
                 axis.turn_by_hand_to(0)

@@ -6,6 +6,7 @@ import socket
 import struct
 import sys
 import threading
+from collections.abc import Iterator
 from contextlib import suppress
 
 from labtem_sim.twin import DropLink, Twin
@@ -13,22 +14,29 @@ from labtem_sim.twin import DropLink, Twin
 _LONGEST_LINE = 65536
 
 
-class _Lines:
+class _CommandStream:
     """Cuts a stream into the twin's commands and gathers its replies."""
 
     def __init__(self, twin: Twin) -> None:
         self._twin, self._buffer = twin, b""
 
     def feed(self, data: bytes) -> bytes:
-        twin, replies = self._twin, b""
-        for piece in [bytes([byte]) for byte in data] if twin.instant else [data]:
-            if piece in twin.instant:
-                lines = [piece]
-            else:
-                *lines, self._buffer = (self._buffer[-_LONGEST_LINE:] + piece).split(twin.line_end)
-            for line in lines:
-                replies += twin.respond(line.decode("latin-1"))
+        replies = b""
+        for line in self._complete_commands(data):
+            replies += self._twin.respond(line.decode("latin-1"))
         return replies
+
+    def _complete_commands(self, data: bytes) -> Iterator[bytes]:
+        twin = self._twin
+        # An instant byte may come in the middle of a line, so such a twin reads byte by byte.
+        pieces = [bytes([byte]) for byte in data] if twin.instant else [data]
+        for piece in pieces:
+            if piece in twin.instant:
+                yield piece
+            else:
+                received = self._buffer[-_LONGEST_LINE:] + piece
+                *lines, self._buffer = received.split(twin.line_end)
+                yield from lines
 
 
 class SocketServer:
@@ -50,7 +58,7 @@ class SocketServer:
 
     def _serve(self, connection: socket.socket) -> None:
         self._connections.add(connection)
-        lines = _Lines(self._twin)
+        stream = _CommandStream(self._twin)
         with connection, suppress(OSError, DropLink):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             if self._twin.serial:
@@ -58,7 +66,7 @@ class SocketServer:
                 select.select([connection], [], [], 0.05)
             connection.sendall(self._twin.opened())
             while data := connection.recv(_LONGEST_LINE):
-                connection.sendall(lines.feed(data))
+                connection.sendall(stream.feed(data))
         self._connections.discard(connection)
 
     def close(self) -> None:
@@ -79,33 +87,40 @@ if sys.platform != "win32":
 
         def __init__(self, twin: Twin) -> None:
             self._twin = twin
-            self._master, self._slave = os.openpty()
-            self._stop, self._ask_stop = os.pipe()
-            tty.setraw(self._slave)
-            fcntl.ioctl(self._master, termios.TIOCPKT, struct.pack("i", 1))
-            os.set_blocking(self._master, False)
-            self.address = f"ASRL{os.ttyname(self._slave)}::INSTR"
+            self._twin_end, self._driver_end = os.openpty()
+            self._stop_reader, self._stop_writer = os.pipe()
+            tty.setraw(self._driver_end)
+            fcntl.ioctl(self._twin_end, termios.TIOCPKT, struct.pack("i", 1))
+            os.set_blocking(self._twin_end, False)
+            self.address = f"ASRL{os.ttyname(self._driver_end)}::INSTR"
             self._thread = threading.Thread(target=self._serve, daemon=True)
             self._thread.start()
 
         def _serve(self) -> None:
-            lines, unsent = _Lines(self._twin), b""
+            stream, unsent = _CommandStream(self._twin), b""
             while True:
-                ready = select.select([self._master, self._stop], [self._master] * bool(unsent), [])
-                if self._stop in ready[0]:
+                to_write = [self._twin_end] if unsent else []
+                readable, writable, _ = select.select(
+                    [self._twin_end, self._stop_reader], to_write, []
+                )
+                if self._stop_reader in readable:
                     break
                 with suppress(DropLink, BlockingIOError):
-                    if ready[1]:
-                        unsent = unsent[os.write(self._master, unsent) :]
-                    if ready[0] and (packet := os.read(self._master, 4096))[0] == 0:
-                        unsent += lines.feed(packet[1:])
-                    elif ready[0] and packet[0] & termios.TIOCPKT_FLUSHREAD:
-                        lines, unsent = _Lines(self._twin), self._twin.opened()
-            for descriptor in (self._master, self._slave, self._stop):
+                    if writable:
+                        written = os.write(self._twin_end, unsent)
+                        unsent = unsent[written:]
+                    if readable:
+                        packet = os.read(self._twin_end, 4096)
+                        status, data = packet[0], packet[1:]
+                        if status == termios.TIOCPKT_DATA:
+                            unsent += stream.feed(data)
+                        elif status & termios.TIOCPKT_FLUSHREAD:  # the port has been opened
+                            stream, unsent = _CommandStream(self._twin), self._twin.opened()
+            for descriptor in (self._twin_end, self._driver_end, self._stop_reader):
                 os.close(descriptor)
 
         def close(self) -> None:
-            os.close(self._ask_stop)
+            os.close(self._stop_writer)
             self._thread.join(1)
 
 

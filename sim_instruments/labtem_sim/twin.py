@@ -9,7 +9,12 @@ import numpy as np
 from labtem_sim.transmit import Transmitter
 from labtem_sim.world import World
 
+# Text gets the twin's `reply_end`; bytes are sent as they are; None is silence.
 Reply = str | bytes | None
+
+_BOOLEANS = {"ON": True, "1": True, "OFF": False, "0": False}
+_MULTIPLIERS = {"KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9}
+_ERROR_QUEUE_LENGTH = 30
 
 
 class DropLink(Exception):
@@ -27,6 +32,8 @@ def command(pattern: str) -> Callable[[Callable[..., Reply]], Callable[..., Repl
 
 
 class Twin:
+    """A simulated instrument. A line goes to the `@command` that matches, or to `unknown`."""
+
     serial: ClassVar[bool] = False
     eight_bit: ClassVar[bool] = True  # a pseudo-terminal refuses 7 bits with parity
     line_end: ClassVar[bytes] = b"\n"
@@ -37,11 +44,12 @@ class Twin:
         self.world, self.transmitter, self.role = world, transmitter, role
         methods = (getattr(type(self), name) for name in dir(type(self)))
         self._handlers = [method for method in methods if hasattr(method, "pattern")]
-        self._late = b""
+        self._late_reply = b""
 
     def opened(self) -> bytes:
         """What a new connection is sent. A late reply outlives a serial port, not a socket."""
-        self._late = self._late if self.serial else b""
+        if not self.serial:
+            self._late_reply = b""
         return b""
 
     def unknown(self, line: str) -> Reply:
@@ -54,11 +62,13 @@ class Twin:
         return self.unknown(line)
 
     def respond(self, line: str) -> bytes:
-        late, self._late = self._late, b""
-        reply = self.dispatch(line.strip()) if line.strip() else None
-        return late + (
-            reply.encode("latin-1") + self.reply_end if isinstance(reply, str) else reply or b""
-        )
+        """All that goes back over the link for one line, after any reply that was held up."""
+        late, self._late_reply = self._late_reply, b""
+        line = line.strip()
+        reply = self.dispatch(line) if line else None
+        if isinstance(reply, str):
+            return late + reply.encode("latin-1") + self.reply_end
+        return late + (reply or b"")
 
     def deliver(self, data: bytes) -> bytes:
         """Count a reading and send it, as far as the link's faults allow."""
@@ -67,13 +77,15 @@ class Twin:
         if world.strikes("dropped-link", "reading"):
             raise DropLink
         if world.strikes("late-reply", "reading"):
-            self._late = data
+            self._late_reply = data
             return b""
         if world.counts["reading"] >= world.faults.get("dead-link", np.inf):
             return b""
         if world.strikes("garbage", "reading"):
             return bytes(world.random.integers(128, 256, 40, np.uint8)) + self.reply_end
-        return data[: len(data) // 2] if world.strikes("cut-block", "reading") else data
+        if world.strikes("cut-block", "reading"):
+            return data[: len(data) // 2]
+        return data
 
     def is_next(self, fault: str) -> bool:
         """Whether a fault strikes the reading that is being made."""
@@ -81,28 +93,50 @@ class Twin:
 
 
 class Setting:
-    """A number within limits, one of some words, or a boolean, by its default."""
+    """A value that `HEADER value` sets and `HEADER?` reads, kept as `state[name]`.
+
+    The type of `default` says what `allowed` holds: nothing for a boolean, the words for a word,
+    and the lowest and highest value for a number.
+    """
 
     def __init__(self, name: str, default: Any, *allowed: Any) -> None:
         self.name, self.default, self.allowed = name, default, allowed
 
     def parse(self, text: str) -> Any:
+        """Raises ValueError for what the instrument would refuse."""
         if isinstance(self.default, bool):
-            return {"ON": True, "1": True, "OFF": False, "0": False}[text]
+            if text not in _BOOLEANS:
+                raise ValueError(text)
+            return _BOOLEANS[text]
         if isinstance(self.default, str):
-            return {word: word for word in self.allowed}[text]
+            if text not in self.allowed:
+                raise ValueError(text)
+            return text
         match = re.fullmatch(r"(.*?) *([KMG]?HZ|DBM?|DEG|PCT|S)?", text)
         assert match
-        value = float(match[1]) * {"KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9}.get(match[2], 1)
-        if not self.allowed[0] <= value <= self.allowed[1]:
-            raise ValueError
+        digits, unit = match.groups()
+        value = float(digits) * _MULTIPLIERS.get(unit, 1)
+        lowest, highest = self.allowed
+        if not lowest <= value <= highest:
+            raise ValueError(text)
         return value
 
 
-def _short(keyword: re.Match[str]) -> str:
+def _short_form(keyword: re.Match[str]) -> str:
     """SCPI's short form: four letters, or three if the fourth is a vowel."""
     word = keyword[0]
-    return word if len(word) <= 4 or word == "SPDT" else word[: 3 if word[3] in "AEIOU" else 4]
+    if len(word) <= 4:
+        return word
+    return word[:3] if word[3] in "AEIOU" else word[:4]
+
+
+def _normalised(text: str) -> str:
+    """One SCPI command as the handlers see it. An argument in quotes keeps its case."""
+    header, _, argument = text.strip().lstrip(":").partition(" ")
+    header = re.sub("[A-Z]+", _short_form, header.upper()).removeprefix("SENS:")
+    if "'" not in argument:
+        argument = argument.upper()
+    return f"{header} {argument.strip()}".strip()
 
 
 class ScpiTwin(Twin):
@@ -120,14 +154,15 @@ class ScpiTwin(Twin):
     def dispatch(self, line: str) -> Reply:
         replies = []
         for part in line.split(";"):
-            header, _, argument = part.strip().lstrip(":").partition(" ")
-            header = re.sub("[A-Z]+", _short, header.upper()).removeprefix("SENS:")
-            argument = argument.strip() if "'" in argument else argument.strip().upper()
-            if (reply := super().dispatch(f"{header} {argument}".strip())) is not None:
+            reply = super().dispatch(_normalised(part))
+            if reply is not None:
                 replies.append(reply)
-        return replies[0] if len(replies) == 1 else ";".join(map(str, replies)) or None
+        if len(replies) == 1:
+            return replies[0]
+        return ";".join(map(str, replies)) or None
 
     def unknown(self, line: str) -> Reply:
+        """What no handler takes may still be one of the `settings`."""
         header, _, argument = line.partition(" ")
         setting = self.settings.get(header.removesuffix("?"))
         if setting is None:
@@ -148,17 +183,20 @@ class ScpiTwin(Twin):
         self.state[name] = value
 
     def fail(self, code: int, text: str) -> Reply:
-        self.errors = [*self.errors[:29], f'{code},"{text}"']
+        """Queue an error, and answer nothing. In a full queue it replaces the newest."""
+        self.errors = [*self.errors[: _ERROR_QUEUE_LENGTH - 1], f'{code},"{text}"']
         return None
 
     def settle(self) -> None:
         """Wait for whatever is under way."""
 
     def block(self, values: np.ndarray, dtype: str) -> bytes:
-        data = values.astype(
-            ("<" if self.state.get("order", "SWAP") == "SWAP" else ">") + dtype
-        ).tobytes()
-        return f"#{len(str(len(data)))}{len(data)}".encode() + data + b"\n"
+        """A definite-length block, in the byte order that is set."""
+        little_endian = self.state.get("order", "SWAP") == "SWAP"
+        byte_order = "<" if little_endian else ">"
+        data = values.astype(byte_order + dtype).tobytes()
+        size = str(len(data))
+        return f"#{len(size)}{size}".encode() + data + b"\n"
 
     def spoilt(self) -> bool:
         """Whether this reading is one that the instrument itself complains of."""
