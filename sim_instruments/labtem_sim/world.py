@@ -9,6 +9,10 @@ from labtem_sim.motion import Clock, Stage, about
 from labtem_sim.spec import Source, Wiring, WorldSpec
 
 LIGHT_M_S = 299_792_458.0
+_THERMAL_NOISE_W_HZ = 4e-21  # kT at 290 K
+# A night's drift of level is drawn for each bin of frequency, and repeats after so many bins.
+_DRIFT_BIN_HZ = 1e5
+_DRIFT_BINS = 1009
 
 
 def amplitude(db: Any) -> Any:
@@ -28,9 +32,9 @@ class Carrier:
     @property
     def phasor(self) -> complex:
         """In √mW."""
-        return complex(
-            self.on * amplitude(self.level_dbm) * np.exp(1j * np.radians(self.phase_deg))
-        )
+        if not self.on:
+            return 0j
+        return complex(amplitude(self.level_dbm) * np.exp(1j * np.radians(self.phase_deg)))
 
 
 class World:
@@ -49,11 +53,14 @@ class World:
         self.shift_m = 0.0
         self.counts = {"reading": 0, "move": 0, "placement": 0}
         self._poses_seen: list[bytes] = []
-        self._drift = 1 + 1e-6 * spec.night.frequency_ppm * self.random.normal()
+        self._frequency_drift = 1 + 1e-6 * spec.night.frequency_ppm * self.random.normal()
         common_db = spec.night.common_db * self.random.normal()
-        self._tonight_db = common_db + spec.night.per_line_db * self.random.normal(size=1009)
+        self._level_drift_db = common_db + spec.night.per_line_db * self.random.normal(
+            size=_DRIFT_BINS
+        )
 
     def strikes(self, fault: str, counter: str) -> bool:
+        """Whether a fault is set for the reading or move that was last counted."""
         return self.faults.get(fault) == self.counts[counter]
 
     def noise(self, shape: Any) -> np.ndarray:
@@ -66,10 +73,11 @@ class World:
         pose = np.round(rotation * 100).astype(int).tobytes()
         if pose not in self._poses_seen:
             self._poses_seen.append(pose)
-        number = self._poses_seen.index(pose) + 1
-        if self.faults.get("misplaced") == number:
+        position_number = self._poses_seen.index(pose) + 1
+        if self.faults.get("misplaced") == position_number:
             return about("x", 90) @ rotation
-        return about("z", self.faults.get("axis-slip", 0) * (number == 2)) @ rotation
+        slip_deg = self.faults.get("axis-slip", 0) if position_number == 2 else 0
+        return about("z", slip_deg) @ rotation
 
     def moments(self, source: Source, frequency_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(frequencies, 3) each, in the EUT's frame."""
@@ -92,8 +100,8 @@ class World:
         if cell.vswr:
             size = np.subtract(cell.vswr, 1) / np.add(cell.vswr, 1)
             inside = size * np.exp(1j * np.radians(cell.vswr_phase_deg))
-        half = np.exp(-1j * np.pi * frequency_hz * cell.length_m / LIGHT_M_S)
-        return inside, np.sqrt(1 - abs(inside) ** 2), half
+        half_line = np.exp(-1j * np.pi * frequency_hz * cell.length_m / LIGHT_M_S)
+        return inside, np.sqrt(1 - abs(inside) ** 2), half_line
 
     def port_waves(self, source: Source, frequency_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By reciprocity with the TEM mode that travels in from each port."""
@@ -102,19 +110,31 @@ class World:
         electric, magnetic = (moment @ rotation.T for moment in self.moments(source, frequency_hz))
         place = rotation @ source.at_m + self.stage.table @ self.spec.off_centre_m
         lead = np.exp(1j * k * (place[2] + self.shift_m))
-        by_e, by_h = electric @ self.e0, 1j * k * (np.cross(magnetic, [0, 0, 1]) @ self.e0)
-        a, b = -(by_e + by_h) / 2 * lead, -(by_e - by_h) / 2 / lead
+        by_electric = electric @ self.e0
+        by_magnetic = 1j * k * (np.cross(magnetic, [0, 0, 1]) @ self.e0)
+        toward_a = -(by_electric + by_magnetic) / 2 * lead
+        toward_b = -(by_electric - by_magnetic) / 2 / lead
 
-        (back_a, back_b), (out_a, out_b), half = self.transitions(frequency_hz)
-        back_b, out_b = back_b * self.wiring.two_port, out_b * self.wiring.two_port
-        bounces = 1 - back_a * back_b * half**4
-        tonight = self._tonight_db[np.round(frequency_hz / self._drift / 1e5).astype(int) % 1009]
-        scale = amplitude(tonight) * ("radiator-off" not in self.faults) * half / bounces
-        return (a + back_b * half**2 * b) * out_a * scale, (
-            b + back_a * half**2 * a
-        ) * out_b * scale
+        # Each wave also comes back from the far transition, and then bounces between the two.
+        (back_a, back_b), (out_a, out_b), half_line = self.transitions(frequency_hz)
+        if not self.wiring.two_port:
+            back_b = out_b = 0
+        bounces = 1 - back_a * back_b * half_line**4
+        scale = self._source_gain(frequency_hz) * half_line / bounces
+        at_a = (toward_a + back_b * half_line**2 * toward_b) * out_a * scale
+        at_b = (toward_b + back_a * half_line**2 * toward_a) * out_b * scale
+        return at_a, at_b
+
+    def _source_gain(self, frequency_hz: np.ndarray) -> np.ndarray:
+        """The EUT's amplitude tonight, relative to that in the world file."""
+        if "radiator-off" in self.faults:
+            return np.zeros(len(frequency_hz))
+        nominal_hz = frequency_hz / self._frequency_drift
+        bins = np.round(nominal_hz / _DRIFT_BIN_HZ).astype(int) % _DRIFT_BINS
+        return amplitude(self._level_drift_db[bins])
 
     def channel(self, receiver: str, parameter: str = "") -> str | None:
+        """The cell's channel that reaches a receiver, as the switch now stands."""
         for route in self.wiring.routes:
             closed = all(self.poles.get(pole, 0) == state for pole, state in route.poles.items())
             if closed and (route.receiver, route.parameter) == (receiver, parameter):
@@ -125,9 +145,8 @@ class World:
         """Port waves after the hybrid, the cable and the preamplifier."""
         path = self.spec.path
         hybrid = amplitude(-path.hybrid_loss_db) / np.sqrt(2)
-        wave = {"a": a, "b": b, "sum": (a + b) * hybrid, "diff": (a - b) * hybrid}.get(
-            channel or "", 0
-        )
+        waves = {"a": a, "b": b, "sum": (a + b) * hybrid, "diff": (a - b) * hybrid}
+        wave = waves.get(channel or "", 0)
         gain_db = path.preamplifier_db - path.cable_loss_db_at_1ghz * np.sqrt(frequency_hz / 1e9)
         gain_db -= self.faults.get("cable-loss", 0)
         gain_db += self.faults.get("ripple", 0) * np.sin(2 * np.pi * frequency_hz / 73e6)
@@ -139,9 +158,8 @@ class World:
         total = np.zeros(len(frequency_hz), complex)
         for source in self.spec.sources:
             if source.feed == feed:
-                total += self.received(
-                    channel, *self.port_waves(source, frequency_hz), frequency_hz
-                )
+                a, b = self.port_waves(source, frequency_hz)
+                total += self.received(channel, a, b, frequency_hz)
         return total
 
     def spectrum(
@@ -165,12 +183,14 @@ class World:
             # A source that can be driven does not run free while it is.
             if not self.eut_on or (driven and source.feed):
                 continue
-            tones = self.tones_hz(source) * self._drift
+            tones = self.tones_hz(source) * self._frequency_drift
             tones = tones[(tones >= start_hz) & (tones <= stop_hz)]
-            seen = self.random.random(len(tones)) < look_s / (source.period_s or 1e-300)
+            # The chance of catching a burst is the share of its period that is listened to.
+            chance = look_s / (source.period_s or 1e-300)
+            seen = self.random.random(len(tones)) < chance
             weight_db = {"quasi-peak": source.quasi_peak_db, "average": source.average_db}
             waves = self.received(channel, *self.port_waves(source, tones), tones)
-            add(tones, waves * seen * amplitude(weight_db.get(detector, 0)))
+            add(tones, np.where(seen, waves, 0) * amplitude(weight_db.get(detector, 0)))
         for frequency_hz, level_dbm in self.spec.path.ambient_tones:
             tone = np.array([frequency_hz])
             add(tone, self.received(channel, amplitude(level_dbm - 30), 0, tone))
@@ -178,16 +198,16 @@ class World:
 
     def noise_w(self, bandwidth_hz: float, attenuation_db: float = 0) -> float:
         figure_db = self.spec.path.noise_figure_db + self.faults.get("raised-floor", 0)
-        return float(4e-21 * bandwidth_hz * 10 ** ((figure_db + attenuation_db) / 10))
+        return float(_THERMAL_NOISE_W_HZ * bandwidth_hz * 10 ** ((figure_db + attenuation_db) / 10))
 
     def scattering(self, frequency_hz: np.ndarray) -> np.ndarray:
         """(frequencies, 2, 2) of the cell between its connectors."""
-        (back_a, back_b), (out_a, out_b), half = self.transitions(frequency_hz)
-        line = half**2
-        for resonance in self.spec.cell.resonances_hz:
-            line = line * (
-                1 - 0.4 / (1 + 300j * (frequency_hz / resonance - resonance / frequency_hz))
-            )
+        (back_a, back_b), (out_a, out_b), half_line = self.transitions(frequency_hz)
+        line = half_line**2
+        for resonance_hz in self.spec.cell.resonances_hz:
+            # A notch that takes 40 % of the wave, with a Q of 300.
+            detuning = frequency_hz / resonance_hz - resonance_hz / frequency_hz
+            line = line * (1 - 0.4 / (1 + 300j * detuning))
         bounces = 1 - back_a * back_b * line**2
         through = out_a * out_b * line / bounces
         s11 = -np.conj(back_a) + out_a**2 * back_b * line**2 / bounces
@@ -206,18 +226,22 @@ class World:
         for source in self.spec.sources:
             if drive_dbm is None:
                 weight = np.isin(frequency_hz, self.tones_hz(source)).astype(float)
+            elif source.feed == 1:
+                weight = np.full(len(frequency_hz), amplitude(drive_dbm))
             else:
-                weight = np.full(len(frequency_hz), amplitude(drive_dbm) * (source.feed == 1))
+                continue
             total += np.hstack(self.moments(source, frequency_hz)) * weight[:, None]
         size, wavelength = abs(total), LIGHT_M_S / frequency_hz
         # From the radiation resistances of a short dipole and a small loop.
         watts = 80 * np.pi**2 * np.sum(size[:, :3] ** 2, axis=1) / wavelength**2
         watts += 320 * np.pi**4 * np.sum(size[:, 3:] ** 2, axis=1) / wavelength**4
+        # Phases are given against the first moment that is not zero. Adding 0.0 clears a −0.
         first = total[np.arange(len(total)), (size > 0).argmax(axis=1)]
+        phase_deg = np.angle(total * first.conj()[:, None] + 0.0, deg=True)
         return {
             "frequency_hz": frequency_hz.tolist(),
             "radiated_power_dbm": [10 * np.log10(w) + 30 if w else None for w in watts.tolist()],
             "electric_moment": size[:, :3].tolist(),
             "magnetic_moment": size[:, 3:].tolist(),
-            "phase_deg": np.angle(total * first.conj()[:, None] + 0.0, deg=True).tolist(),
+            "phase_deg": phase_deg.tolist(),
         }
