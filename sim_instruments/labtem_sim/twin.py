@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,13 @@ _ERROR_QUEUE_LENGTH = 30
 
 class DropLink(Exception):
     """Tells the server to close the connection."""
+
+
+class PendingSweep(NamedTuple):
+    """A sweep under way. `ends_at` is on the monotonic clock."""
+
+    values: np.ndarray
+    ends_at: float
 
 
 def command(pattern: str) -> Callable[[Callable[..., Reply]], Callable[..., Reply]]:
@@ -172,7 +179,7 @@ class ScpiTwin(Twin):
             return value if isinstance(value, str) else f"{value:.12g}"
         try:
             self.change(setting.name, setting.parse(argument))
-        except (KeyError, ValueError):
+        except ValueError:
             self.fail(-222, "Data out of range")
         return None
 

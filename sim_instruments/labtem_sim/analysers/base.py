@@ -5,40 +5,55 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from labtem_sim.twin import Reply, ScpiTwin, Setting, command
+from labtem_sim.twin import PendingSweep, Reply, ScpiTwin, Setting, command
 from labtem_sim.world import World
 
+# What each detector reads of noise, relative to its RMS voltage.
 _NOISE_CREST = {"peak": 2.5, "quasi-peak": 1.6, "average": 0.89, "rms": 1.0}
 _MIXER_LIMIT_DBM = -10.0
+_DBUV_LESS_DBM = 106.99
+OVERLOAD_DBM = 8  # the signal that the overload fault brings
 
 
 def trace_dbm(
-    world: World, frequency_hz: np.ndarray, rbw_hz: float, detector: str, attenuation_db: float,
-    time_s: float, edge_db: float = 3.01,
-) -> np.ndarray:  # fmt: skip
+    world: World,
+    frequency_hz: np.ndarray,
+    rbw_hz: float,
+    detector: str,
+    attenuation_db: float,
+    time_s: float,
+    edge_db: float = 3.01,
+) -> np.ndarray:
     """Gaussian filters, `edge_db` down at half the RBW. Each point stands for its whole bucket."""
-    span = frequency_hz[-1] - frequency_hz[0]
-    bucket, reach = span / max(len(frequency_hz) - 1, 1) / 2, 4 * rbw_hz
-    look_s = time_s * min(1, rbw_hz / max(span, 1))
-    lines = world.spectrum(frequency_hz[0] - reach, frequency_hz[-1] + reach, detector, look_s)
-    power = np.zeros(len(frequency_hz))
+    span_hz = frequency_hz[-1] - frequency_hz[0]
+    half_bucket_hz = span_hz / max(len(frequency_hz) - 1, 1) / 2
+    skirt_hz = 4 * rbw_hz  # a line further off than this adds nothing
+    look_s = time_s * min(1, rbw_hz / max(span_hz, 1))
+    lines = world.spectrum(
+        frequency_hz[0] - skirt_hz, frequency_hz[-1] + skirt_hz, detector, look_s
+    )
+    reach_hz = skirt_hz + half_bucket_hz
+    power_w = np.zeros(len(frequency_hz))
     for line_hz, wave in lines.items():
-        near = slice(*np.searchsorted(frequency_hz, line_hz + np.array([-1, 1]) * (reach + bucket)))
-        offset = np.maximum(abs(frequency_hz[near] - line_hz) - bucket, 0)
-        power[near] += abs(wave) ** 2 * 10 ** (-edge_db * (2 * offset / rbw_hz) ** 2 / 10)
-    floor = np.sqrt(world.noise_w(rbw_hz, attenuation_db))
-    power += (floor * _NOISE_CREST[detector]) ** 2
-    return 20 * np.log10(abs(np.sqrt(power) + 0.2 * floor * world.noise(len(power)))) + 30
+        first, last = np.searchsorted(frequency_hz, [line_hz - reach_hz, line_hz + reach_hz])
+        offset_hz = np.maximum(abs(frequency_hz[first:last] - line_hz) - half_bucket_hz, 0)
+        filter_db = -edge_db * (2 * offset_hz / rbw_hz) ** 2
+        power_w[first:last] += abs(wave) ** 2 * 10 ** (filter_db / 10)
+    noise_wave = np.sqrt(world.noise_w(rbw_hz, attenuation_db))
+    power_w += (noise_wave * _NOISE_CREST[detector]) ** 2
+    scatter = 0.2 * noise_wave * world.noise(len(power_w))
+    return 20 * np.log10(abs(np.sqrt(power_w) + scatter)) + 30
 
 
 def compressed_dbm(level_dbm: np.ndarray, mixer_dbm: float) -> np.ndarray:
+    """An overdriven mixer makes the whole trace read low."""
     return level_dbm - 0.3 * max(mixer_dbm - _MIXER_LIMIT_DBM, 0)
 
 
 def analyser_settings(
-    points: int, order: str = "NORM", **own: Setting | None
+    points: int, own: dict[str, Setting], without: tuple[str, ...] = ()
 ) -> dict[str, Setting]:
-    """The common commands with a family's own; `_` in a keyword stands for a colon."""
+    """The common settings, less the headers that a family lacks, and with its own."""
     common = {
         "FREQ:STAR": Setting("start", 1e7, 0, 50e9),
         "FREQ:STOP": Setting("stop", 1e9, 0, 50e9),
@@ -51,72 +66,86 @@ def analyser_settings(
         "INIT:CONT": Setting("continuous", True),
         "UNIT:POW": Setting("unit", "DBM", "DBM", "DBUV"),
         "FORM": Setting("format", "ASC", "ASC", "REAL,32", "REAL,64"),
-        "FORM:BORD": Setting("order", order, "NORM", "SWAP"),
+        "FORM:BORD": Setting("order", "NORM", "NORM", "SWAP"),
     }
-    merged = common | {key.replace("_", ":"): value for key, value in own.items()}
-    return {key: value for key, value in merged.items() if value}
+    return {header: setting for header, setting in common.items() if header not in without} | own
 
 
 class Analyser(ScpiTwin):
     """The trace changes only when a sweep has ended, so an early read gets the old one."""
 
-    detectors: ClassVar[dict[str, str]]
-    emi_filter: ClassVar[Any]
+    detectors: ClassVar[dict[str, str]]  # by the maker's words
+    emi_filter: ClassVar[Any]  # the value of the filter setting that selects the 6 dB filters
     flags_overload: ClassVar[bool] = False
 
     _trace = np.zeros(0)
-    _pending: tuple[np.ndarray, float] | None = None
+    _pending: PendingSweep | None = None
     overloaded = False
 
     def read_back(self, name: str) -> Any:
+        if name == "time" and self.state["auto"]:
+            return self._coupled_time_s()
+        return self.state[name]
+
+    def _coupled_time_s(self) -> float:
         state = self.state
-        if name == "time" and state["auto"]:
-            cells = abs(state["stop"] - state["start"]) / state["rbw"]
-            slow = self.detectors[state["detector"]] == "quasi-peak"
-            return max(1e-3, cells * max(2.5 / state["rbw"], 0.02 * slow))
-        return state[name]
+        bandwidths_in_span = abs(state["stop"] - state["start"]) / state["rbw"]
+        settling_s = 2.5 / state["rbw"]
+        if self.detectors[state["detector"]] == "quasi-peak":
+            settling_s = max(settling_s, 0.02)
+        return max(1e-3, bandwidths_in_span * settling_s)
 
     def change(self, name: str, value: Any) -> None:
         self.state[name] = value
-        self.state["auto"] &= name != "time"
+        if name == "time":
+            self.state["auto"] = False
 
     @command(r"INIT(?::IMM)?")
     def initiate(self) -> Reply:
         state, world = self.state, self.world
         if state["continuous"]:
             return self.fail(-213, "Init ignored")
-        seconds = self.read_back("time")
-        end = world.clock.begin(seconds)
-        level = trace_dbm(
-            world, np.linspace(state["start"], state["stop"], int(state["points"])), state["rbw"],
-            self.detectors[state["detector"]], state["attenuation"], seconds,
-            6.02 if state["filter"] == self.emi_filter else 3.01,
-        )  # fmt: skip
-        input_dbm = level.max()
-        if self.flags_overload and world.counts["reading"] + 1 >= world.faults.get(
-            "overload", np.inf
-        ):
-            input_dbm = max(input_dbm, 8)  # outside the span, so only the status shows it
+        time_s = self.read_back("time")
+        ends_at = world.clock.begin(time_s)
+        level_dbm = trace_dbm(
+            world,
+            frequency_hz=np.linspace(state["start"], state["stop"], int(state["points"])),
+            rbw_hz=state["rbw"],
+            detector=self.detectors[state["detector"]],
+            attenuation_db=state["attenuation"],
+            time_s=time_s,
+            edge_db=6.02 if state["filter"] == self.emi_filter else 3.01,
+        )
+        input_dbm = level_dbm.max()
+        overload_has_begun = world.counts["reading"] + 1 >= world.faults.get("overload", np.inf)
+        if self.flags_overload and overload_has_begun:
+            # The signal is outside the span, so only the status shows it.
+            input_dbm = max(input_dbm, OVERLOAD_DBM)
         elif self.is_next("overload"):
-            level[0] = input_dbm = 8
-        self.overloaded = input_dbm - state["attenuation"] > _MIXER_LIMIT_DBM
-        self._pending = compressed_dbm(level, input_dbm - state["attenuation"]), end
+            level_dbm[0] = input_dbm = OVERLOAD_DBM
+        mixer_dbm = input_dbm - state["attenuation"]
+        self.overloaded = mixer_dbm > _MIXER_LIMIT_DBM
+        self._pending = PendingSweep(compressed_dbm(level_dbm, mixer_dbm), ends_at)
         return None
 
     def settle(self) -> None:
         if pending := self._pending:
-            self.world.clock.wait_until(pending[1])
-            self._trace, self._pending = pending[0], None
+            self.world.clock.wait_until(pending.ends_at)
+            self._trace, self._pending = pending.values, None
 
     def ascii(self, values: np.ndarray) -> str:
         return ",".join(f"{value:.6e}" for value in values)
 
     @command(r"TRAC(?::DATA)?\? (?:TRACE)?1")
     def trace(self) -> Reply:
-        if self._pending and self.world.clock.scale and time.monotonic() >= self._pending[1]:
+        if self._pending and self.world.clock.scale and time.monotonic() >= self._pending.ends_at:
             self.settle()
-        values = np.resize(self._trace, int(self.state["points"])) - 20 * self.spoilt()
-        values += 106.99 * (self.state["unit"] == "DBUV")
+        values = np.resize(self._trace, int(self.state["points"]))
+        if self.spoilt():
+            values -= 20
+        if self.state["unit"] == "DBUV":
+            values += _DBUV_LESS_DBM
         if self.state["format"] == "ASC":
             return self.deliver(self.ascii(values).encode() + b"\n")
-        return self.deliver(self.block(values, "f8" if self.state["format"] == "REAL,64" else "f4"))
+        dtype = "f8" if self.state["format"] == "REAL,64" else "f4"
+        return self.deliver(self.block(values, dtype))

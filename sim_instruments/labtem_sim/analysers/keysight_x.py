@@ -8,6 +8,8 @@ from labtem_sim.analysers.base import (
 )
 from labtem_sim.twin import Reply, Setting, command
 
+_OVERLOAD_BIT = 1 << 4
+
 
 class KeysightX(Analyser):
     identity = "Keysight Technologies,N9020B,{serial},A.33.03"
@@ -15,10 +17,12 @@ class KeysightX(Analyser):
     emi_filter = "DB6"
     flags_overload = True
     settings = analyser_settings(
-        1001,
-        DET_TRAC1=Setting("detector", "AVER", *detectors),
-        BAND_TYPE=Setting("filter", "DB3", "DB3", "DB6"),
-        AVER_TYPE=Setting("averaging", "LOG", "LOG", "RMS"),
+        points=1001,
+        own={
+            "DET:TRAC1": Setting("detector", "AVER", *detectors),
+            "BAND:TYPE": Setting("filter", "DB3", "DB3", "DB6"),
+            "AVER:TYPE": Setting("averaging", "LOG", "LOG", "RMS"),
+        },
     )
 
     def change(self, name: str, value: Any) -> None:
@@ -29,4 +33,4 @@ class KeysightX(Analyser):
 
     @command(r"STAT:QUES:INT:COND\?")
     def integrity(self) -> Reply:
-        return str(16 * self.overloaded)
+        return str(_OVERLOAD_BIT if self.overloaded else 0)

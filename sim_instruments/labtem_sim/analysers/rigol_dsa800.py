@@ -11,6 +11,8 @@ from labtem_sim.analysers.base import (
 )
 from labtem_sim.twin import Reply, Setting, command
 
+_SWEEPING_BIT = 1 << 3
+
 
 class RigolDsa800(Analyser):
     """Its *OPC? does not wait for a sweep, and even its ASCII traces have a block header."""
@@ -19,20 +21,21 @@ class RigolDsa800(Analyser):
     detectors: ClassVar = {"POS": "peak", "QPE": "quasi-peak", "VAV": "average", "RMS": "rms"}
     emi_filter = True
     settings = analyser_settings(
-        601,
-        FORM=None,
-        DISP_WIND_TRAC_Y_RLEV=None,
-        DISP_WIN_TRAC_Y_RLEV=Setting("reference", 0, -100, 20),
-        SWE_POIN=Setting("points", 601, 601, 601),
-        POW_ATT=Setting("attenuation", 10, 0, 30),
-        FORM_TRAC_DATA=Setting("format", "ASC", "ASC", "REAL,32"),
-        DET_FUNC=Setting("detector", "RMS", *detectors),
-        BAND_EMIF_STAT=Setting("filter", False),
+        points=601,
+        own={
+            "DISP:WIN:TRAC:Y:RLEV": Setting("reference", 0, -100, 20),
+            "SWE:POIN": Setting("points", 601, 601, 601),
+            "POW:ATT": Setting("attenuation", 10, 0, 30),
+            "FORM:TRAC:DATA": Setting("format", "ASC", "ASC", "REAL,32"),
+            "DET:FUNC": Setting("detector", "RMS", *detectors),
+            "BAND:EMIF:STAT": Setting("filter", False),
+        },
+        without=("FORM", "DISP:WIND:TRAC:Y:RLEV"),
     )
     _seen_busy = False
 
     def settle(self) -> None:
-        pass
+        """Only the status query ends a sweep."""
 
     def ascii(self, values: np.ndarray) -> str:
         text = " " + ", ".join(f"{value:.6e}" for value in values)
@@ -40,7 +43,7 @@ class RigolDsa800(Analyser):
 
     @command(r"STAT:OPER:COND\?")
     def operation(self) -> Reply:
-        if self._pending and self._seen_busy and time.monotonic() >= self._pending[1]:
+        if self._pending and self._seen_busy and time.monotonic() >= self._pending.ends_at:
             super().settle()
         self._seen_busy = bool(self._pending)
-        return str(8 * self._seen_busy)
+        return str(_SWEEPING_BIT if self._seen_busy else 0)

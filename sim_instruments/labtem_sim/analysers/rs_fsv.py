@@ -5,6 +5,8 @@ from typing import ClassVar
 from labtem_sim.analysers.base import Analyser, analyser_settings
 from labtem_sim.twin import Reply, Setting, command
 
+_OVERLOAD_BIT = 1 << 2
+
 
 class RohdeSchwarzFsv(Analyser):
     identity = "Rohde&Schwarz,FSV-7,{serial},3.50"
@@ -12,17 +14,18 @@ class RohdeSchwarzFsv(Analyser):
     emi_filter = "PULS"
     flags_overload = True
     settings = analyser_settings(
-        691,
-        POW_ATT=None,
-        UNIT_POW=None,
-        INST=Setting("mode", "SAN", "SAN"),
-        SWE_POIN=Setting("points", 691, 101, 32001),
-        INP_ATT=Setting("attenuation", 10, 0, 75),
-        CALC_UNIT_POW=Setting("unit", "DBM", "DBM", "DBUV"),
-        DET=Setting("detector", "RMS", *detectors),
-        BAND_TYPE=Setting("filter", "NORM", "NORM", "PULS"),
+        points=691,
+        own={
+            "INST": Setting("mode", "SAN", "SAN"),
+            "SWE:POIN": Setting("points", 691, 101, 32001),
+            "INP:ATT": Setting("attenuation", 10, 0, 75),
+            "CALC:UNIT:POW": Setting("unit", "DBM", "DBM", "DBUV"),
+            "DET": Setting("detector", "RMS", *detectors),
+            "BAND:TYPE": Setting("filter", "NORM", "NORM", "PULS"),
+        },
+        without=("POW:ATT", "UNIT:POW"),
     )
 
     @command(r"STAT:QUES:POW:COND\?")
     def power_status(self) -> Reply:
-        return str(4 * self.overloaded)
+        return str(_OVERLOAD_BIT if self.overloaded else 0)

@@ -15,14 +15,15 @@ class SiglentSsa3000x(Analyser):
     detectors: ClassVar = {"POS": "peak", "QUAS": "quasi-peak", "AVER": "average"}
     emi_filter = "EMI"
     settings = analyser_settings(
-        751,
-        BAND_RES=None,
-        FORM_BORD=None,
-        BWID=Setting("rbw", 1e6, 1, 1e6),
-        SWE_POIN=Setting("points", 751, 751, 751),
-        FORM=Setting("format", "ASC", "ASC", "REAL"),
-        DET_TRAC1=Setting("detector", "AVER", *detectors),
-        FILT_TYPE=Setting("filter", "GAUSS", "GAUSS", "EMI"),
+        points=751,
+        own={
+            "BWID": Setting("rbw", 1e6, 1, 1e6),
+            "SWE:POIN": Setting("points", 751, 751, 751),
+            "FORM": Setting("format", "ASC", "ASC", "REAL"),
+            "DET:TRAC1": Setting("detector", "AVER", *detectors),
+            "FILT:TYPE": Setting("filter", "GAUSS", "GAUSS", "EMI"),
+        },
+        without=("BAND:RES", "FORM:BORD"),
     )
 
     def spoilt(self) -> bool:

@@ -18,7 +18,7 @@ SCPI_SETTINGS = AM_SETTINGS | {
 
 
 class Generator(ScpiTwin):
-    full_depth: ClassVar[float] = 100
+    full_depth: ClassVar[float] = 100  # the value of AM:DEPT that means 100 %
 
     def change(self, name: str, value: Any) -> None:
         state, carrier = self.state, self.world.carriers[self.role]
@@ -26,7 +26,7 @@ class Generator(ScpiTwin):
         carrier.frequency_hz, carrier.level_dbm = state["frequency"], state["level"]
         carrier.on, carrier.phase_deg = state["output"], state.get("phase", 0)
         modulated = state["am"] and state["am_source"] == "INT" and state.get("master", True)
-        carrier.am_depth = modulated * state["depth"] / self.full_depth
+        carrier.am_depth = state["depth"] / self.full_depth if modulated else 0.0
         self.transmitter.watch()
 
     @command(r"\*RST")

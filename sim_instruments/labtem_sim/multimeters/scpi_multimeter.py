@@ -10,6 +10,9 @@ class Multimeter(ScpiTwin):
 
     @command(r"MEAS:(?:VOLT:[AD]C|CURR:[AD]C|RES|FREQ)\?")
     def measure(self) -> Reply:
-        transmitter = self.transmitter
-        value = transmitter.volts() if self.role == "voltmeter" else 5 - 2 * transmitter.eut_upset()
-        return self.deliver(f"{value * (1 + 1e-4 * self.world.random.normal()):+.8E}\n".encode())
+        if self.role == "voltmeter":
+            volts = self.transmitter.volts()
+        else:
+            volts = 3 if self.transmitter.eut_upset() else 5
+        scatter = 1 + 1e-4 * self.world.random.normal()
+        return self.deliver(f"{volts * scatter:+.8E}\n".encode())

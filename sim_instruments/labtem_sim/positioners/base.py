@@ -13,7 +13,7 @@ class Controller(Twin):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         axes = self.world.stage.axes.values()
-        self._axes = {a.motor.axis: a for a in axes if a.motor.instrument == self.role}
+        self._axes = {axis.motor.axis: axis for axis in axes if axis.motor.instrument == self.role}
 
     def axis(self, name: str) -> Axis:
         """An axis that the bench does not use turns nothing."""
@@ -26,7 +26,8 @@ class Controller(Twin):
         world = self.world
         if abs(target - axis.angle) > 1e-6:
             world.counts["move"] += 1
-            stall, reset = (world.strikes(fault, "move") for fault in ("stall", "controller-reset"))
+            stall = world.strikes("stall", "move")
+            reset = world.strikes("controller-reset", "move")
             if stall or reset:
                 axis.halt_at((axis.angle + target) / 2)
                 axis.stalled = stall

@@ -3,6 +3,9 @@
 from labtem_sim.positioners.base import ANGLE, Controller
 from labtem_sim.twin import Reply, command
 
+_STALLED_BIT = 1 << 2
+_BAD_COMMAND_BIT = 1 << 9
+
 
 class Ets2090(Controller):
     """Decimals count only after N2, *OPC? never waits, and an unread error blocks motion."""
@@ -10,26 +13,38 @@ class Ets2090(Controller):
     _decimals, _errors = False, 0
 
     def unknown(self, line: str) -> Reply:
-        self._errors |= 1 << 9
+        self._errors |= _BAD_COMMAND_BIT
         return None
 
-    @command(r"(\*IDN\?|N2|ST|CP|\*OPC\?|ERR\?)")
-    def simple(self, word: str) -> Reply:
+    @command(r"\*IDN\?")
+    def identify(self) -> Reply:
+        return "EMCO,2090-TT,SIMULATED,REV 3.12"
+
+    @command("N2")
+    def use_decimals(self) -> Reply:
+        self._decimals = True
+        return None
+
+    @command("CP")
+    def position(self) -> Reply:
+        angle = self.axis("1").angle
+        return f"{angle:.1f}" if self._decimals else f"{angle:.0f}"
+
+    @command(r"\*OPC\?")
+    def complete(self) -> Reply:
+        return "0" if self.axis("1").look() else "1"
+
+    @command(r"ERR\?")
+    def read_errors(self) -> Reply:
+        errors, self._errors = self._errors, 0
+        if self.axis("1").stalled:
+            errors |= _STALLED_BIT
+        return str(errors)
+
+    @command("ST")
+    def stop(self) -> Reply:
         axis = self.axis("1")
-        match word:
-            case "*IDN?":
-                return "EMCO,2090-TT,SIMULATED,REV 3.12"
-            case "CP":
-                return f"{axis.angle:.{int(self._decimals)}f}"
-            case "*OPC?":
-                return str(int(not axis.look()))
-            case "ERR?":
-                errors, self._errors = self._errors | axis.stalled << 2, 0
-                return str(errors)
-            case "N2":
-                self._decimals = True
-            case _:
-                axis.halt_at(axis.angle)
+        axis.halt_at(axis.angle)
         return None
 
     @command(f"SK {ANGLE}")

@@ -3,6 +3,8 @@
 from labtem_sim.positioners.base import ANGLE, Controller
 from labtem_sim.twin import Reply, command
 
+_STALLED_BIT = 1 << 2
+
 
 class EtsEmCenter(Controller):
     """Every command starts with its slot and axis, and every setter answers."""
@@ -12,18 +14,29 @@ class EtsEmCenter(Controller):
     def unknown(self, line: str) -> Reply:
         return "ETS-Lindgren,EMCenter,SIMULATED,4.1" if line == "*IDN?" else "ERROR 1"
 
-    @command(rf"([1-7][AB])(ST|SK([PN]) {ANGLE})")
-    def set(self, name: str, _: str, direction: str | None, target: str | None) -> Reply:
+    @command("([1-7][AB])ST")
+    def stop(self, name: str) -> Reply:
         axis = self.axis(name)
-        if target is None:
-            axis.halt_at(axis.angle)
-        elif (float(target) - axis.angle) * (1 if direction == "P" else -1) >= 0:
-            self.go(axis, float(target))
+        axis.halt_at(axis.angle)
         return "OK"
 
-    @command(r"([1-7][AB])(CP|\*OPC|ERR)\?")
-    def query(self, name: str, what: str) -> Reply:
-        axis = self.axis(name)
-        if what == "CP":
-            return f"{axis.angle:.1f}"
-        return str(axis.stalled << 2 if what == "ERR" else int(not axis.look()))
+    @command(rf"([1-7][AB])SK([PN]) {ANGLE}")
+    def seek(self, name: str, direction: str, target: str) -> Reply:
+        """A target that lies the other way is acknowledged, but nothing moves."""
+        axis, target_deg = self.axis(name), float(target)
+        lies_ahead = target_deg >= axis.angle if direction == "P" else target_deg <= axis.angle
+        if lies_ahead:
+            self.go(axis, target_deg)
+        return "OK"
+
+    @command(r"([1-7][AB])CP\?")
+    def position(self, name: str) -> Reply:
+        return f"{self.axis(name).angle:.1f}"
+
+    @command(r"([1-7][AB])\*OPC\?")
+    def complete(self, name: str) -> Reply:
+        return "0" if self.axis(name).look() else "1"
+
+    @command(r"([1-7][AB])ERR\?")
+    def read_errors(self, name: str) -> Reply:
+        return str(_STALLED_BIT if self.axis(name).stalled else 0)

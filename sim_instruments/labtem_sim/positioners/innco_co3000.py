@@ -1,5 +1,7 @@
 """Simulated Innco CO3000 controllers."""
 
+from typing import ClassVar
+
 from labtem_sim.positioners.maturo_ncd import MaturoNcd
 
 
@@ -7,4 +9,4 @@ class InncoCo3000(MaturoNcd):
     identity = "innco GmbH,CO3000,SIMULATED,1.02"
     devices = "D[ST][12]"
     acknowledgement = "1"
-    position_formats = (("CP", ".1f"),)
+    position_formats: ClassVar = {"CP": ".1f"}

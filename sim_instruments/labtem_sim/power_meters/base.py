@@ -9,4 +9,4 @@ class Meter(ScpiTwin):
     def read_w(self, channel: str) -> float:
         self.world.clock.wait_until(self.world.clock.begin(_READING_S))
         watts = self.transmitter.sensor_w(self.world.wiring.sensors.get((self.role, channel)))
-        return watts * (0.1 if self.spoilt() else 1)
+        return watts * 0.1 if self.spoilt() else watts

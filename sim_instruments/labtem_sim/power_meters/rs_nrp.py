@@ -5,6 +5,8 @@ from typing import ClassVar
 from labtem_sim.power_meters.base import Meter
 from labtem_sim.twin import Reply, Setting, command
 
+_MEASURING_BIT = 1 << 4
+
 
 class RohdeSchwarzNrp(Meter):
     """It answers in watts, and only the status register says when."""
@@ -15,20 +17,20 @@ class RohdeSchwarzNrp(Meter):
         "FUNC": Setting("function", '"POW:AVG"', '"POW:AVG"'),
         "FREQ": Setting("frequency", 1e9, 8e3, 18e9),
     }
-    _busy_looks = 0
+    _polls_until_done = 0
     _result_w = 9.91e37
 
     @command("INIT:IMM")
     def initiate(self) -> Reply:
-        self._busy_looks = 2
+        self._polls_until_done = 2
         return None
 
     @command(r"STAT:OPER:COND\?")
     def operation(self) -> Reply:
-        if self._busy_looks == 1:
+        if self._polls_until_done == 1:
             self._result_w = self.read_w("1")
-        self._busy_looks = max(self._busy_looks - 1, 0)
-        return str(16 * self._busy_looks)
+        self._polls_until_done = max(self._polls_until_done - 1, 0)
+        return str(_MEASURING_BIT if self._polls_until_done else 0)
 
     @command(r"FETC\?")
     def fetch(self) -> Reply:

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from labtem_sim.twin import Reply, ScpiTwin, Setting, command
+from labtem_sim.twin import PendingSweep, Reply, ScpiTwin, Setting, command
 from labtem_sim.world import amplitude
+
+_Waves = tuple[np.ndarray, np.ndarray]  # in √W, at the test receiver and the reference receiver
 
 COMMON_SETTINGS = {
     "SENS1:FREQ:STAR": Setting("start", 1e7, 9e3, 67e9),
@@ -27,7 +29,7 @@ class Vna(ScpiTwin):
 
     _parameter: str | None = "S11"
     _data = np.zeros(1, complex)
-    _pending: tuple[np.ndarray, float] | None = None
+    _pending: PendingSweep | None = None
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
@@ -43,57 +45,74 @@ class Vna(ScpiTwin):
 
     def sweep(self) -> Reply:
         state = self.state
-        ends = (state["start"], state["stop"]) if state["type"] == "LIN" else (state["cw"],) * 2
-        end = self.world.clock.begin(self.sweep_s())
-        self._pending = (
-            self._ratio(self._parameter or "", np.linspace(*ends, int(state["points"]))),
-            end,
-        )
+        if state["type"] == "LIN":
+            start_hz, stop_hz = state["start"], state["stop"]
+        else:
+            start_hz = stop_hz = state["cw"]
+        frequency_hz = np.linspace(start_hz, stop_hz, int(state["points"]))
+        ends_at = self.world.clock.begin(self.sweep_s())
+        self._pending = PendingSweep(self._ratio(self._parameter or "", frequency_hz), ends_at)
         return None
 
-    def _ratio(self, parameter: str, frequency: np.ndarray) -> np.ndarray:
+    def _ratio(self, parameter: str, frequency_hz: np.ndarray) -> np.ndarray:
+        world = self.world
+        if "/" in parameter:
+            wave, reference = self._waves_from_generators(parameter, frequency_hz)
+        else:
+            wave, reference = self._waves_from_own_source(parameter, frequency_hz)
+        noise_wave = np.sqrt(world.noise_w(self.state["bandwidth"], attenuation_db=10))
+        wave_noise, reference_noise = noise_wave * world.noise((2, len(frequency_hz)))
+        phase_jump = np.exp(1j * np.radians(world.faults.get("phase-jump", 0)))
+        return (wave + wave_noise) / (reference + reference_noise) * phase_jump
+
+    def _waves_from_generators(self, parameter: str, frequency_hz: np.ndarray) -> _Waves:
+        """For a ratio such as A/R1. R1 has a sample of the first generator."""
+        world = self.world
+        first, second = world.carriers["generator"], world.carriers["generator2"]
+        reference = first.phasor * amplitude(-30 - world.spec.path.reference_loss_db)
+        if world.cabling == "generators":
+            wave = second.phasor * amplitude(-30) * np.exp(0.7j)
+        else:
+            wave = first.phasor * world.driven(world.channel("vna", parameter), 1, frequency_hz)
+        in_if_filter = abs(frequency_hz - first.frequency_hz) < self.state["bandwidth"] / 2
+        return np.where(in_if_filter, wave, 0), np.where(in_if_filter, reference, 0)
+
+    def _waves_from_own_source(self, parameter: str, frequency_hz: np.ndarray) -> _Waves:
+        """For an S-parameter."""
         world = self.world
         channel = world.channel("vna", parameter)
-        reference = np.full(len(frequency), world.carriers["vna"].phasor * amplitude(-30))
-        if "/" in parameter:
-            first, second = world.carriers["generator"], world.carriers["generator2"]
-            tuned = abs(frequency - first.frequency_hz) < self.state["bandwidth"] / 2
-            reference = tuned * first.phasor * amplitude(-30 - world.spec.path.reference_loss_db)
-            wave = tuned * first.phasor * world.driven(channel, 1, frequency)
-            if world.cabling == "generators":
-                wave = tuned * second.phasor * amplitude(-30) * np.exp(0.7j)
-        elif world.cabling == "through" and world.wiring.two_port:
-            to, source = (int(port) - 1 for port in parameter[1:])
-            wave = reference * (
-                world.scattering(frequency)[:, to, source] if to < 2 > source else 0
-            )
+        source = world.carriers["vna"].phasor
+        reference = np.full(len(frequency_hz), source * amplitude(-30))
+        if world.cabling == "through" and world.wiring.two_port:
+            to_port, from_port = map(int, parameter[1:])
+            if max(to_port, from_port) > 2:  # nothing is connected there
+                return np.zeros_like(reference), reference
+            wave = reference * world.scattering(frequency_hz)[:, to_port - 1, from_port - 1]
         elif channel == "reflection" or (world.cabling == "through" and parameter == "S11"):
-            wave = reference * world.reflection(frequency)
+            wave = reference * world.reflection(frequency_hz)
         else:
-            wave = world.carriers["vna"].phasor * world.driven(channel, 1, frequency)
-        noise = np.sqrt(world.noise_w(self.state["bandwidth"], 10)) * world.noise(
-            (2, len(frequency))
-        )
-        jump = np.exp(1j * np.radians(world.faults.get("phase-jump", 0)))
-        return (wave + noise[0]) / (reference + noise[1]) * jump
+            wave = source * world.driven(channel, 1, frequency_hz)
+        return wave, reference
 
     def settle(self) -> None:
         if pending := self._pending:
-            self.world.clock.wait_until(pending[1])
-            self._data, self._pending = pending[0], None
+            self.world.clock.wait_until(pending.ends_at)
+            self._data, self._pending = pending.values, None
 
     def data(self) -> Reply:
         if self._parameter is None:
             return self.fail(103, "CALC measurement selection set to none")
-        ratio = np.resize(self._data, int(self.state["points"])) * (0.1 if self.spoilt() else 1)
+        ratio = np.resize(self._data, int(self.state["points"]))
+        if self.spoilt():
+            ratio = ratio * 0.1
         if self.is_next("overload"):
             self.fail(-300, "Device-specific error;Receiver overload")
             ratio = ratio / 2
+        parts = ratio.view(float)  # real and imaginary in turn
         if self.state["format"] == "ASC":
-            return self.deliver(",".join(f"{v:.9e}" for v in ratio.view(float)).encode() + b"\n")
-        return self.deliver(
-            self.block(ratio.view(float), "f4" if "32" in self.state["format"] else "f8")
-        )
+            return self.deliver(",".join(f"{part:.9e}" for part in parts).encode() + b"\n")
+        dtype = "f4" if "32" in self.state["format"] else "f8"
+        return self.deliver(self.block(parts, dtype))
 
 
 class NamedTraces(Vna):

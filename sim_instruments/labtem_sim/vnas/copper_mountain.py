@@ -27,9 +27,9 @@ class CopperMountain(Vna):
 
     @command("TRIG:SING")
     def trigger(self) -> Reply:
-        return (
-            self.sweep() if self.state["trigger"] == "BUS" else self.fail(-211, "Trigger ignored")
-        )
+        if self.state["trigger"] != "BUS":
+            return self.fail(-211, "Trigger ignored")
+        return self.sweep()
 
     @command(r"CALC1:SEL:DATA:SDAT\?")
     def read(self) -> Reply:
