@@ -55,12 +55,14 @@ def files_in(folder):
 def assert_files_kept(released, folder):
     now = files_in(folder)
     for name, was in released.items():
-        assert name in now
-        assert [heading for heading in now[name] if heading in was] == was, name
+        assert name in now, f"{name} is no longer written"
+        kept = [heading for heading in now[name] if heading in was]
+        assert kept == was, f"{name} had {was}, and has {now[name]}"
 
 
 def assert_keys_kept(released, result):
-    assert sorted(set(released) - key_paths(result)) == []
+    gone = sorted(set(released) - key_paths(result))
+    assert not gone, f"these keys are gone: {gone}"
 
 
 def thinned(value):

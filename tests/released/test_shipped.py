@@ -10,7 +10,7 @@ from released.outputs import (
     recorded,
     thinned,
 )
-from released.tolerances import WEAK_LINE_DB, assert_measured_alike
+from released.tolerances import assert_measured_alike
 from support import SEQUENCES
 
 
@@ -23,7 +23,6 @@ def test_a_shipped_sequence_gives_what_it_gave(labtem, name):
     assert_keys_kept(released["keys"], result)
     assert_files_kept(released["files"], "run")
     if "lines_hz" in released:
-        lines = at_frequencies(result, released["lines_hz"])
-        assert_measured_alike(released["result"], lines, WEAK_LINE_DB)
-    else:
-        assert_measured_alike(released["result"], {key: thinned(v) for key, v in result.items()})
+        result = at_frequencies(result, released["lines_hz"])
+    numbers = {key: thinned(value) for key, value in result.items()}
+    assert_measured_alike(released["result"], numbers, name)

@@ -54,7 +54,7 @@ def test_an_unfinished_run_takes_only_its_missing_readings(labtem, name):
     before = raw_readings(labtem)
     ended = labtem("resume", "run", "--json")
     assert ended.code == released["exit_code"]
-    assert_measured_alike(released["result"], ended.json)
+    assert_measured_alike(released["result"], ended.json, name.removesuffix("-unfinished"))
 
     after = raw_readings(labtem)
     kept, added = after[: len(before)], after[len(before) :]

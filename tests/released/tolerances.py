@@ -14,9 +14,13 @@ NOISE = (
     "noise_field_dbuv_m",
 )
 LEVEL_DB = 0.2  # twice what the levelling loop settles to, and far below any wrong factor
-WEAK_LINE_DB = 1.0  # noise that is 15 dB under a line can move its peak this far
 PHASE_DEG = 1.0
 THRESHOLD_DB = 0.5  # an immunity threshold is sought in steps of up to 0.4 dB
+WIDER_LEVEL_DB = {
+    "class-b": 1.0,  # its lines stand only 15 dB over the noise
+    "iec-12": 0.5,  # where two faces are equally strong, the noise chooses the triple
+    "self-check": 1.0,  # the simulated radiator varies by 0.15 dB RMS from night to night
+}
 
 
 def _same_phase(was, now):
@@ -46,10 +50,11 @@ def repeatable(result):
     return {key: value for key, value in result.items() if key not in (*NOISE, *PROSE)}
 
 
-def assert_measured_alike(released, result, level_db=LEVEL_DB):
+def assert_measured_alike(released, result, sequence):
+    level_db = WIDER_LEVEL_DB.get(sequence, LEVEL_DB)
     found = [
         difference
         for key, was in released.items()
         for difference in differences(was, result[key], closeness(key, level_db), key)
     ]
-    assert found == []
+    assert not found, "\n".join(found)
