@@ -15,7 +15,7 @@ _SWEEPING_BIT = 1 << 3
 
 
 class RigolDsa800(ScpiAnalyser):
-    """Rigol DSA800. Every model can do 601 points; the DSA815 may do no other status_bits."""
+    """Rigol DSA800. Every model can do 601 points; the DSA815 may do no other number."""
 
     capabilities = Capabilities(
         frequency_hz=(9e3, 7.5e9),
