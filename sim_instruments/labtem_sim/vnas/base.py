@@ -69,13 +69,15 @@ class Vna(ScpiTwin):
         """For a ratio such as A/R1. R1 has a sample of the first generator."""
         world = self.world
         first, second = world.carriers["generator"], world.carriers["generator2"]
-        reference = first.phasor * amplitude(-30 - world.spec.path.reference_loss_db)
-        if world.cabling == "generators":
-            wave = second.phasor * amplitude(-30) * np.exp(0.7j)
-        else:
-            wave = first.phasor * world.driven(world.channel("vna", parameter), 1, frequency_hz)
         in_if_filter = abs(frequency_hz - first.frequency_hz) < self.state["bandwidth"] / 2
-        return np.where(in_if_filter, wave, 0), np.where(in_if_filter, reference, 0)
+        first_phasor = np.where(in_if_filter, first.phasor, 0)
+        second_phasor = np.where(in_if_filter, second.phasor, 0)
+        reference = first_phasor * amplitude(-30 - world.spec.path.reference_loss_db)
+        if world.cabling == "generators":
+            wave = second_phasor * amplitude(-30) * np.exp(0.7j)
+        else:
+            wave = first_phasor * world.driven(world.channel("vna", parameter), 1, frequency_hz)
+        return wave, reference
 
     def _waves_from_own_source(self, parameter: str, frequency_hz: np.ndarray) -> _Waves:
         """For an S-parameter."""
