@@ -34,9 +34,7 @@ def transmitting(connect):
         device, simulator = connect(
             role, world, amplifier=True, sensors={("meter", "1"): "forward"}
         )
-        simulator.twins["generator"].dispatch(
-            "SOUR:FREQ:CW 1E7;SOUR:POW:POW -10;OUTP:STAT 1"
-        )  # 1 W
+        simulator.twins["generator"].dispatch("SOUR:FREQ:CW 1E7;SOUR:POW:POW -10;OUTP:STAT 1")
         return device
 
     return call

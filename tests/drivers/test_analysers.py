@@ -1,5 +1,7 @@
 """Every analyser driver against its twin."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
@@ -21,7 +23,7 @@ def analyser(connect, level_dbm=-40, **options):
 def test_an_analyser_reads_a_tone_with_each_detector(connect):
     device, sweep = analyser(connect)
     for detector in device.capabilities.detectors:
-        trace = device.measure(Sweep(**vars(sweep) | {"detector": detector, "sweeps": 2}))
+        trace = device.measure(replace(sweep, detector=detector, sweeps=2))
         assert trace.values.max() == approx(-40, abs=0.1)
         assert trace.frequency_hz[trace.values.argmax()] == approx(100e6, abs=50e3)
         assert (trace.settings["rbw_hz"], trace.settings["detector"]) == (300e3, detector)
@@ -32,10 +34,8 @@ def test_an_analyser_reads_a_tone_with_each_detector(connect):
 def test_an_analyser_never_returns_the_sweep_before(connect):
     device, sweep = analyser(connect)
     device.measure(sweep)
-    assert (
-        device.measure(Sweep(**vars(sweep) | {"start_hz": 120e6, "stop_hz": 140e6})).values.max()
-        < -70
-    )
+    beside_the_tone = replace(sweep, start_hz=120e6, stop_hz=140e6)
+    assert device.measure(beside_the_tone).values.max() < -70
 
 
 @each_model

@@ -39,9 +39,11 @@ def test_a_positioner_reports_a_stall(connect, model):
 
 def test_grbl_is_not_there_until_it_is_idle():
     exchange = [
-        (b"?", "<Idle|MPos:0.000,0.000,0.000|FS:0,0>"), ("G21 G90 G53 G1 X90.000 F600.0", "ok"),
+        (b"?", "<Idle|MPos:0.000,0.000,0.000|FS:0,0>"),
+        ("G21 G90 G53 G1 X90.000 F600.0", "ok"),
         (b"?", "<Run|MPos:89.900,0.000,0.000|FS:600,0>"),
-        (b"?", "<Idle|MPos:90.000,0.000,0.000|FS:0,0>"), ("G4 P0.01", "ok"),
-    ]  # fmt: skip
+        (b"?", "<Idle|MPos:90.000,0.000,0.000|FS:0,0>"),
+        ("G4 P0.01", "ok"),
+    ]
     with expected_protocol(DRIVERS["grbl"], exchange) as table:
         assert table.move("X", 90, 10, 0.5) == 90

@@ -18,8 +18,12 @@ def test_a_power_meter_reads_dbm(transmitting):
 
 def test_the_nrp_answers_in_watts():
     exchange = [
-        ("SENS:FREQ 100000000", None), ("INIT:IMM", None), ("STAT:OPER:COND?", "16"),
-        ("STAT:OPER:COND?", "0"), ("FETCH?", "1.0E-04"), NO_ERROR,
-    ]  # fmt: skip
+        ("SENS:FREQ 100000000", None),
+        ("INIT:IMM", None),
+        ("STAT:OPER:COND?", "16"),
+        ("STAT:OPER:COND?", "0"),
+        ("FETCH?", "1.0E-04"),
+        NO_ERROR,
+    ]
     with expected_protocol(DRIVERS["rs-nrp"], exchange) as meter:
         assert meter.power_dbm(1e8, "1") == pytest.approx(-10)
