@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from labtem import analysis, cell, workflow
 from labtem.config import bench, emission, paths, procedures, sequence
 from labtem.config import cell as cell_keys
-from labtem.runner.kit import driver_class
+from labtem.runner.preflight import driver_class
 from labtem_drivers import DRIVERS
 from labtem_sim import Simulator, Wiring, WorldSpec
 from labtem_sim.faults import KINDS

@@ -5,7 +5,7 @@ from typing import ClassVar, Generic, TypeVar
 from labtem.config.bench import Bench
 from labtem.config.sequence import Sequence
 from labtem.procedures.result import Result
-from labtem.runner.kit import Kit
+from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.run import Run
@@ -32,7 +32,7 @@ class Procedure(Generic[S]):
     def default_bench(cls, sequence: S) -> str:
         return cls.simulated_bench
 
-    def plan(self, kit: Kit) -> list[Step]:
+    def plan(self, preflight: Preflight) -> list[Step]:
         """The steps known beforehand. Refuses whatever the bench cannot do."""
         raise NotImplementedError
 
@@ -40,7 +40,7 @@ class Procedure(Generic[S]):
         """A reason why new readings would not match the stored ones, if there is one."""
         return None
 
-    def measure(self, runner: Runner, kit: Kit, steps: list[Step]) -> None:
+    def measure(self, runner: Runner, preflight: Preflight, steps: list[Step]) -> None:
         runner.take(steps)
 
     def analyse(self, run: Run) -> Result:

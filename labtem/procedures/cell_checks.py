@@ -13,8 +13,8 @@ from labtem.formats.touchstone import touchstone_text
 from labtem.procedures.base import Procedure
 from labtem.procedures.receiving import port_waves, vna_spot, vna_sweep
 from labtem.procedures.result import Result
-from labtem.runner.kit import Kit
 from labtem.runner.positioning import Pose
+from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
 from labtem.store.run import Key, Run
 from labtem.units import hertz, to_db, wavenumber
@@ -38,7 +38,7 @@ class Survey(Procedure[SurveySequence]):
     def _ports(self) -> range:
         return range(1, 3 if self.bench.cell.kind == "tem" else 2)
 
-    def plan(self, kit: Kit) -> list[Step]:
+    def plan(self, preflight: Preflight) -> list[Step]:
         s = self.sequence
         if s.frequencies or s.bands:
             raise InputError(
@@ -48,7 +48,7 @@ class Survey(Procedure[SurveySequence]):
         return [
             Step(
                 Key("survey", channel=name),
-                vna_sweep(kit, replace(sweep, parameter=name)),
+                vna_sweep(preflight, replace(sweep, parameter=name)),
                 setup=_through(2 in self._ports),
             )
             for name in (f"S{i}{j}" for i in self._ports for j in self._ports)
@@ -103,7 +103,7 @@ class Transitions(Procedure[TransitionsSequence]):
     def _channels(self) -> str:
         return "a" if self.sequence.alike else "ab"
 
-    def plan(self, kit: Kit) -> list[Step]:
+    def plan(self, preflight: Preflight) -> list[Step]:
         s, steps = self.sequence, []
         if self.bench.cell.kind != "tem":
             raise InputError("only a two-port cell has transitions to measure")
@@ -117,7 +117,7 @@ class Transitions(Procedure[TransitionsSequence]):
                 path = self.bench.path(channel, "vna")
                 path.response(s.listed_hz)
                 for f in s.listed_hz.tolist():
-                    action = vna_spot(kit, path, f, s.if_bandwidth, s.drive)
+                    action = vna_spot(preflight, path, f, s.if_bandwidth, s.drive)
                     setup = {
                         "cabling": "Connect the VNA as the bench file's paths say.",
                         "place": place,
@@ -126,7 +126,7 @@ class Transitions(Procedure[TransitionsSequence]):
                         Step(Key("radiator", position, channel, action.band), action, Pose(), setup)
                     )
         for f in s.listed_hz.tolist():
-            action = vna_sweep(kit, RatioSweep("S21", f, f, 1, s.if_bandwidth, s.drive))
+            action = vna_sweep(preflight, RatioSweep("S21", f, f, 1, s.if_bandwidth, s.drive))
             steps.append(Step(Key("through", band=action.band), action, setup=_through(True)))
         return steps
 

@@ -15,8 +15,8 @@ from labtem.procedures.base import Procedure
 from labtem.procedures.gathering import gather
 from labtem.procedures.receiving import Ratio, Spectrum, band_sweeps, drive, spot_sweep, vna_spot
 from labtem.procedures.result import Result
-from labtem.runner.kit import Kit
 from labtem.runner.positioning import Pose, plan_poses
+from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.run import Key, Run
@@ -59,28 +59,31 @@ class Emission(Procedure[EmissionSequence]):
             else sequence.ambient
         )
 
-    def plan(self, kit: Kit) -> list[Step]:
+    def plan(self, preflight: Preflight) -> list[Step]:
         sequence, paths = self.sequence, self.paths
         frequency = np.unique(
             [*sequence.listed_hz, *(f for band in sequence.swept for f in band[:2])]
         )
         if not len(frequency):
             raise InputError("the sequence has nothing to measure; give `frequencies` or [[bands]]")
-        self._check(kit, frequency)
+        self._check(preflight, frequency)
         poses = plan_poses(sequence.the_scheme.rotations, self.bench.motors)
         actions = {
-            channel: self._actions(kit, path, sequence.drive) for channel, path in paths.items()
+            channel: self._actions(preflight, path, sequence.drive)
+            for channel, path in paths.items()
         }
         steps = []
         if self._has_ambient:
-            quiet = {channel: self._actions(kit, path, None) for channel, path in paths.items()}
+            quiet = {
+                channel: self._actions(preflight, path, None) for channel, path in paths.items()
+            }
             steps += self._steps("ambient", {1: None}, quiet)
         steps += self._steps("scan", poses, actions)
         if sequence.repeat_first or (sequence.limit and sequence.repeat_first is None):
             steps += self._steps("repeat", {1: poses[1]}, actions)
         return steps
 
-    def _check(self, kit: Kit, frequency_hz: Array) -> None:
+    def _check(self, preflight: Preflight, frequency_hz: Array) -> None:
         """Whatever would stop the analysis must stop the run before it starts."""
         sequence, cell, channels = self.sequence, self.bench.cell, tuple(self.paths)
         cell.e0_size(frequency_hz)
@@ -91,11 +94,11 @@ class Emission(Procedure[EmissionSequence]):
         direction = field_direction(cell.e0_vector)[0]
         able = abilities(sequence.the_scheme, sequence.phase, direction, channels)
         check_field_choice(sequence, able.moments, able.pattern)
-        kit.information.append(f"These positions determine {able}.")
+        preflight.information.append(f"These positions determine {able}.")
         every = np.concatenate(
             [frequency_hz, *(np.geomspace(a, b, 500) for a, b, _ in sequence.swept)]
         )
-        kit.cautions += cell.warnings(np.unique(every))
+        preflight.cautions += cell.warnings(np.unique(every))
         if sequence.limit:
             level, wanted = sequence.limit.limit.at(every, sequence.the_site.distance_m)
             if np.isnan(level).all():
@@ -113,19 +116,19 @@ class Emission(Procedure[EmissionSequence]):
                         f"the {detector} detector can read under the limit's {DETECTORS[index]}"
                     )
                 if sequence.final:
-                    spot_sweep(kit, self._final_receiver(index), frequency_hz[0])
+                    spot_sweep(preflight, self._final_receiver(index), frequency_hz[0])
 
     def _actions(
-        self, kit: Kit, path: SignalPath, drive_dbm: float | None
+        self, preflight: Preflight, path: SignalPath, drive_dbm: float | None
     ) -> list[Spectrum] | list[Ratio]:
         receiver, listed = self.sequence.receiver, self.sequence.listed_hz.tolist()
         if self.sequence.phase and drive_dbm is not None:
-            return [vna_spot(kit, path, f, receiver.if_bandwidth, drive_dbm) for f in listed]
+            return [vna_spot(preflight, path, f, receiver.if_bandwidth, drive_dbm) for f in listed]
         spots = [
-            Spectrum(spot_sweep(kit, receiver, f), path, f, drive(kit, f, drive_dbm))
+            Spectrum(spot_sweep(preflight, receiver, f), path, f, drive(preflight, f, drive_dbm))
             for f in listed
         ]
-        bands = [s for band in self.sequence.swept for s in band_sweeps(kit, receiver, *band)]
+        bands = [s for band in self.sequence.swept for s in band_sweeps(preflight, receiver, *band)]
         return spots + [Spectrum(sweep, path) for sweep in bands]
 
     def _steps(
@@ -158,7 +161,7 @@ class Emission(Procedure[EmissionSequence]):
             update=changes | ({"rbw": rbw_hz} if rbw_hz else {})
         )
 
-    def measure(self, runner: Runner, kit: Kit, steps: list[Step]) -> None:
+    def measure(self, runner: Runner, preflight: Preflight, steps: list[Step]) -> None:
         first = [step for step in steps if step.key.stage != "repeat"]
         runner.take(first)
         if self.sequence.final:
@@ -168,10 +171,10 @@ class Emission(Procedure[EmissionSequence]):
             actions: Actions = {
                 channel: [
                     Spectrum(
-                        spot_sweep(kit, self._final_receiver(detector, rbw), f),
+                        spot_sweep(preflight, self._final_receiver(detector, rbw), f),
                         path,
                         f,
-                        drive(kit, f, self.sequence.drive),
+                        drive(preflight, f, self.sequence.drive),
                     )
                     for f, rbw, detector in peaks
                 ]

@@ -8,8 +8,8 @@ from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.levelling import ProbeReading, StandardField, Transmitter
 from labtem.procedures.result import Result
-from labtem.runner.kit import Kit
 from labtem.runner.positioning import Pose
+from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
 from labtem.store.run import Key, Run
 from labtem.units import Array, from_db, to_db, to_watts, where
@@ -39,7 +39,7 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
         frequency, table = self.sequence.listed_hz, self.sequence.probe_factors
         return from_db(table.at(frequency).T) if table else np.ones((len(frequency), 3))
 
-    def plan(self, kit: Kit) -> list[Step]:
+    def plan(self, preflight: Preflight) -> list[Step]:
         sequence, cell = self.sequence, self.bench.cell
         self._probe_factors()
         if (height := cell.height_under_septum_m) and cell.point[1] < height:
@@ -52,7 +52,8 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
         transmitters = [Transmitter(self.bench, f) for f in sequence.listed_hz.tolist()]
         probe = ProbeReading.on(self.bench)
         actions = [
-            StandardField(t, t.power_for(sequence.field), probe).checked(kit) for t in transmitters
+            StandardField(t, t.power_for(sequence.field), probe).checked(preflight)
+            for t in transmitters
         ]
         return [
             Step(

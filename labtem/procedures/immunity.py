@@ -11,8 +11,8 @@ from labtem.errors import BenchFault
 from labtem.procedures.base import Procedure
 from labtem.procedures.levelling import StandardField, Transmitter
 from labtem.procedures.result import Result
-from labtem.runner.kit import Kit
 from labtem.runner.positioning import plan_poses
+from labtem.runner.preflight import Preflight
 from labtem.runner.rig import Rig
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
@@ -75,31 +75,31 @@ class Immunity(Procedure[ImmunitySequence]):
     model = ImmunitySequence
     simulated_bench = "benches/tem-transmit.toml"
 
-    def _exposure(self, kit: Kit, frequency_hz: float, below_db: float) -> Exposure:
+    def _exposure(self, preflight: Preflight, frequency_hz: float, below_db: float) -> Exposure:
         sequence, transmitter = self.sequence, Transmitter(self.bench, frequency_hz)
         target = transmitter.power_for(sequence.field)
         if table := sequence.forward_power:
             target = float(table.at(np.array([frequency_hz]))[0, 0] + to_db(sequence.field))
         am, watch = sequence.modulation, Watch(sequence.dwell, sequence.monitor)
         field = StandardField(transmitter, target - below_db, watch, bool(table), am.depth, am.rate)
-        return Exposure(field.checked(kit), sequence.monitor)
+        return Exposure(field.checked(preflight), sequence.monitor)
 
-    def plan(self, kit: Kit) -> list[Step]:
+    def plan(self, preflight: Preflight) -> list[Step]:
         listed = self.sequence.listed_hz.tolist()
         poses = plan_poses(
             np.array([p.rotation() for p in self.sequence.positions]), self.bench.motors
         )
-        actions = {f: self._exposure(kit, f, 0) for f in listed}
+        actions = {f: self._exposure(preflight, f, 0) for f in listed}
         for f in listed:
-            self._exposure(kit, f, self.sequence.threshold.range)
-        kit.cautions += self.bench.cell.warnings(self.sequence.listed_hz)
+            self._exposure(preflight, f, self.sequence.threshold.range)
+        preflight.cautions += self.bench.cell.warnings(self.sequence.listed_hz)
         return [
             Step(Key("exposure", position, band=f"{f:.12g}", detector="0"), action, pose)
             for position, pose in poses.items()
             for f, action in actions.items()
         ]
 
-    def measure(self, runner: Runner, kit: Kit, steps: list[Step]) -> None:
+    def measure(self, runner: Runner, preflight: Preflight, steps: list[Step]) -> None:
         runner.expect(steps)
         upset = False
 
@@ -120,14 +120,16 @@ class Immunity(Procedure[ImmunitySequence]):
 
         for step in steps:
             if upsets(step) and self.sequence.threshold.range:
-                self._search(kit, step, upsets)
+                self._search(preflight, step, upsets)
 
-    def _search(self, kit: Kit, failed: Step, upsets: Callable[[Step], bool]) -> None:
+    def _search(self, preflight: Preflight, failed: Step, upsets: Callable[[Step], bool]) -> None:
         """Halve the range between a field that upsets the EUT and one that does not."""
 
         def trial(below_db: float) -> Step:
             key = failed.key._replace(detector=f"{below_db:.6g}")
-            return replace(failed, key=key, action=self._exposure(kit, float(key.band), below_db))
+            return replace(
+                failed, key=key, action=self._exposure(preflight, float(key.band), below_db)
+            )
 
         bad, good = 0.0, self.sequence.threshold.range
         if upsets(trial(good)):

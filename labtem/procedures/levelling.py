@@ -9,7 +9,7 @@ import numpy as np
 from labtem.config.bench import Bench, Transmit
 from labtem.config.paths import response
 from labtem.errors import BenchFault, InputError
-from labtem.runner.kit import Kit
+from labtem.runner.preflight import Preflight
 from labtem.runner.rig import Rig
 from labtem.store.run import Measurement, Reading
 from labtem.units import Array, from_db, hertz, to_db, to_dbm, to_watts
@@ -135,17 +135,17 @@ class StandardField:
     def seconds(self) -> float:
         return 0.5 + self.observer.seconds
 
-    def checked(self, kit: Kit) -> "StandardField":
+    def checked(self, preflight: Preflight) -> "StandardField":
         frequency = self.transmitter.frequency_hz
         for role in self.roles:
             if role != "operator":
-                kit.check_range(role, frequency, frequency)
+                preflight.check_range(role, frequency, frequency)
         level = self.target_dbm - self.transmitter.given.amplifier_gain
         if excess := self.transmitter.excess(level, self.target_dbm, self.am_depth):
             crest = " at the crest of the modulation" * bool(self.am_depth)
             raise InputError(f"at {hertz(frequency)}{crest}, {excess}")
-        kit.check_level("generator", level)
-        kit.check_level("generator", level - _START_BELOW_DB)
+        preflight.check_level("generator", level)
+        preflight.check_level("generator", level - _START_BELOW_DB)
         return self
 
     def take(self, rig: Rig) -> Measurement:

@@ -13,8 +13,8 @@ from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.receiving import Drive, Ratio, Spectrum, drive, port_levels, spot_sweep
 from labtem.procedures.result import Result
-from labtem.runner.kit import Kit
 from labtem.runner.positioning import plan_poses
+from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.run import Key, Run
@@ -45,21 +45,21 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
             [np.allclose(p, r) for r in rotations].index(True) for p in ORTHO
         ]
 
-    def plan(self, kit: Kit) -> list[Step]:
+    def plan(self, preflight: Preflight) -> list[Step]:
         s, path = self.sequence, self.bench.path("a", "analyser")
         # Retuning would lose the generators' relative phase between positions.
         if len(s.listed_hz) != 1:
             raise InputError("a phase study is made at one frequency")
-        if not kit.can("generator2").phase_offset:
-            raise kit.refusal("generator2", "cannot shift its phase")
+        if not preflight.capabilities("generator2").phase_offset:
+            raise preflight.refusal("generator2", "cannot shift its phase")
         f = float(s.listed_hz[0])
         path.response(s.listed_hz)
 
         def pair(first_dbm: float, second_dbm: float, phase_deg: float) -> tuple[Drive, ...]:
-            second = drive(kit, f, second_dbm, "generator2")[0]
-            return (*drive(kit, f, first_dbm), replace(second, phase_deg=phase_deg))
+            second = drive(preflight, f, second_dbm, "generator2")[0]
+            return (*drive(preflight, f, first_dbm), replace(second, phase_deg=phase_deg))
 
-        sweep = spot_sweep(kit, s.receiver, f)
+        sweep = spot_sweep(preflight, s.receiver, f)
         steps = [
             Step(
                 Key("scan", position, "a", f"{phase:g}"),
@@ -71,8 +71,8 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
             for phase in self._phases_deg
         ]
         if s.check_vna:
-            kit.check_range("vna", f, f)
-            kit.check_parameter("A/R1")
+            preflight.check_range("vna", f, f)
+            preflight.check_parameter("A/R1")
             ratio = RatioSweep("A/R1", f, f, 1, s.receiver.if_bandwidth, None)
             steps += [
                 Step(

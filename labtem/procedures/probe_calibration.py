@@ -9,8 +9,8 @@ from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.levelling import ProbeReading, StandardField, Transmitter
 from labtem.procedures.result import Result
-from labtem.runner.kit import Kit
 from labtem.runner.positioning import Pose, controller_angle, plan_poses
+from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
 from labtem.store.run import Key, Reading, Run
 from labtem.units import from_db, hertz, to_db
@@ -27,12 +27,12 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
     def _reference_hz(self) -> float:
         return self.sequence.reference_frequency or float(self.sequence.listed_hz[0])
 
-    def _check_cutoff(self, kit: Kit) -> None:
+    def _check_cutoff(self, preflight: Preflight) -> None:
         sequence, cell = self.sequence, self.bench.cell
         if not np.isclose(sequence.listed_hz, self._reference_hz).any():
             raise InputError("reference_frequency must be one of the frequencies")
         if sequence.above_cutoff:
-            kit.cautions += cell.warnings(sequence.listed_hz)
+            preflight.cautions += cell.warnings(sequence.listed_hz)
         elif not cell.cutoff_hz:
             raise InputError(
                 "the cell's first cutoff is not known; give [cell.geometry] in the bench file, or "
@@ -44,8 +44,8 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
                 f"{hertz(round(cutoff, -5))}; set above_cutoff = true to calibrate there anyway"
             )
 
-    def plan(self, kit: Kit) -> list[Step]:
-        self._check_cutoff(kit)
+    def plan(self, preflight: Preflight) -> list[Step]:
+        self._check_cutoff(preflight)
         sequence, probe = self.sequence, ProbeReading.on(self.bench)
         poses = plan_poses(np.array(ORTHO), self.bench.motors)
 
@@ -54,7 +54,7 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
         ) -> Step:
             transmitter = Transmitter(self.bench, frequency_hz)
             action = StandardField(transmitter, transmitter.power_for(field_v_m), probe).checked(
-                kit
+                preflight
             )
             return Step(
                 Key(stage, position, band=f"{frequency_hz:.12g}@{field_v_m:g}"),
@@ -80,7 +80,7 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
                 pose = Pose(poses[1].placement, {"rotator": angle})
                 steps.append(step("isotropy", n, pose, self._reference_hz, sequence.field))
         else:
-            kit.note("The bench has no rotator, so isotropy is not measured.")
+            preflight.note("The bench has no rotator, so isotropy is not measured.")
         return [*steps, step("repeat", 1, poses[1], listed[0], sequence.field)]
 
     def _field_v_m(self, reading: Reading) -> float:

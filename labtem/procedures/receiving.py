@@ -8,7 +8,7 @@ import numpy as np
 
 from labtem.config.paths import SignalPath
 from labtem.config.sequence import Receiver, cispr_rbw_hz
-from labtem.runner.kit import Kit
+from labtem.runner.preflight import Preflight
 from labtem.runner.rig import Rig
 from labtem.store.run import Measurement, Reading
 from labtem.units import Array, from_db, hertz
@@ -32,12 +32,12 @@ class Drive:
 
 
 def drive(
-    kit: Kit, frequency_hz: float, level_dbm: float | None, role: str = "generator"
+    preflight: Preflight, frequency_hz: float, level_dbm: float | None, role: str = "generator"
 ) -> tuple[Drive, ...]:
     if level_dbm is None:
         return ()
-    kit.check_range(role, frequency_hz, frequency_hz)
-    kit.check_level(role, level_dbm)
+    preflight.check_range(role, frequency_hz, frequency_hz)
+    preflight.check_level(role, level_dbm)
     return (Drive(role, frequency_hz, level_dbm),)
 
 
@@ -88,25 +88,27 @@ class Spectrum:
         )
 
 
-def _adapted(kit: Kit, receiver: Receiver, start_hz: float, stop_hz: float, rbw_hz: float) -> float:
+def _adapted(
+    preflight: Preflight, receiver: Receiver, start_hz: float, stop_hz: float, rbw_hz: float
+) -> float:
     """Refuse what the analyser cannot do, and return the RBW that it will use."""
-    can = kit.can("analyser")
-    kit.check_range("analyser", start_hz, stop_hz)
+    can = preflight.capabilities("analyser")
+    preflight.check_range("analyser", start_hz, stop_hz)
     if receiver.detector not in can.detectors:
-        raise kit.refusal(
+        raise preflight.refusal(
             "analyser", f"has no {receiver.detector} detector, only {', '.join(can.detectors)}"
         )
     if receiver.attenuation > can.attenuation_db:
-        raise kit.refusal("analyser", f"has at most {can.attenuation_db:g} dB of attenuation")
+        raise preflight.refusal("analyser", f"has at most {can.attenuation_db:g} dB of attenuation")
     if not can.reports_overload:
-        kit.note(
+        preflight.note(
             "The analyser cannot report overload, so one from outside the span would go unseen."
         )
     if not can.rbw_hz or rbw_hz in can.rbw_hz:
         return rbw_hz
     if not (wider := [rbw for rbw in can.rbw_hz if rbw > rbw_hz]):
-        raise kit.refusal("analyser", f"has no RBW as wide as {hertz(rbw_hz)}")
-    kit.note(
+        raise preflight.refusal("analyser", f"has no RBW as wide as {hertz(rbw_hz)}")
+    preflight.note(
         f"The analyser has no {hertz(rbw_hz)} RBW; {hertz(min(wider))} reads broadband "
         "noise higher."
     )
@@ -130,23 +132,25 @@ def _sweep(
     )
 
 
-def spot_sweep(kit: Kit, receiver: Receiver, frequency_hz: float, span_hz: float = 0) -> Sweep:
+def spot_sweep(
+    preflight: Preflight, receiver: Receiver, frequency_hz: float, span_hz: float = 0
+) -> Sweep:
     """A narrow sweep, so that a line that is a little off frequency is still read at its top."""
     rbw = _adapted(
-        kit, receiver, frequency_hz, frequency_hz, receiver.rbw or cispr_rbw_hz(frequency_hz)
+        preflight, receiver, frequency_hz, frequency_hz, receiver.rbw or cispr_rbw_hz(frequency_hz)
     )
-    fewest, most = kit.can("analyser").points
+    fewest, most = preflight.capabilities("analyser").points
     half = min(max(span_hz, rbw) / 2, frequency_hz / 2)
     points = min(max(math.ceil(20 * half / rbw) + 1, fewest), most)
     return _sweep(receiver, frequency_hz - half, frequency_hz + half, points, rbw)
 
 
 def band_sweeps(
-    kit: Kit, receiver: Receiver, start_hz: float, stop_hz: float, rbw_hz: float
+    preflight: Preflight, receiver: Receiver, start_hz: float, stop_hz: float, rbw_hz: float
 ) -> list[Sweep]:
     """Sweeps that share one even grid with points at most half an RBW apart."""
-    rbw = _adapted(kit, receiver, start_hz, stop_hz, rbw_hz)
-    fewest, most = kit.can("analyser").points
+    rbw = _adapted(preflight, receiver, start_hz, stop_hz, rbw_hz)
+    fewest, most = preflight.capabilities("analyser").points
     needed = math.ceil(2 * (stop_hz - start_hz) / rbw) + 1
     count = math.ceil(needed / most)
     points = max(math.ceil(needed / count), fewest)
@@ -186,25 +190,31 @@ class Ratio:
         )
 
 
-def vna_sweep(kit: Kit, sweep: RatioSweep, path: SignalPath | None = None) -> Ratio:
+def vna_sweep(preflight: Preflight, sweep: RatioSweep, path: SignalPath | None = None) -> Ratio:
     """`sweep.source_dbm` goes to the generator instead where the path is a ratio to R1."""
-    kit.check_range("vna", sweep.start_hz, sweep.stop_hz)
-    if sweep.points > (most := kit.can("vna").points[1]):
-        raise kit.refusal("vna", f"sweeps at most {most} points")
+    preflight.check_range("vna", sweep.start_hz, sweep.stop_hz)
+    if sweep.points > (most := preflight.capabilities("vna").points[1]):
+        raise preflight.refusal("vna", f"sweeps at most {most} points")
     if path and path.uses_generator:
         return Ratio(
-            replace(sweep, source_dbm=None), path, drive(kit, sweep.start_hz, sweep.source_dbm)
+            replace(sweep, source_dbm=None),
+            path,
+            drive(preflight, sweep.start_hz, sweep.source_dbm),
         )
     if sweep.source_dbm is not None:
-        kit.check_level("vna", sweep.source_dbm)
+        preflight.check_level("vna", sweep.source_dbm)
     return Ratio(sweep, path)
 
 
 def vna_spot(
-    kit: Kit, path: SignalPath, frequency_hz: float, bandwidth_hz: float, level_dbm: float
+    preflight: Preflight,
+    path: SignalPath,
+    frequency_hz: float,
+    bandwidth_hz: float,
+    level_dbm: float,
 ) -> Ratio:
     return vna_sweep(
-        kit,
+        preflight,
         RatioSweep(path.parameter, frequency_hz, frequency_hz, 1, bandwidth_hz, level_dbm),
         path,
     )

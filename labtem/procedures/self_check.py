@@ -16,8 +16,8 @@ from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.receiving import Spectrum, drive, port_levels, spot_sweep, vna_spot
 from labtem.procedures.result import Result
-from labtem.runner.kit import Kit
 from labtem.runner.positioning import Pose, motor_poses
+from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
 from labtem.store.run import Key, Run
 from labtem.units import Array, hertz
@@ -54,7 +54,7 @@ class SelfCheck(Procedure[SelfCheckSequence]):
         )  # fmt: skip
         return hashlib.sha256(repr(same).encode()).hexdigest()[:12]
 
-    def plan(self, kit: Kit) -> list[Step]:
+    def plan(self, preflight: Preflight) -> list[Step]:
         sequence, path = self.sequence, self.bench.path("a", "analyser")
         lines, poses = sequence.listed_hz.tolist(), self.poses
         path.response(sequence.listed_hz)
@@ -64,7 +64,7 @@ class SelfCheck(Procedure[SelfCheckSequence]):
         def reading(stage: str, position: int, frequency_hz: float) -> Step:
             tuned, sweep = (
                 frequency_hz,
-                spot_sweep(kit, sequence.receiver, frequency_hz, sequence.search),
+                spot_sweep(preflight, sequence.receiver, frequency_hz, sequence.search),
             )
             if room_hz < sequence.search + 2 * sweep.rbw_hz:
                 raise InputError(
@@ -74,8 +74,8 @@ class SelfCheck(Procedure[SelfCheckSequence]):
             if stage == "floor":
                 # Beside the line, and clear of the filter's skirts.
                 tuned += min(sequence.search + _FLOOR_RBWS * sweep.rbw_hz, room_hz)
-                sweep = spot_sweep(kit, sequence.receiver, tuned, sequence.search)
-            drives = drive(kit, tuned, None if stage == "floor" else sequence.drive)
+                sweep = spot_sweep(preflight, sequence.receiver, tuned, sequence.search)
+            drives = drive(preflight, tuned, None if stage == "floor" else sequence.drive)
             action = Spectrum(sweep, path, frequency_hz, drives)
             return Step(
                 Key(stage, position, "a", action.band, sweep.detector), action, poses[position]
@@ -87,7 +87,7 @@ class SelfCheck(Procedure[SelfCheckSequence]):
         if reflection := self.bench.find_path("reflection", "vna"):
             level = min(_REFLECTION_DRIVE_DBM, self.bench.roles["vna"].max_level)
             for f in lines[:: -(-len(lines) // _REFLECTION_POINTS)]:
-                action = vna_spot(kit, reflection, f, sequence.receiver.if_bandwidth, level)
+                action = vna_spot(preflight, reflection, f, sequence.receiver.if_bandwidth, level)
                 steps.append(Step(Key("reflection", first, "a", action.band), action, poses[first]))
         return steps
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from labtem.errors import BenchFault, InputError, Interrupted
 from labtem.runner.guards import Transcript
-from labtem.runner.kit import SOURCES, Kit
 from labtem.runner.people import Operator
 from labtem.runner.positioning import controller_angle
+from labtem.runner.preflight import SOURCES, Preflight
 from labtem_drivers import DriverError
 
 
@@ -20,12 +20,12 @@ class Rig:
 
     def __init__(
         self,
-        kit: Kit,
+        preflight: Preflight,
         transcript: Transcript,
         operator: Operator | None = None,
         time_scale: float = 1,
     ) -> None:
-        self.kit, self.bench = kit, kit.bench
+        self.preflight, self.bench = preflight, preflight.bench
         self.identities: dict[str, str] = {}
         self.angles_deg: dict[str, float] = {}  # as the controllers last confirmed them
         self.current = ""
@@ -62,7 +62,7 @@ class Rig:
             self._devices[role].reopen()
         else:
             given = self.bench.roles[role]
-            self._devices[role] = self.kit.drivers[role](
+            self._devices[role] = self.preflight.drivers[role](
                 given.address,
                 timeout_s=given.timeout,
                 listener=partial(self._transcript.write, role),
@@ -115,7 +115,7 @@ class Rig:
 
     def check_level(self, role: str, level_dbm: float) -> None:
         try:
-            self.kit.check_level(role, level_dbm)
+            self.preflight.check_level(role, level_dbm)
         except InputError as error:
             raise BenchFault(str(error)) from None
 
@@ -146,7 +146,7 @@ class Rig:
     def _find_zero(self, role: str) -> None:
         if role in self._zeroed or not self[role].loses_position:
             return
-        by_hand = self.kit.unhomed(role)
+        by_hand = self.preflight.unhomed(role)
         if by_hand:
             self.rf_off()
             text = f"The {role} has reset. Set each of its axes to the zero mark by hand."

@@ -5,8 +5,8 @@ from functools import partial
 from typing import TypeVar
 
 from labtem.errors import BenchFault, Interrupted
-from labtem.runner.kit import SOURCES
 from labtem.runner.people import Display
+from labtem.runner.preflight import SOURCES
 from labtem.runner.rig import Rig
 from labtem.runner.steps import Step, durations_s
 from labtem.store.run import Key, Measurement, Reading, Run

@@ -9,8 +9,8 @@ from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
 from labtem.procedures.self_check import SelfCheck
 from labtem.report.outcome import Outcome
 from labtem.runner.guards import holding
-from labtem.runner.kit import Kit
 from labtem.runner.people import Display, Operator, SimulatedOperator
+from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import roles_of
 from labtem.store.database import now
@@ -43,8 +43,8 @@ class Attempt:
                 simulating.start(bench, job.documents["world"], **simulation)
             )
             bench = document.parse(Bench, simulating.served(document, self._simulator))
-        self.kit = Kit(bench)
-        self._steps = job.procedure.plan(self.kit)
+        self.preflight = Preflight(bench)
+        self._steps = job.procedure.plan(self.preflight)
         locks = locks_of(bench)
         if bench.simulator:
             operator = SimulatedOperator(
@@ -53,7 +53,7 @@ class Attempt:
         self._operator, self._roles = operator, roles_of(self._steps, bench)
         if not operator:
             left = roles_of([s for s in self._steps if not (stored and stored.find(s.key))], bench)
-            if unhomed := [role for role in left if self.kit.unhomed(role)]:
+            if unhomed := [role for role in left if self.preflight.unhomed(role)]:
                 raise InputError(
                     f"the {unhomed[0]} has no homing, so someone must confirm its zero, but no "
                     "terminal is attached to ask at"
@@ -67,7 +67,7 @@ class Attempt:
             stack.enter_context(holding(locks))
 
     def check_same_readings(self, before: Job) -> None:
-        if {step.key for step in before.procedure.plan(Kit(before.bench))} != {
+        if {step.key for step in before.procedure.plan(Preflight(before.bench))} != {
             step.key for step in self._steps
         }:
             raise InputError(
@@ -75,11 +75,11 @@ class Attempt:
             )
 
     def measure(self, run: Run, resuming: bool) -> None:
-        for text in (*self.kit.information, *self.kit.cautions, *self.kit.notes):
+        for text in (*self.preflight.information, *self.preflight.cautions, *self.preflight.notes):
             self._display.say(text)
         procedure = self._job.procedure
         try:
-            with safely(self.kit, run.folder / "transcript.log", self._operator) as rig:
+            with safely(self.preflight, run.folder / "transcript.log", self._operator) as rig:
                 runner = Runner(run, rig, self._display)
                 runner.connect(self._roles)
                 self._compare(run, rig.identities)
@@ -88,7 +88,7 @@ class Attempt:
                     nights.begin_night(run, procedure)
                 if resuming and (doubt := procedure.before_resuming(runner, self._steps)):
                     self._doubt(run, doubt)
-                runner.perform(lambda: procedure.measure(runner, self.kit, self._steps))
+                runner.perform(lambda: procedure.measure(runner, self.preflight, self._steps))
             run.set_fact("finished", now())
         except (LabtemError, Interrupted) as error:
             with suppress(LabtemError):

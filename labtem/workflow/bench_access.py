@@ -7,8 +7,8 @@ from pathlib import Path
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, LabtemError
 from labtem.runner.guards import Signals, Transcript, instrument_lock
-from labtem.runner.kit import Kit
 from labtem.runner.people import Operator
+from labtem.runner.preflight import Preflight
 from labtem.runner.rig import Rig
 
 
@@ -26,10 +26,17 @@ def locks_of(bench: Bench) -> dict[Path, str]:
 
 
 @contextmanager
-def safely(kit: Kit, transcript: Path | None, operator: Operator | None) -> Iterator[Rig]:
+def safely(
+    preflight: Preflight, transcript: Path | None, operator: Operator | None
+) -> Iterator[Rig]:
     """However the block ends, `Rig.close` runs, and no further signal can cut it short."""
     log = Transcript(transcript)
-    rig = Rig(kit, log, operator, kit.bench.simulator.time_scale if kit.bench.simulator else 1)
+    rig = Rig(
+        preflight,
+        log,
+        operator,
+        preflight.bench.simulator.time_scale if preflight.bench.simulator else 1,
+    )
     ending: BaseException | None = None
     with Signals() as signals:
         try:

@@ -5,15 +5,15 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from labtem.runner.kit import Kit
+from labtem.runner.preflight import Preflight
 from labtem.runner.steps import durations_s, roles_of
 from labtem.workflow.job import Job
 
 
 def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
     """Readings that follow one another in one stage and position are listed as one step."""
-    kit = Kit(job.bench)
-    steps, listed = job.procedure.plan(kit), []
+    preflight = Preflight(job.bench)
+    steps, listed = job.procedure.plan(preflight), []
     for (stage, position), group in groupby(
         durations_s(steps, job.bench), lambda item: item[0].key[:2]
     ):
@@ -49,7 +49,7 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
             text.startswith("Place ") for step in listed for text in step["instructions"]
         ),
         "seconds": sum(step["seconds"] for step in listed),
-        "needs_operator": "operator" in roles or any(map(kit.unhomed, roles)),
-        "information": kit.information,
-        "warnings": [*kit.cautions, *kit.notes, *overdue],
+        "needs_operator": "operator" in roles or any(map(preflight.unhomed, roles)),
+        "information": preflight.information,
+        "warnings": [*preflight.cautions, *preflight.notes, *overdue],
     }

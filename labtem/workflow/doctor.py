@@ -8,7 +8,7 @@ from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.errors import BenchFault
 from labtem.runner.guards import holding
-from labtem.runner.kit import SOURCES, Kit
+from labtem.runner.preflight import SOURCES, Preflight
 from labtem.runner.rig import Rig
 from labtem.workflow.bench_access import locks_of, safely
 from labtem.workflow.simulating import DEFAULT_BENCH, DEFAULT_WORLD, served, start
@@ -35,8 +35,8 @@ def examine_file(path: Path | None, simulate: bool) -> list[dict[str, Any]]:
 def _examine_bench(bench: Bench) -> list[dict[str, Any]]:
     """Beyond turning RF off and stopping motion, this changes no setting."""
     overdue = bench.overdue(datetime.date.today())
-    kit = Kit(bench)
-    with holding(locks_of(bench)), safely(kit, None, None) as rig:
+    preflight = Preflight(bench)
+    with holding(locks_of(bench)), safely(preflight, None, None) as rig:
         found = {
             role: _examine(rig, role)
             for role in sorted(bench.roles, key=lambda role: role not in SOURCES)

@@ -92,7 +92,7 @@ def run_sequence(
             facts["last_self_check"] = nights.last_self_check(job.bench, kept, simulated)
         stack.enter_context(holding(_lock(folder)))
         run = stack.enter_context(
-            Run.create(folder, job.documents, facts | {"notes": attempt.kit.notes})
+            Run.create(folder, job.documents, facts | {"notes": attempt.preflight.notes})
         )
         attempt.measure(run, resuming=False)
         return publish(run, job)

@@ -12,7 +12,7 @@ from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.formats.writers import json_text, write_text
-from labtem.runner.kit import Kit
+from labtem.runner.preflight import Preflight
 from labtem.shipped import SEQUENCES
 from labtem.workflow.job import Job
 from labtem_sim import TWINS, Motor, Route, Simulator, Wiring, WorldSpec
@@ -36,7 +36,7 @@ def start(
 ) -> Simulator:
     if not 0 <= time_scale <= 100:
         raise InputError(f"--time-scale must be from 0 to 100, not {time_scale:g}")
-    Kit(bench)  # a misspelt driver is better told as that than as a missing twin
+    Preflight(bench)  # a misspelt driver is better told as that than as a missing twin
     return Simulator(world.parse(WorldSpec), _wiring(bench), faults, time_scale, night)
 
 

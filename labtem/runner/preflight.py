@@ -53,7 +53,7 @@ def driver_class(role: str, name: str) -> Any:
     return fitting[name.lower()]
 
 
-class Kit:
+class Preflight:
     """`notes` gathers where a sequence was adapted to the instruments, for the result's warnings.
 
     `information` and `cautions` are only for before the run; the result has warnings of its own.
@@ -69,7 +69,7 @@ class Kit:
         used += [(f"transmit.{arm}", s.meter, s.channel) for arm, s in bench.sensors.items()]
         used += [("paths", "switch", pole) for path in bench.paths for pole in path.switch]
         for place, role, channel in used:
-            if channel not in (known := self.can(role).channels):
+            if channel not in (known := self.capabilities(role).channels):
                 raise InputError(
                     f"{place}: the {role} has no '{channel}'; it has {', '.join(known)}"
                 )
@@ -77,13 +77,13 @@ class Kit:
             if path.parameter:
                 self.check_parameter(path.parameter)
 
-    def can(self, role: str) -> Capabilities:
+    def capabilities(self, role: str) -> Capabilities:
         if role not in self.drivers:
             raise InputError(
                 f"the sequence needs [instruments.{role}], which bench '{self.bench.name}' lacks"
             )
-        capabilities: Capabilities = self.drivers[role].capabilities
-        return capabilities
+        declared: Capabilities = self.drivers[role].capabilities
+        return declared
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -93,17 +93,17 @@ class Kit:
         return InputError(f"the {role} ({self.bench.roles[role].driver}) {cause}")
 
     def check_range(self, role: str, start_hz: float, stop_hz: float) -> None:
-        low, high = self.can(role).frequency_hz
+        low, high = self.capabilities(role).frequency_hz
         if start_hz < low or stop_hz > high:
             outside = start_hz if start_hz < low else stop_hz
             raise self.refusal(role, f"covers {hertz(low)} to {hertz(high)}, not {hertz(outside)}")
 
     def check_parameter(self, parameter: str) -> None:
-        if not re.fullmatch(self.can("vna").parameters, parameter):
+        if not re.fullmatch(self.capabilities("vna").parameters, parameter):
             raise self.refusal("vna", f"cannot measure {parameter}")
 
     def check_level(self, role: str, level_dbm: float) -> None:
-        low, high = self.can(role).level_dbm
+        low, high = self.capabilities(role).level_dbm
         if level_dbm > (limit := self.bench.roles[role].max_level):
             raise InputError(
                 f"{level_dbm:.1f} dBm is over the bench's limit for the {role}, {limit:g} dBm "
