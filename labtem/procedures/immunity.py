@@ -11,9 +11,9 @@ from labtem.errors import BenchFault
 from labtem.procedures.base import Procedure
 from labtem.procedures.levelling import StandardField, Transmitter
 from labtem.procedures.result import Result
+from labtem.runner.live_bench import LiveBench
 from labtem.runner.positioning import plan_poses
 from labtem.runner.preflight import Preflight
-from labtem.runner.rig import Rig
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.run import Key, Measurement, Run
@@ -33,13 +33,13 @@ class Watch:
     def role(self) -> str:
         return "monitor" if self.monitor else "operator"
 
-    def observe(self, rig: Rig) -> dict[str, Array]:
+    def observe(self, live: LiveBench) -> dict[str, Array]:
         if not (monitor := self.monitor):
-            return {"upset": np.array([rig.operator.watch(self.seconds)])}
+            return {"upset": np.array([live.operator.watch(self.seconds)])}
         looks, values = math.ceil(self.seconds / _MONITOR_EVERY_S), []
         for _ in range(looks):
-            rig.wait(self.seconds / looks)
-            values.append(rig["monitor"].value(monitor.function))
+            live.wait(self.seconds / looks)
+            values.append(live["monitor"].value(monitor.function))
             if upset := not monitor.accepts(values[-1]):
                 break
         return {"monitor": np.array(values), "upset": np.array([upset])}
@@ -60,15 +60,15 @@ class Exposure:
     def seconds(self) -> float:
         return self.field.seconds
 
-    def take(self, rig: Rig) -> Measurement:
+    def take(self, live: LiveBench) -> Measurement:
         if (monitor := self.monitor) and not monitor.accepts(
-            value := rig["monitor"].value(monitor.function)
+            value := live["monitor"].value(monitor.function)
         ):
             raise BenchFault(
                 f"with RF off the EUT's monitor reads {value:g}, outside {monitor.min:g} to "
                 f"{monitor.max:g}; reset the EUT"
             )
-        return self.field.take(rig)
+        return self.field.take(live)
 
 
 class Immunity(Procedure[ImmunitySequence]):

@@ -9,8 +9,8 @@ import numpy as np
 from labtem.config.bench import Bench, Transmit
 from labtem.config.paths import response
 from labtem.errors import BenchFault, InputError
+from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
-from labtem.runner.rig import Rig
 from labtem.store.run import Measurement, Reading
 from labtem.units import Array, from_db, hertz, to_db, to_dbm, to_watts
 
@@ -33,7 +33,7 @@ class Observer(Protocol):
     @property
     def seconds(self) -> float: ...
 
-    def observe(self, rig: Rig) -> dict[str, Array]: ...
+    def observe(self, live: LiveBench) -> dict[str, Array]: ...
 
 
 class Transmitter:
@@ -72,12 +72,13 @@ class Transmitter:
     def field_v_m(self, net_dbm: float) -> float:
         return self.e0 * math.sqrt(to_watts(net_dbm))
 
-    def read(self, rig: Rig) -> dict[str, float]:
+    def read(self, live: LiveBench) -> dict[str, float]:
         if self.by_voltage:
-            return {"volts": rig["voltmeter"].value("ac-volts")}
+            return {"volts": live["voltmeter"].value("ac-volts")}
         sensors = self.bench.sensors.items()
         return {
-            f"{arm}_dbm": rig[s.meter].power_dbm(self.frequency_hz, s.channel) for arm, s in sensors
+            f"{arm}_dbm": live[s.meter].power_dbm(self.frequency_hz, s.channel)
+            for arm, s in sensors
         }
 
     def powers(self, raw: dict[str, float]) -> tuple[float, float]:
@@ -148,16 +149,16 @@ class StandardField:
         preflight.check_level("generator", level - _START_BELOW_DB)
         return self
 
-    def take(self, rig: Rig) -> Measurement:
-        rig["generator"].modulate(0)
-        trail = self._level(rig)
+    def take(self, live: LiveBench) -> Measurement:
+        live["generator"].modulate(0)
+        trail = self._level(live)
         arrays = {name: np.array([raw[name] for raw in trail]) for name in trail[0]}
         if self.am_depth:
-            arrays |= self._modulate(rig, trail)
+            arrays |= self._modulate(live, trail)
         settings = {"target_dbm": self.target_dbm, "am_depth": self.am_depth}
         frequency = np.array([self.transmitter.frequency_hz])
         return Measurement(
-            {"frequency_hz": frequency, **arrays, **self.observer.observe(rig)}, settings
+            {"frequency_hz": frequency, **arrays, **self.observer.observe(live)}, settings
         )
 
     def _fault(self, cause: str, trail: list[dict[str, float]]) -> BenchFault:
@@ -168,7 +169,7 @@ class StandardField:
             f"at {hertz(self.transmitter.frequency_hz)}, {cause}. Readings: {steps or 'none'}"
         )
 
-    def _level(self, rig: Rig) -> list[dict[str, float]]:
+    def _level(self, live: LiveBench) -> list[dict[str, float]]:
         transmitter = self.transmitter
         gain = transmitter.given.amplifier_gain
         level = self.target_dbm - gain - _START_BELOW_DB
@@ -176,8 +177,8 @@ class StandardField:
         for count in range(1, _MOST_READINGS + 1):
             if excess := transmitter.excess(level, level + gain, self.am_depth):
                 raise self._fault(f"the next step is refused: {excess}", trail)
-            level = rig.tune("generator", transmitter.frequency_hz, round(level, 2))["level_dbm"]
-            trail.append({"generator_dbm": level, **transmitter.read(rig)})
+            level = live.tune("generator", transmitter.frequency_hz, round(level, 2))["level_dbm"]
+            trail.append({"generator_dbm": level, **transmitter.read(live)})
             forward, net = transmitter.powers(trail[-1])
             if cause := self._trouble(trail, forward, net):
                 raise self._fault(cause, trail)
@@ -226,10 +227,10 @@ class StandardField:
             return "the reflected power sensor reads nothing: a dead sensor or a loose cable"
         return transmitter.excess(level, forward, self.am_depth)
 
-    def _modulate(self, rig: Rig, trail: list[dict[str, float]]) -> dict[str, Array]:
+    def _modulate(self, live: LiveBench, trail: list[dict[str, float]]) -> dict[str, Array]:
         """With headroom, AM raises the mean power by 1 + m²/2."""
-        rig["generator"].modulate(self.am_depth, self.am_rate_hz)
-        raw = self.transmitter.read(rig)
+        live["generator"].modulate(self.am_depth, self.am_rate_hz)
+        raw = self.transmitter.read(live)
         rise = self.transmitter.powers(raw)[0] - self.transmitter.powers(trail[-1])[0]
         expected = 10 * math.log10(1 + self.am_depth**2 / 2)
         if abs(rise - expected) > _MOST_AM_SHORTFALL_DB:
@@ -252,11 +253,11 @@ class ProbeReading:
     def on(cls, bench: Bench) -> "ProbeReading":
         return cls("probe", 0.5) if "probe" in bench.roles else cls("operator", 15)
 
-    def observe(self, rig: Rig) -> dict[str, Array]:
+    def observe(self, live: LiveBench) -> dict[str, Array]:
         if self.role == "operator":
-            return {"probe_v_m": np.array(rig.operator.read_probe())}
-        rig.wait(self.seconds)
-        field = np.array(rig["probe"].field_v_m())
+            return {"probe_v_m": np.array(live.operator.read_probe())}
+        live.wait(self.seconds)
+        field = np.array(live["probe"].field_v_m())
         if not field.any():
             raise BenchFault("the probe reads no field at all; is it switched on, and in the cell?")
         return {"probe_v_m": field}

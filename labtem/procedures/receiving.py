@@ -8,8 +8,8 @@ import numpy as np
 
 from labtem.config.paths import SignalPath
 from labtem.config.sequence import Receiver, cispr_rbw_hz
+from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
-from labtem.runner.rig import Rig
 from labtem.store.run import Measurement, Reading
 from labtem.units import Array, from_db, hertz
 from labtem_drivers import RatioSweep, Sweep
@@ -24,10 +24,10 @@ class Drive:
     level_dbm: float
     phase_deg: float | None = None
 
-    def apply(self, rig: Rig) -> dict[str, object]:
-        settings = rig.tune(self.role, self.frequency_hz, self.level_dbm)
+    def apply(self, live: LiveBench) -> dict[str, object]:
+        settings = live.tune(self.role, self.frequency_hz, self.level_dbm)
         if self.phase_deg is not None:
-            rig[self.role].shift_phase(self.phase_deg)
+            live[self.role].shift_phase(self.phase_deg)
         return settings | {"phase_deg": self.phase_deg}
 
 
@@ -70,13 +70,13 @@ class Spectrum:
         coupled_s = 2.5 * (sweep.stop_hz - sweep.start_hz) / sweep.rbw_hz**2
         return 0.05 + sweep.sweeps * max(coupled_s, sweep.time_s or 0)
 
-    def take(self, rig: Rig) -> Measurement:
-        rig.route(self.path.switch)
-        sources = {d.role: d.apply(rig) for d in self.drives}
-        sweep, most_db = self.sweep, rig["analyser"].capabilities.attenuation_db
+    def take(self, live: LiveBench) -> Measurement:
+        live.route(self.path.switch)
+        sources = {d.role: d.apply(live) for d in self.drives}
+        sweep, most_db = self.sweep, live["analyser"].capabilities.attenuation_db
         overloaded = {}
         while (
-            trace := rig["analyser"].measure(sweep)
+            trace := live["analyser"].measure(sweep)
         ).overloaded and sweep.attenuation_db < most_db:
             overloaded[f"overloaded_at_{sweep.attenuation_db:g}_db"] = trace.values
             sweep = replace(
@@ -179,12 +179,12 @@ class Ratio:
     def seconds(self) -> float:
         return 0.05 + 1.2 * self.sweep.points / self.sweep.bandwidth_hz
 
-    def take(self, rig: Rig) -> Measurement:
-        rig.route(self.path.switch if self.path else {})
-        sources = {d.role: d.apply(rig) for d in self.drives}
+    def take(self, live: LiveBench) -> Measurement:
+        live.route(self.path.switch if self.path else {})
+        sources = {d.role: d.apply(live) for d in self.drives}
         if self.sweep.source_dbm is not None:
-            rig.check_level("vna", self.sweep.source_dbm)
-        trace = rig["vna"].measure_ratio(self.sweep)
+            live.check_level("vna", self.sweep.source_dbm)
+        trace = live["vna"].measure_ratio(self.sweep)
         return Measurement(
             {"frequency_hz": trace.frequency_hz, "ratio": trace.values}, trace.settings | sources
         )

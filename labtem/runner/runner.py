@@ -5,9 +5,9 @@ from functools import partial
 from typing import TypeVar
 
 from labtem.errors import BenchFault, Interrupted
+from labtem.runner.live_bench import LiveBench
 from labtem.runner.people import Display
 from labtem.runner.preflight import SOURCES
-from labtem.runner.rig import Rig
 from labtem.runner.steps import Step, durations_s
 from labtem.store.run import Key, Measurement, Reading, Run
 from labtem_drivers import AxisError, DriverError
@@ -21,25 +21,25 @@ class _Repeat(Exception):
 
 
 class Runner:
-    def __init__(self, run: Run, rig: Rig, display: Display) -> None:
-        self.run, self._rig, self._display = run, rig, display
+    def __init__(self, run: Run, live: LiveBench, display: Display) -> None:
+        self.run, self._live, self._display = run, live, display
         self._standing: dict[str, str] = {}
         self._expected_s: dict[Key, float] = {}
         self._first_since_prompt: int | None = None
 
     def connect(self, roles: Collection[str]) -> None:
         """Sources come first, even unused ones, since a killed run may have left them on."""
-        rig = self._rig
+        live = self._live
         faults = []
-        for role in sorted(rig.bench.roles, key=lambda role: role not in SOURCES):
+        for role in sorted(live.bench.roles, key=lambda role: role not in SOURCES):
             try:
                 if role in roles:
                     self._with_retries(None, broken=role)
                 elif role in SOURCES:
-                    rig.open(role)
+                    live.open(role)
             except DriverError as error:
-                rig.forget(role)
-                self._display.say(f"Could not check that {rig.describe(role)} is off: {error}.")
+                live.forget(role)
+                self._display.say(f"Could not check that {live.describe(role)} is off: {error}.")
             except BenchFault as fault:
                 faults.append(str(fault))
         if faults:
@@ -58,7 +58,7 @@ class Runner:
     def expect(self, steps: Sequence[Step]) -> None:
         """Count steps that will be asked for toward the time left."""
         new = [s for s in steps if s.key not in self._expected_s and self.run.find(s.key) is None]
-        found = {step.key: seconds for step, _, seconds in durations_s(new, self._rig.bench)}
+        found = {step.key: seconds for step, _, seconds in durations_s(new, self._live.bench)}
         self._expected_s |= found
         self._display.expect(len(found), sum(found.values()))
 
@@ -78,29 +78,29 @@ class Runner:
         return self.run.reading(number)
 
     def _measure(self, step: Step) -> None:
-        rig = self._rig
+        live = self._live
         if news := step.news(self._standing):
             if "placement" in news:
-                self._with_retries(partial(rig.move, {}))
+                self._with_retries(partial(live.move, {}))
             self._ask(list(news.values()))
             self._standing |= news
 
         def attempt() -> Measurement:
             if step.pose:
-                rig.move(step.pose.angles_deg)
-            return step.action.take(rig)
+                live.move(step.pose.angles_deg)
+            return step.action.take(live)
 
         measurement = self._with_retries(attempt)
         assert measurement is not None
-        pose = {"angles_deg": rig.angles_deg if step.pose else {}, **step.instructions}
+        pose = {"angles_deg": live.angles_deg if step.pose else {}, **step.instructions}
         number = self.run.add(step.key, pose, measurement)
         self._first_since_prompt = self._first_since_prompt or number
-        self._with_retries(partial(rig.rf_off, step.action.roles))
+        self._with_retries(partial(live.rf_off, step.action.roles))
 
     def _ask(self, instructions: list[str]) -> None:
-        self._with_retries(self._rig.rf_off)
+        self._with_retries(self._live.rf_off)
         first, self._first_since_prompt = self._first_since_prompt, None
-        answer = self._rig.operator.do(instructions, can_repeat=first is not None)
+        answer = self._live.operator.do(instructions, can_repeat=first is not None)
         if answer == "pause":
             raise Interrupted("paused")
         if answer == "repeat" and first:
@@ -110,18 +110,18 @@ class Runner:
 
     def _with_retries(self, work: Callable[[], T] | None, broken: str = "") -> T | None:
         """After a fault the link is opened anew and the instrument set up again."""
-        rig = self._rig
+        live = self._live
         for attempt in range(1, ATTEMPTS + 1):
             try:
                 if broken:
-                    rig.connect(broken)
+                    live.connect(broken)
                 return work() if work else None
             except AxisError as error:
-                raise BenchFault(f"{rig.describe(rig.current)}: {error}") from error
+                raise BenchFault(f"{live.describe(live.current)}: {error}") from error
             except DriverError as error:
-                broken = rig.current
-                cause = f"{rig.describe(broken)}: {error}"
-                rig.send_rf_off()
+                broken = live.current
+                cause = f"{live.describe(broken)}: {error}"
+                live.send_rf_off()
                 if attempt == ATTEMPTS:
                     raise BenchFault(f"{cause} ({ATTEMPTS} attempts)") from error
                 self.run.note("retry", cause)

@@ -9,7 +9,7 @@ from labtem.runner.positioning import Pose, controller_angle
 from labtem.store.run import Key, Measurement
 
 if TYPE_CHECKING:
-    from labtem.runner.rig import Rig
+    from labtem.runner.live_bench import LiveBench
 
 _HANDS_S = 30.0
 
@@ -24,7 +24,7 @@ class Action(Protocol):
     @property
     def seconds(self) -> float: ...
 
-    def take(self, rig: "Rig") -> Measurement: ...
+    def take(self, live: "LiveBench") -> Measurement: ...
 
 
 @dataclass(frozen=True, slots=True)

@@ -79,11 +79,11 @@ class Attempt:
             self._display.say(text)
         procedure = self._job.procedure
         try:
-            with safely(self.preflight, run.folder / "transcript.log", self._operator) as rig:
-                runner = Runner(run, rig, self._display)
+            with safely(self.preflight, run.folder / "transcript.log", self._operator) as live:
+                runner = Runner(run, live, self._display)
                 runner.connect(self._roles)
-                self._compare(run, rig.identities)
-                run.note("connected", {"identities": rig.identities, "software": __version__})
+                self._compare(run, live.identities)
+                run.note("connected", {"identities": live.identities, "software": __version__})
                 if isinstance(procedure, SelfCheck):
                     nights.begin_night(run, procedure)
                 if resuming and (doubt := procedure.before_resuming(runner, self._steps)):

@@ -7,9 +7,9 @@ from pathlib import Path
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, LabtemError
 from labtem.runner.guards import Signals, Transcript, instrument_lock
+from labtem.runner.live_bench import LiveBench
 from labtem.runner.people import Operator
 from labtem.runner.preflight import Preflight
-from labtem.runner.rig import Rig
 
 
 def locks_of(bench: Bench) -> dict[Path, str]:
@@ -28,10 +28,10 @@ def locks_of(bench: Bench) -> dict[Path, str]:
 @contextmanager
 def safely(
     preflight: Preflight, transcript: Path | None, operator: Operator | None
-) -> Iterator[Rig]:
-    """However the block ends, `Rig.close` runs, and no further signal can cut it short."""
+) -> Iterator[LiveBench]:
+    """However the block ends, `LiveBench.close` runs, and no further signal can cut it short."""
     log = Transcript(transcript)
-    rig = Rig(
+    live = LiveBench(
         preflight,
         log,
         operator,
@@ -41,14 +41,14 @@ def safely(
     with Signals() as signals:
         try:
             try:
-                yield rig
+                yield live
             finally:
                 signals.shield()
         except BaseException as error:
             ending = error
             raise
         finally:
-            unsafe = rig.close(links_sound=ending is None)
+            unsafe = live.close(links_sound=ending is None)
             log.close()
             if unsafe:
                 cause = [str(ending)] * isinstance(ending, LabtemError)

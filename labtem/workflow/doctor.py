@@ -8,8 +8,8 @@ from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.errors import BenchFault
 from labtem.runner.guards import holding
+from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import SOURCES, Preflight
-from labtem.runner.rig import Rig
 from labtem.workflow.bench_access import locks_of, safely
 from labtem.workflow.simulating import DEFAULT_BENCH, DEFAULT_WORLD, served, start
 from labtem_drivers import AxisError, DriverError
@@ -36,9 +36,9 @@ def _examine_bench(bench: Bench) -> list[dict[str, Any]]:
     """Beyond turning RF off and stopping motion, this changes no setting."""
     overdue = bench.overdue(datetime.date.today())
     preflight = Preflight(bench)
-    with holding(locks_of(bench)), safely(preflight, None, None) as rig:
+    with holding(locks_of(bench)), safely(preflight, None, None) as live:
         found = {
-            role: _examine(rig, role)
+            role: _examine(live, role)
             for role in sorted(bench.roles, key=lambda role: role not in SOURCES)
         }
     return [
@@ -47,13 +47,13 @@ def _examine_bench(bench: Bench) -> list[dict[str, Any]]:
     ]
 
 
-def _examine(rig: Rig, role: str) -> dict[str, Any]:
+def _examine(live: LiveBench, role: str) -> dict[str, Any]:
     try:
-        rig.open(role)
-        identity = rig.identify(role)
-        return {"ok": True, "identity": identity, "finding": rig[role].round_trip(), "fix": None}
+        live.open(role)
+        identity = live.identify(role)
+        return {"ok": True, "identity": identity, "finding": live[role].round_trip(), "fix": None}
     except (DriverError, AxisError, BenchFault) as error:
-        rig.forget(role)
+        live.forget(role)
         fix = next(
             (
                 fix

@@ -15,8 +15,8 @@ from labtem.runner.preflight import SOURCES, Preflight
 from labtem_drivers import DriverError
 
 
-class Rig:
-    """`rig[role]` is a driver. The last role asked for is the one that a fault is laid to."""
+class LiveBench:
+    """`live[role]` is a driver. The last role asked for is the one that a fault is laid to."""
 
     def __init__(
         self,
