@@ -42,7 +42,7 @@ def run(
     ] = None,
 ) -> int:
     """Measure a sequence, store the readings, and write the report."""
-    from labtem.cli.machines import Alerts
+    from labtem.cli.alerts import Alerts
     from labtem.cli.show import show_outcome
     from labtem.cli.terminal import Terminal
     from labtem.runner.guards import Signals

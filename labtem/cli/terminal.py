@@ -12,7 +12,7 @@ from labtem.cli.show import console, say
 from labtem.errors import Interrupted
 from labtem.formats import quantities as q
 from labtem.formats.text import printable
-from labtem.runner.people import Answer, Display
+from labtem.runner.operator import Answer, Display
 from labtem.units import duration
 
 _LOG_EVERY_S = 30.0

@@ -9,7 +9,7 @@ from typing import Any
 
 from labtem.errors import BenchFault, InputError, Interrupted
 from labtem.runner.guards import Transcript
-from labtem.runner.people import Operator
+from labtem.runner.operator import Operator
 from labtem.runner.positioning import controller_angle
 from labtem.runner.preflight import SOURCES, Preflight
 from labtem_drivers import DriverError

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from labtem.errors import BenchFault, Interrupted
 from labtem.runner.live_bench import LiveBench
-from labtem.runner.people import Display
+from labtem.runner.operator import Display
 from labtem.runner.preflight import SOURCES
 from labtem.runner.steps import Step, durations_s
 from labtem.store.run import Key, Measurement, Reading, Run

@@ -8,7 +8,7 @@ from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, LabtemError
 from labtem.runner.guards import Signals, Transcript, instrument_lock
 from labtem.runner.live_bench import LiveBench
-from labtem.runner.people import Operator
+from labtem.runner.operator import Operator
 from labtem.runner.preflight import Preflight
 
 

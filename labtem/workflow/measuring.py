@@ -13,11 +13,11 @@ from labtem.errors import InputError
 from labtem.formats.text import printable
 from labtem.report.outcome import Outcome
 from labtem.runner.guards import holding
-from labtem.runner.people import Display, Operator
+from labtem.runner.operator import Display, Operator
 from labtem.store.history import History
 from labtem.store.run import LOCK_NAME, Run
 from labtem.workflow import nights
-from labtem.workflow.attempt import Attempt, publish
+from labtem.workflow.acquisition import Acquisition, publish
 from labtem.workflow.job import Job
 from labtem.workflow.runs import stored_job
 from labtem.workflow.simulating import parse_faults
@@ -87,14 +87,16 @@ def run_sequence(
     )
     with ExitStack() as stack:
         Run.check_free(folder)
-        attempt = Attempt(job, facts.get("simulation"), operator, display or Display(), stack)
+        acquisition = Acquisition(
+            job, facts.get("simulation"), operator, display or Display(), stack
+        )
         if not nightly:
             facts["last_self_check"] = nights.last_self_check(job.bench, kept, simulated)
         stack.enter_context(holding(_lock(folder)))
         run = stack.enter_context(
-            Run.create(folder, job.documents, facts | {"notes": attempt.preflight.notes})
+            Run.create(folder, job.documents, facts | {"notes": acquisition.preflight.notes})
         )
-        attempt.measure(run, resuming=False)
+        acquisition.measure(run, resuming=False)
         return publish(run, job)
 
 
@@ -131,11 +133,11 @@ def resume_run(
             simulation["faults"] = {
                 name: value for name, value in simulation["faults"].items() if KINDS[name].lasting
             }
-        attempt = Attempt(
+        acquisition = Acquisition(
             job, simulation, operator, display or Display(), stack, stored, accept_changes
         )
         if changes:
-            attempt.check_same_readings(before)
+            acquisition.check_same_readings(before)
             stored.replace_document("bench", job.documents["bench"])
             stored.set_fact("bench_file", str(file.resolve()))
             stored.note(
@@ -143,7 +145,7 @@ def resume_run(
                 f"The bench changed during the run ({changes}); all readings are analysed with "
                 "the new one.",
             )
-        attempt.measure(stored, resuming=True)
+        acquisition.measure(stored, resuming=True)
         return publish(stored, job)
 
 

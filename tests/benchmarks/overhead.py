@@ -13,7 +13,7 @@ from pymeasure.experiment import Procedure, Results, Worker
 from pymeasure.instruments import Instrument
 
 from benchmarks.timing import command
-from labtem.runner.people import Display
+from labtem.runner.operator import Display
 from labtem.workflow import run_sequence
 from labtem_drivers import Driver
 from support import LABTEM, SEQUENCES, edited

@@ -9,7 +9,7 @@ from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
 from labtem.procedures.self_check import SelfCheck
 from labtem.report.outcome import Outcome
 from labtem.runner.guards import holding
-from labtem.runner.people import Display, Operator, SimulatedOperator
+from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import roles_of
@@ -22,7 +22,7 @@ from labtem.workflow.outputs import write_outputs
 from labtem.workflow.runs import outcome_of
 
 
-class Attempt:
+class Acquisition:
     """Creating one checks all that can be checked, and takes the bench's locks on `stack`."""
 
     def __init__(
