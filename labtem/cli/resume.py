@@ -20,7 +20,7 @@ def resume(
     """Finish a run by taking only its missing readings."""
     from labtem.cli.show import show_outcome
     from labtem.cli.terminal import Terminal
-    from labtem.runner.guards import Signals
+    from labtem.runner.signals import Signals
     from labtem.workflow.measuring import resume_run
 
     with Signals(), Terminal() as terminal:

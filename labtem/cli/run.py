@@ -45,7 +45,7 @@ def run(
     from labtem.cli.alerts import Alerts
     from labtem.cli.show import show_outcome
     from labtem.cli.terminal import Terminal
-    from labtem.runner.guards import Signals
+    from labtem.runner.signals import Signals
     from labtem.workflow.measuring import run_sequence
 
     alerts = Alerts(sequence.stem, junit, on_failure)

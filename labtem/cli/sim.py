@@ -26,7 +26,7 @@ def sim(
 ) -> int:
     """Serve simulated instruments on this computer until Ctrl-C."""
     from labtem.cli.show import print_json, say
-    from labtem.runner.guards import Signals
+    from labtem.runner.signals import Signals
     from labtem.workflow.simulating import serving
 
     with (

@@ -8,10 +8,10 @@ from functools import partial
 from typing import Any
 
 from labtem.errors import BenchFault, InputError, Interrupted
-from labtem.runner.guards import Transcript
 from labtem.runner.operator import Operator
 from labtem.runner.positioning import controller_angle
 from labtem.runner.preflight import SOURCES, Preflight
+from labtem.runner.transcript import Transcript
 from labtem_drivers import DriverError
 
 

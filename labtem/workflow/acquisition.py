@@ -8,7 +8,7 @@ from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
 from labtem.procedures.self_check import SelfCheck
 from labtem.report.outcome import Outcome
-from labtem.runner.guards import holding
+from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, LabtemError
-from labtem.runner.guards import Signals, Transcript, instrument_lock
 from labtem.runner.live_bench import LiveBench
+from labtem.runner.locks import instrument_lock
 from labtem.runner.operator import Operator
 from labtem.runner.preflight import Preflight
+from labtem.runner.signals import Signals
+from labtem.runner.transcript import Transcript
 
 
 def locks_of(bench: Bench) -> dict[Path, str]:

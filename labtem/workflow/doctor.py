@@ -7,8 +7,8 @@ from typing import Any
 from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.errors import BenchFault
-from labtem.runner.guards import holding
 from labtem.runner.live_bench import LiveBench
+from labtem.runner.locks import holding
 from labtem.runner.preflight import SOURCES, Preflight
 from labtem.workflow.bench_access import locks_of, safely
 from labtem.workflow.simulating import DEFAULT_BENCH, DEFAULT_WORLD, served, start

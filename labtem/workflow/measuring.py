@@ -12,7 +12,7 @@ from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.formats.text import printable
 from labtem.report.outcome import Outcome
-from labtem.runner.guards import holding
+from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator
 from labtem.store.history import History
 from labtem.store.run import LOCK_NAME, Run

@@ -11,7 +11,7 @@ from pytest import approx
 
 from benchmarks.soak import soak
 from labtem.errors import BenchFault
-from labtem.runner.guards import holding, instrument_lock
+from labtem.runner.locks import holding, instrument_lock
 from labtem.store.run import Run
 from labtem.workflow import run_sequence
 from labtem_drivers import DRIVERS, DriverError

@@ -1,0 +1,35 @@
+"""Turns a signal to stop into an exception, so that the bench is made safe."""
+
+import signal
+import threading
+from typing import Any, Self
+
+from labtem.errors import Interrupted
+
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+
+
+class Signals:
+    """The first signal to stop raises `Interrupted`. Later ones, and any after `shield`, do not."""
+
+    def __enter__(self) -> Self:
+        self._shielded = False
+        self._before: dict[int, Any] = {}
+        if threading.current_thread() is threading.main_thread():
+            for number in filter(None, (getattr(signal, name, None) for name in _STOP_SIGNALS)):
+                # Under nohup the hang-up stays ignored.
+                if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:
+                    self._before[number] = signal.signal(number, self._stop)
+        return self
+
+    def _stop(self, number: int, _: object) -> None:
+        if not self._shielded:
+            self._shielded = True
+            raise Interrupted(f"stopped by {signal.Signals(number).name}")
+
+    def shield(self) -> None:
+        self._shielded = True
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._before.items():
+            signal.signal(number, handler)
