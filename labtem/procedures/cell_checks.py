@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from labtem.actions.spectrum import port_waves, vna_spot, vna_sweep
 from labtem.cell import survey
 from labtem.cell.transitions import check_shift, find_transitions
 from labtem.config.procedures import SurveySequence, TransitionsSequence
@@ -11,7 +12,6 @@ from labtem.errors import InputError
 from labtem.formats.calibrations import TRANSITION_COLUMNS
 from labtem.formats.touchstone import touchstone_text
 from labtem.procedures.base import Procedure
-from labtem.procedures.receiving import port_waves, vna_spot, vna_sweep
 from labtem.procedures.result import Result
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight

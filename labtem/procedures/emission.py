@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from labtem.actions.spectrum import Ratio, Spectrum, band_sweeps, drive, spot_sweep, vna_spot
 from labtem.analysis.emission import field_direction
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import STAGES, Stage, positions_in
@@ -13,7 +14,6 @@ from labtem.errors import InputError
 from labtem.procedures.assessment import Assessment, check_field_choice
 from labtem.procedures.base import Procedure
 from labtem.procedures.gathering import gather
-from labtem.procedures.receiving import Ratio, Spectrum, band_sweeps, drive, spot_sweep, vna_spot
 from labtem.procedures.result import Result
 from labtem.runner.positioning import Pose, plan_poses
 from labtem.runner.preflight import Preflight

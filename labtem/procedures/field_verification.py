@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from labtem.actions.levelling import ProbeReading, StandardField, Transmitter
 from labtem.analysis.uniformity import grid_m, uniformity
 from labtem.config.procedures import FieldVerificationSequence
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
-from labtem.procedures.levelling import ProbeReading, StandardField, Transmitter
 from labtem.procedures.result import Result
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight

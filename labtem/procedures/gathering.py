@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
+from labtem.actions.spectrum import port_levels, port_waves
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import Readings, Stage
 from labtem.config.bench import Bench
-from labtem.procedures.receiving import port_levels, port_waves
 from labtem.store.run import Reading, Run
 from labtem.units import Array, to_db
 

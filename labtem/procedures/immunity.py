@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from labtem.actions.levelling import StandardField, Transmitter
 from labtem.config.procedures import ImmunitySequence, Monitor
 from labtem.errors import BenchFault
 from labtem.procedures.base import Procedure
-from labtem.procedures.levelling import StandardField, Transmitter
 from labtem.procedures.result import Result
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.positioning import plan_poses

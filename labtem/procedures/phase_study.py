@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from labtem.actions.spectrum import Drive, Ratio, Spectrum, drive, port_levels, spot_sweep
 from labtem.analysis.emission import analyse_emission
 from labtem.analysis.readings import Readings
 from labtem.analysis.rotations import ORTHO
@@ -11,7 +12,6 @@ from labtem.analysis.schemes import get_scheme
 from labtem.config.procedures import PhaseStudySequence
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
-from labtem.procedures.receiving import Drive, Ratio, Spectrum, drive, port_levels, spot_sweep
 from labtem.procedures.result import Result
 from labtem.runner.positioning import plan_poses
 from labtem.runner.preflight import Preflight

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from labtem.actions.levelling import ProbeReading, StandardField, Transmitter
 from labtem.analysis.rotations import ORTHO, Y
 from labtem.analysis.uncertainty import expanded_uncertainty, standard_field_budget, worst_case
 from labtem.config.procedures import ProbeCalibrationSequence
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
-from labtem.procedures.levelling import ProbeReading, StandardField, Transmitter
 from labtem.procedures.result import Result
 from labtem.runner.positioning import Pose, controller_angle, plan_poses
 from labtem.runner.preflight import Preflight

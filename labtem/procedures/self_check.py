@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from labtem.actions.spectrum import Spectrum, drive, port_levels, spot_sweep, vna_spot
 from labtem.analysis.control import CAUSES, Criteria, Night, Reference, judge_night
 from labtem.analysis.emission import analyse_emission
 from labtem.analysis.readings import Readings
@@ -14,7 +15,6 @@ from labtem.analysis.verdict import Verdict
 from labtem.config.procedures import SelfCheckSequence
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
-from labtem.procedures.receiving import Spectrum, drive, port_levels, spot_sweep, vna_spot
 from labtem.procedures.result import Result
 from labtem.runner.positioning import Pose, motor_poses
 from labtem.runner.preflight import Preflight
