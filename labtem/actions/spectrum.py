@@ -1,4 +1,4 @@
-"""Readings with the analyser and the VNA, adapted to what the instruments can do."""
+"""Readings with the analyser, adapted to what it can do."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,43 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from labtem.actions.drive import Drive, roles_used
 from labtem.config.paths import SignalPath
 from labtem.config.sequence import Receiver, cispr_rbw_hz
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
 from labtem.store.run import Measurement, Reading
-from labtem.units import Array, from_db, hertz
-from labtem_drivers import RatioSweep, Sweep
+from labtem.units import Array, hertz
+from labtem_drivers import Sweep
 
 _ATTENUATION_STEP_DB = 10.0
-
-
-@dataclass(frozen=True, slots=True)
-class Drive:
-    role: str
-    frequency_hz: float
-    level_dbm: float
-    phase_deg: float | None = None
-
-    def apply(self, live: LiveBench) -> dict[str, object]:
-        settings = live.tune(self.role, self.frequency_hz, self.level_dbm)
-        if self.phase_deg is not None:
-            live[self.role].shift_phase(self.phase_deg)
-        return settings | {"phase_deg": self.phase_deg}
-
-
-def drive(
-    preflight: Preflight, frequency_hz: float, level_dbm: float | None, role: str = "generator"
-) -> tuple[Drive, ...]:
-    if level_dbm is None:
-        return ()
-    preflight.check_range(role, frequency_hz, frequency_hz)
-    preflight.check_level(role, level_dbm)
-    return (Drive(role, frequency_hz, level_dbm),)
-
-
-def _roles(receiver: str, path: SignalPath | None, drives: tuple[Drive, ...]) -> tuple[str, ...]:
-    return (receiver, *["switch"] * bool(path and path.switch), *(d.role for d in drives))
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +29,7 @@ class Spectrum:
 
     @property
     def roles(self) -> tuple[str, ...]:
-        return _roles("analyser", self.path, self.drives)
+        return roles_used("analyser", self.path, self.drives)
 
     @property
     def band(self) -> str:
@@ -159,81 +132,9 @@ def band_sweeps(
     return [_sweep(receiver, float(a), float(b - step), points, rbw) for a, b in pairwise(edges)]
 
 
-@dataclass(frozen=True, slots=True)
-class Ratio:
-    """One VNA sweep, from its own source or from generators."""
-
-    sweep: RatioSweep
-    path: SignalPath | None = None
-    drives: tuple[Drive, ...] = ()
-
-    @property
-    def roles(self) -> tuple[str, ...]:
-        return _roles("vna", self.path, self.drives)
-
-    @property
-    def band(self) -> str:
-        return f"{self.sweep.start_hz:.12g}"
-
-    @property
-    def seconds(self) -> float:
-        return 0.05 + 1.2 * self.sweep.points / self.sweep.bandwidth_hz
-
-    def take(self, live: LiveBench) -> Measurement:
-        live.route(self.path.switch if self.path else {})
-        sources = {d.role: d.apply(live) for d in self.drives}
-        if self.sweep.source_dbm is not None:
-            live.check_level("vna", self.sweep.source_dbm)
-        trace = live["vna"].measure_ratio(self.sweep)
-        return Measurement(
-            {"frequency_hz": trace.frequency_hz, "ratio": trace.values}, trace.settings | sources
-        )
-
-
-def vna_sweep(preflight: Preflight, sweep: RatioSweep, path: SignalPath | None = None) -> Ratio:
-    """`sweep.source_dbm` goes to the generator instead where the path is a ratio to R1."""
-    preflight.check_range("vna", sweep.start_hz, sweep.stop_hz)
-    if sweep.points > (most := preflight.capabilities("vna").points[1]):
-        raise preflight.refusal("vna", f"sweeps at most {most} points")
-    if path and path.uses_generator:
-        return Ratio(
-            replace(sweep, source_dbm=None),
-            path,
-            drive(preflight, sweep.start_hz, sweep.source_dbm),
-        )
-    if sweep.source_dbm is not None:
-        preflight.check_level("vna", sweep.source_dbm)
-    return Ratio(sweep, path)
-
-
-def vna_spot(
-    preflight: Preflight,
-    path: SignalPath,
-    frequency_hz: float,
-    bandwidth_hz: float,
-    level_dbm: float,
-) -> Ratio:
-    return vna_sweep(
-        preflight,
-        RatioSweep(path.parameter, frequency_hz, frequency_hz, 1, bandwidth_hz, level_dbm),
-        path,
-    )
-
-
 def port_levels(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
     """An analyser reading's frequencies, and its levels referred to the cell's port."""
     frequency, level = reading.arrays["frequency_hz"], reading.arrays["level_dbm"]
     if spot_hz := reading.settings["spot_hz"]:
         frequency, level = np.array([spot_hz]), level.max(keepdims=True)
     return frequency, level - path.response(frequency)[0]
-
-
-def port_waves(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
-    """A VNA reading's frequencies, and its waves in √W referred to the cell's port."""
-    frequency, settings = reading.arrays["frequency_hz"], reading.settings
-    drive_dbm = (
-        settings["generator"]["level_dbm"] if "generator" in settings else settings["source_dbm"]
-    )
-    gain_db, phase_deg = path.response(frequency)
-    scale = from_db(drive_dbm - 30 - gain_db) * np.exp(-1j * np.radians(phase_deg))
-    return frequency, reading.arrays["ratio"] * scale

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from labtem.actions.spectrum import port_waves, vna_spot, vna_sweep
+from labtem.actions.ratio import port_waves, vna_spot, vna_sweep
 from labtem.cell import survey
 from labtem.cell.transitions import check_shift, find_transitions
 from labtem.config.procedures import SurveySequence, TransitionsSequence

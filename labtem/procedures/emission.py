@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from labtem.actions.spectrum import Ratio, Spectrum, band_sweeps, drive, spot_sweep, vna_spot
+from labtem.actions.drive import drive
+from labtem.actions.ratio import Ratio, vna_spot
+from labtem.actions.spectrum import Spectrum, band_sweeps, spot_sweep
 from labtem.analysis.emission import field_direction
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import STAGES, Stage, positions_in

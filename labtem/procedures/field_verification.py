@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from labtem.actions.levelling import ProbeReading, StandardField, Transmitter
+from labtem.actions.levelling import StandardField
+from labtem.actions.probe import ProbeReading
+from labtem.actions.transmitter import Transmitter
 from labtem.analysis.uniformity import grid_m, uniformity
 from labtem.config.procedures import FieldVerificationSequence
 from labtem.errors import InputError

@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from labtem.actions.spectrum import port_levels, port_waves
+from labtem.actions.ratio import port_waves
+from labtem.actions.spectrum import port_levels
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import Readings, Stage
 from labtem.config.bench import Bench

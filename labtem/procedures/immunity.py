@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from labtem.actions.levelling import StandardField, Transmitter
+from labtem.actions.levelling import StandardField
+from labtem.actions.transmitter import Transmitter
 from labtem.config.procedures import ImmunitySequence, Monitor
 from labtem.errors import BenchFault
 from labtem.procedures.base import Procedure

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from labtem.actions.spectrum import Drive, Ratio, Spectrum, drive, port_levels, spot_sweep
+from labtem.actions.drive import Drive, drive
+from labtem.actions.ratio import Ratio
+from labtem.actions.spectrum import Spectrum, port_levels, spot_sweep
 from labtem.analysis.emission import analyse_emission
 from labtem.analysis.readings import Readings
 from labtem.analysis.rotations import ORTHO

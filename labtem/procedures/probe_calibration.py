@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from labtem.actions.levelling import ProbeReading, StandardField, Transmitter
+from labtem.actions.levelling import StandardField
+from labtem.actions.probe import ProbeReading
+from labtem.actions.transmitter import Transmitter
 from labtem.analysis.rotations import ORTHO, Y
 from labtem.analysis.uncertainty import expanded_uncertainty, standard_field_budget, worst_case
 from labtem.config.procedures import ProbeCalibrationSequence

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from labtem.actions.spectrum import Spectrum, drive, port_levels, spot_sweep, vna_spot
+from labtem.actions.drive import drive
+from labtem.actions.ratio import vna_spot
+from labtem.actions.spectrum import Spectrum, port_levels, spot_sweep
 from labtem.analysis.control import CAUSES, Criteria, Night, Reference, judge_night
 from labtem.analysis.emission import analyse_emission
 from labtem.analysis.readings import Readings

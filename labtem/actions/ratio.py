@@ -1,0 +1,85 @@
+"""Readings with the VNA."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from labtem.actions.drive import Drive, drive, roles_used
+from labtem.config.paths import SignalPath
+from labtem.runner.live_bench import LiveBench
+from labtem.runner.preflight import Preflight
+from labtem.store.run import Measurement, Reading
+from labtem.units import Array, from_db
+from labtem_drivers import RatioSweep
+
+
+@dataclass(frozen=True, slots=True)
+class Ratio:
+    """One VNA sweep, from its own source or from generators."""
+
+    sweep: RatioSweep
+    path: SignalPath | None = None
+    drives: tuple[Drive, ...] = ()
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return roles_used("vna", self.path, self.drives)
+
+    @property
+    def band(self) -> str:
+        return f"{self.sweep.start_hz:.12g}"
+
+    @property
+    def seconds(self) -> float:
+        return 0.05 + 1.2 * self.sweep.points / self.sweep.bandwidth_hz
+
+    def take(self, live: LiveBench) -> Measurement:
+        live.route(self.path.switch if self.path else {})
+        sources = {d.role: d.apply(live) for d in self.drives}
+        if self.sweep.source_dbm is not None:
+            live.check_level("vna", self.sweep.source_dbm)
+        trace = live["vna"].measure_ratio(self.sweep)
+        return Measurement(
+            {"frequency_hz": trace.frequency_hz, "ratio": trace.values}, trace.settings | sources
+        )
+
+
+def vna_sweep(preflight: Preflight, sweep: RatioSweep, path: SignalPath | None = None) -> Ratio:
+    """`sweep.source_dbm` goes to the generator instead where the path is a ratio to R1."""
+    preflight.check_range("vna", sweep.start_hz, sweep.stop_hz)
+    if sweep.points > (most := preflight.capabilities("vna").points[1]):
+        raise preflight.refusal("vna", f"sweeps at most {most} points")
+    if path and path.uses_generator:
+        return Ratio(
+            replace(sweep, source_dbm=None),
+            path,
+            drive(preflight, sweep.start_hz, sweep.source_dbm),
+        )
+    if sweep.source_dbm is not None:
+        preflight.check_level("vna", sweep.source_dbm)
+    return Ratio(sweep, path)
+
+
+def vna_spot(
+    preflight: Preflight,
+    path: SignalPath,
+    frequency_hz: float,
+    bandwidth_hz: float,
+    level_dbm: float,
+) -> Ratio:
+    return vna_sweep(
+        preflight,
+        RatioSweep(path.parameter, frequency_hz, frequency_hz, 1, bandwidth_hz, level_dbm),
+        path,
+    )
+
+
+def port_waves(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
+    """A VNA reading's frequencies, and its waves in √W referred to the cell's port."""
+    frequency, settings = reading.arrays["frequency_hz"], reading.settings
+    drive_dbm = (
+        settings["generator"]["level_dbm"] if "generator" in settings else settings["source_dbm"]
+    )
+    gain_db, phase_deg = path.response(frequency)
+    scale = from_db(drive_dbm - 30 - gain_db) * np.exp(-1j * np.radians(phase_deg))
+    return frequency, reading.arrays["ratio"] * scale
