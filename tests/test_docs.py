@@ -3,14 +3,16 @@
 import re
 import runpy
 import shlex
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from pydantic import BaseModel
 
 from labtem import analysis, cell, workflow
-from labtem.config import bench, emission, paths, procedures, sequence
+from labtem.config import bench, paths, sequence
 from labtem.config import cell as cell_keys
+from labtem.procedures import NAMES, procedure_class
 from labtem.runner.preflight import driver_class
 from labtem_drivers import DRIVERS
 from labtem_sim import Simulator, Wiring, WorldSpec
@@ -64,7 +66,8 @@ def test_links_lead_somewhere():
 
 
 def test_every_key_driver_fault_and_public_name_is_documented():
-    modules = (bench, cell_keys, emission, paths, procedures, sequence)
+    own = [import_module(procedure_class(name).model.__module__) for name in NAMES]
+    modules = (bench, cell_keys, paths, sequence, *own)
     models = [
         m
         for module in modules

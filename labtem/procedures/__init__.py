@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any
 
 _CLASSES = {
-    "emission": "emission.Emission",
+    "emission": "emission.procedure.Emission",
     "self-check": "self_check.SelfCheck",
     "survey": "cell_checks.Survey",
     "transitions": "cell_checks.Transitions",
@@ -18,5 +18,5 @@ NAMES = tuple(_CLASSES)
 
 def procedure_class(name: str) -> Any:
     """Imported on demand, so that analysing files loads no instrument library."""
-    module, _, attribute = _CLASSES[name].partition(".")
+    module, _, attribute = _CLASSES[name].rpartition(".")
     return getattr(import_module(f"{__name__}.{module}"), attribute)

@@ -7,21 +7,21 @@ from labtem.report.outcome import Outcome
 
 # Each procedure's title, and the function that makes its sections.
 _PAGES = {
-    "emission": ("Radiated emission", "emission.sections"),
-    "self-check": ("Self-check", "self_check.sections"),
-    "survey": ("Cell survey", "cell_checks.survey"),
-    "transitions": ("Cell transitions", "cell_checks.transitions"),
-    "probe-calibration": ("Probe calibration certificate", "fields.probe_calibration"),
-    "field-verification": ("Field verification", "fields.field_verification"),
-    "immunity": ("Radiated immunity", "fields.immunity"),
-    "phase-study": ("Phase study", "fields.phase_study"),
+    "emission": ("Radiated emission", "procedures.emission.report.sections"),
+    "self-check": ("Self-check", "report.self_check.sections"),
+    "survey": ("Cell survey", "report.cell_checks.survey"),
+    "transitions": ("Cell transitions", "report.cell_checks.transitions"),
+    "probe-calibration": ("Probe calibration certificate", "report.fields.probe_calibration"),
+    "field-verification": ("Field verification", "report.fields.field_verification"),
+    "immunity": ("Radiated immunity", "report.fields.immunity"),
+    "phase-study": ("Phase study", "report.fields.phase_study"),
 }
 
 
 def report_page(outcome: Outcome) -> Page:
     result, eut = outcome.result, outcome.sequence.eut
     title, maker = _PAGES[result.procedure]
-    module, _, function = maker.partition(".")
+    module, _, function = maker.rpartition(".")
     if "readings_taken" in result.data:
         taken = [[*map(str, row.values())] for row in result.data["readings_taken"]]
         own = [
@@ -30,7 +30,7 @@ def report_page(outcome: Outcome) -> Page:
             )
         ]
     else:
-        own = getattr(import_module(f"labtem.report.{module}"), function)(outcome)
+        own = getattr(import_module(f"labtem.{module}"), function)(outcome)
     shared = [Section("Warnings", [*result.warnings]), _equipment(outcome), _record(outcome)]
     count = len(result.warnings)
     pointer = [f"Read the {count} warning{'s' * (count > 1)} below."] * bool(count)

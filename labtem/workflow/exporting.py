@@ -9,7 +9,7 @@ from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.formats.readings_table import HEADER, readings_rows
 from labtem.formats.writers import json_text, write_bytes, write_csv, write_text
-from labtem.procedures.emission import Emission
+from labtem.procedures.emission.procedure import Emission
 from labtem.report.outcome import Outcome
 from labtem.store.run import Key, Run
 from labtem.workflow.outputs import write_results

@@ -12,7 +12,6 @@ from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.schemes import HYBRID, Scheme, get_scheme
 from labtem.config.bench import Bench
 from labtem.config.document import Document
-from labtem.config.emission import EmissionSequence
 from labtem.errors import InputError
 from labtem.formats.exports import Options, Trace, read_export, touchstone_trace
 from labtem.formats.grids import stack_traces
@@ -20,7 +19,8 @@ from labtem.formats.readings_table import is_readings_table, marks, read_reading
 from labtem.formats.sheet import Sheet
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
-from labtem.procedures.assessment import Assessment
+from labtem.procedures.emission.assessment import Assessment
+from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.report.outcome import Outcome
 from labtem.store.run import FILE_NAME
 from labtem.workflow.job import procedure_name

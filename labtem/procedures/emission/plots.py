@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from labtem.procedures.assessment import Assessment
+from labtem.procedures.emission.assessment import Assessment
 from labtem.report.model import Plot
 from labtem.report.plots import GREY, RED, curve, frequency_axis, legend
 from labtem.units import Array, from_db, hertz

@@ -7,8 +7,8 @@ import numpy as np
 from labtem.analysis.facilities import equivalent_limits_dbm, expected_directivity
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.uncertainty import expanded_uncertainty
-from labtem.procedures.assessment import Assessment
-from labtem.report.emission_plots import pattern_plots, spectrum_plot
+from labtem.procedures.emission.assessment import Assessment
+from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
 from labtem.report.model import Section, Table, columns, facts, number
 from labtem.report.outcome import Outcome
 from labtem.units import Array, hertz

@@ -13,8 +13,8 @@ from labtem.analysis.schemes import HYBRID
 from labtem.analysis.uncertainty import Contribution, expanded_uncertainty, scheme_errors_db
 from labtem.analysis.verdict import Verdict
 from labtem.config.bench import Bench
-from labtem.config.emission import EmissionSequence
 from labtem.errors import InputError
+from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.result import Result
 from labtem.units import Array, hertz, to_db, wavenumber, where
 

@@ -9,13 +9,13 @@ from labtem.analysis.emission import field_direction
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import STAGES, Stage, positions_in
 from labtem.analysis.schemes import HYBRID, abilities
-from labtem.config.emission import EmissionSequence
 from labtem.config.paths import SignalPath
 from labtem.config.sequence import Receiver
 from labtem.errors import InputError
-from labtem.procedures.assessment import Assessment, check_field_choice
 from labtem.procedures.base import Procedure
-from labtem.procedures.gathering import gather
+from labtem.procedures.emission.assessment import Assessment, check_field_choice
+from labtem.procedures.emission.sequence import EmissionSequence
+from labtem.procedures.emission.stages import gather
 from labtem.procedures.result import Result
 from labtem.runner.positioning import Pose, plan_poses
 from labtem.runner.preflight import Preflight

@@ -1,0 +1,1 @@
+"""Radiated emission: power, moments, pattern and the margin to a limit."""
