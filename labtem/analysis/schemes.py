@@ -148,6 +148,8 @@ SCHEME_NAMES = (
     "iec-3", "tem-6", "gtem-6", "gtem-12", "iec-12", "gtem-24",
     "electric-3", "magnetic-3", "tem-3", "guide-electric-6", "guide-magnetic-6",
 )  # fmt: skip
+# These give the exact power from the levels at one port.
+EXACT_ONE_PORT = ("gtem-6", "gtem-12", "gtem-24")
 
 
 def get_scheme(name: str, tilt_deg: float = 45.0) -> Scheme:

@@ -29,9 +29,9 @@ def history(
 ) -> int:
     """List the recent self-checks, and write a page of their charts."""
     from labtem.cli.show import print_json, say, show_sections
+    from labtem.procedures.self_check.history import DEFAULT_FOLDER, History
+    from labtem.procedures.self_check.report import history_page
     from labtem.report.html import write_page
-    from labtem.report.self_check import history_page
-    from labtem.store.history import DEFAULT_FOLDER, History
     from labtem.workflow.outputs import page_path
 
     kept = History(folder or history or DEFAULT_FOLDER)

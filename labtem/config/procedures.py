@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from labtem.analysis.curve import Curve
+from labtem.analysis.schemes import EXACT_ONE_PORT
 from labtem.config.fields import (
     Angle,
     Decibels,
@@ -14,7 +15,6 @@ from labtem.config.fields import (
     Length,
     Level,
     Model,
-    Reflection,
     Share,
     Tolerance,
     choice,
@@ -22,30 +22,9 @@ from labtem.config.fields import (
 )
 from labtem.config.sequence import Position, Positions, Receiver, Sequence, SpotSequence
 from labtem.formats.calibrations import (
-    Certificate,
-    read_certificate,
     read_forward_power,
     read_probe_factors,
 )
-
-_EXACT = ("gtem-6", "gtem-12", "gtem-24")
-
-
-class Tolerances(Model):
-    level: Tolerance = 1.5
-    floor: Tolerance = 3.0
-    repeat: Tolerance = 0.5
-    reflection: Reflection = 0.1
-
-
-class SelfCheckSequence(SpotSequence):
-    scheme: Annotated[str, choice("iec-3", *_EXACT)] = "gtem-6"
-    drive: Level | None = None
-    search: Frequency = 100e3
-    receiver: Receiver = Receiver()
-    tolerances: Tolerances = Tolerances()
-    chart_nights: Annotated[int, Field(ge=8, le=365)] = 20
-    certificate: Annotated[Certificate, table(read_certificate)] | None = None
 
 
 class SurveySequence(Sequence):
@@ -131,7 +110,7 @@ class ImmunitySequence(SpotSequence):
 
 
 class PhaseStudySequence(SpotSequence):
-    scheme: Annotated[str, choice(*_EXACT)] = "gtem-6"
+    scheme: Annotated[str, choice(*EXACT_ONE_PORT)] = "gtem-6"
     drive: Level
     drive2: Level
     phase_step: Annotated[Angle, Field(ge=1, le=180)] = 30.0

@@ -5,7 +5,7 @@ from typing import Any
 
 _CLASSES = {
     "emission": "emission.procedure.Emission",
-    "self-check": "self_check.SelfCheck",
+    "self-check": "self_check.procedure.SelfCheck",
     "survey": "cell_checks.Survey",
     "transitions": "cell_checks.Transitions",
     "probe-calibration": "probe_calibration.ProbeCalibration",

@@ -8,7 +8,7 @@ from labtem.report.outcome import Outcome
 # Each procedure's title, and the function that makes its sections.
 _PAGES = {
     "emission": ("Radiated emission", "procedures.emission.report.sections"),
-    "self-check": ("Self-check", "report.self_check.sections"),
+    "self-check": ("Self-check", "procedures.self_check.report.sections"),
     "survey": ("Cell survey", "report.cell_checks.survey"),
     "transitions": ("Cell transitions", "report.cell_checks.transitions"),
     "probe-calibration": ("Probe calibration certificate", "report.fields.probe_calibration"),

@@ -1,1 +1,1 @@
-"""The run file and the self-check history."""
+"""The run file."""

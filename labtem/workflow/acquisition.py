@@ -6,7 +6,7 @@ from typing import Any
 from labtem import __version__
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
-from labtem.procedures.self_check import SelfCheck
+from labtem.procedures.self_check.procedure import SelfCheck
 from labtem.report.outcome import Outcome
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator, SimulatedOperator

@@ -11,10 +11,10 @@ from typing import Any
 from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.formats.text import printable
+from labtem.procedures.self_check.history import History
 from labtem.report.outcome import Outcome
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator
-from labtem.store.history import History
 from labtem.store.run import LOCK_NAME, Run
 from labtem.workflow import nights
 from labtem.workflow.acquisition import Acquisition, publish

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from labtem.analysis.control import Criteria, Night, Reference
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError
-from labtem.procedures.self_check import SelfCheck
+from labtem.procedures.self_check.control import Criteria, Night, Reference
+from labtem.procedures.self_check.history import DEFAULT_FOLDER, Entry, History
+from labtem.procedures.self_check.procedure import SelfCheck
 from labtem.report.outcome import Outcome
-from labtem.store.history import DEFAULT_FOLDER, Entry, History
 from labtem.store.run import FILE_NAME, Run
 from labtem.workflow.job import procedure_name
 from labtem.workflow.runs import outcome_of, stored_job

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.self_check import CAUSES, night, reference, study
-from labtem.analysis.control import Criteria, Night, Reference, judge_night
+from labtem.procedures.self_check.control import Criteria, Night, Reference, judge_night
 
 
 @pytest.mark.parametrize("common", [0, 0.5, 1])

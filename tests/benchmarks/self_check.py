@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from labtem.analysis.control import Criteria, Night, Reference, judge_night
+from labtem.procedures.self_check.control import Criteria, Night, Reference, judge_night
 
 LINES, POSITIONS, SCATTER_DB, BASELINE_NIGHTS = 20, 6, 0.15, 20
 CRITERIA = Criteria()
@@ -78,7 +78,7 @@ def study(benches, nights, common):
 
 def ten_years():
     from labtem.cli import main
-    from labtem.store.history import Entry, History
+    from labtem.procedures.self_check.history import Entry, History
 
     random, first = np.random.default_rng(0), datetime.datetime(2020, 1, 1, tzinfo=datetime.UTC)
     known, nights = reference(random), [night(random) for _ in range(3653)]

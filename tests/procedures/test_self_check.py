@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from labtem.store.history import Entry, History
+from labtem.procedures.self_check.history import Entry, History
 from support import SEQUENCES, witness
 
 LINES = {"bands": [{"start": "50 MHz", "stop": "400 MHz", "step": "100 MHz"}], "scheme": "iec-3"}

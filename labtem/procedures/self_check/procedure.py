@@ -9,15 +9,15 @@ import numpy as np
 from labtem.actions.drive import drive
 from labtem.actions.ratio import vna_spot
 from labtem.actions.spectrum import Spectrum, port_levels, spot_sweep
-from labtem.analysis.control import CAUSES, Criteria, Night, Reference, judge_night
 from labtem.analysis.emission import analyse_emission
 from labtem.analysis.readings import Readings
 from labtem.analysis.schemes import get_scheme
 from labtem.analysis.verdict import Verdict
-from labtem.config.procedures import SelfCheckSequence
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.result import Result
+from labtem.procedures.self_check.control import CAUSES, Criteria, Night, Reference, judge_night
+from labtem.procedures.self_check.sequence import SelfCheckSequence
 from labtem.runner.positioning import Pose, motor_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step

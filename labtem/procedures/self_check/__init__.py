@@ -1,0 +1,1 @@
+"""The nightly self-check against a reference radiator, with its history and control charts."""
