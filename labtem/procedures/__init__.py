@@ -10,7 +10,7 @@ _CLASSES = {
     "transitions": "cell_checks.Transitions",
     "probe-calibration": "probe_calibration.ProbeCalibration",
     "field-verification": "field_verification.FieldVerification",
-    "immunity": "immunity.Immunity",
+    "immunity": "immunity.procedure.Immunity",
     "phase-study": "phase_study.PhaseStudy",
 }
 NAMES = tuple(_CLASSES)

@@ -1,12 +1,10 @@
 """The reports of the procedures that make a field or drive the EUT."""
 
-from typing import Any
-
 import numpy as np
 
-from labtem.report.model import Plot, Section, Table, columns, facts, number
+from labtem.report.model import Section, Table, columns, facts, number
 from labtem.report.outcome import Outcome
-from labtem.report.plots import RED, curve, frequency_axis, legend, line_plot
+from labtem.report.plots import line_plot
 
 
 def probe_calibration(outcome: Outcome) -> list[Section]:
@@ -102,62 +100,6 @@ def field_verification(outcome: Outcome) -> list[Section]:
     return [
         Section("Uniformity", [facts(worst, brief=True), *plots[:2]]),
         Section("Calibration", [*plots[2:]]),
-    ]
-
-
-def immunity(outcome: Outcome) -> list[Section]:
-    data, sequence = outcome.result.data, outcome.result.detail
-    upset = np.flatnonzero(data["upset"])
-
-    def draw(figure: Any) -> None:
-        axes, mhz = figure.subplots(), data["frequency_hz"] / 1e6
-        for position in np.unique(data["position"]):
-            own = data["position"] == position
-            curve(axes, mhz[own], data["field_v_m"][own], f"Position {position}")
-        if len(upset):
-            axes.plot(
-                mhz[upset],
-                data["lowest_upset_v_m"][upset],
-                "x",
-                color=RED,
-                markersize=7,
-                label="Upset",
-            )
-        axes.set(ylabel="Carrier field (V/m)", ylim=(0, 1.2 * sequence.field))
-        frequency_axis(axes, np.unique(data["frequency_hz"]))
-        legend(axes)
-
-    table = columns(
-        ("Frequency", data["frequency_hz"], "Hz"),
-        ("Position", data["position"], "d"),
-        ("Threshold (V/m)", data["threshold_v_m"], ".2f"),
-        ("Lowest upset (V/m)", data["lowest_upset_v_m"], ".2f"),
-        rows=upset,
-        caption="Of the carrier. With no threshold, the EUT was upset by the lowest field tried.",
-        brief=True,
-    )
-    am, monitor = sequence.modulation, sequence.monitor
-    method = facts(
-        {
-            "Field": f"{sequence.field:g} V/m, "
-            + ("by the forward-power table" if sequence.forward_power else "by net power"),
-            "Modulation": f"{100 * am.depth:g} % AM at {number(am.rate, 'Hz')}"
-            if am.depth
-            else "none",
-            "Dwell": f"{sequence.dwell:g} s",
-            "Watched by": f"{monitor.function}, {monitor.min:g} to {monitor.max:g}"
-            if monitor
-            else "the operator",
-        }
-        | {
-            f"Position {n}": f"{p.up} up, {p.toward_port} toward the port, tilt {p.tilt:g}°, "
-            f"turn {p.turn:g}°"
-            for n, p in enumerate(sequence.positions, 1)
-        }
-    )
-    return [
-        Section("Failures", [table] if len(upset) else []),
-        Section("Exposure", [Plot("The field that was reached at each step.", draw), method]),
     ]
 
 

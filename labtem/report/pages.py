@@ -13,7 +13,7 @@ _PAGES = {
     "transitions": ("Cell transitions", "report.cell_checks.transitions"),
     "probe-calibration": ("Probe calibration certificate", "report.fields.probe_calibration"),
     "field-verification": ("Field verification", "report.fields.field_verification"),
-    "immunity": ("Radiated immunity", "report.fields.immunity"),
+    "immunity": ("Radiated immunity", "procedures.immunity.report.immunity"),
     "phase-study": ("Phase study", "report.fields.phase_study"),
 }
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from labtem.actions.levelling import StandardField
 from labtem.actions.transmitter import Transmitter
-from labtem.config.procedures import ImmunitySequence, Monitor
 from labtem.errors import BenchFault
 from labtem.procedures.base import Procedure
+from labtem.procedures.immunity.sequence import ImmunitySequence, Monitor
 from labtem.procedures.result import Result
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.positioning import plan_poses

@@ -1,0 +1,1 @@
+"""Radiated immunity: does the EUT keep working in a known field?"""
