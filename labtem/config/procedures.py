@@ -41,15 +41,6 @@ class TransitionsSequence(SpotSequence):
     if_bandwidth: Frequency = 10.0
 
 
-class ProbeCalibrationSequence(SpotSequence):
-    field: FieldStrength
-    linearity_fields: Annotated[tuple[FieldStrength, ...], Field(max_length=100)] = ()
-    reference_frequency: Frequency | None = None
-    isotropy_step: Annotated[Angle, Field(ge=2, le=120)] = 30.0
-    repeat_tolerance: Tolerance = 0.2
-    above_cutoff: bool = False
-
-
 class Area(Model):
     width: Annotated[Length, Field(le=6)]
     height: Annotated[Length, Field(le=6)]

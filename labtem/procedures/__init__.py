@@ -8,7 +8,7 @@ _CLASSES = {
     "self-check": "self_check.procedure.SelfCheck",
     "survey": "cell_checks.Survey",
     "transitions": "cell_checks.Transitions",
-    "probe-calibration": "probe_calibration.ProbeCalibration",
+    "probe-calibration": "probe_calibration.procedure.ProbeCalibration",
     "field-verification": "field_verification.FieldVerification",
     "immunity": "immunity.procedure.Immunity",
     "phase-study": "phase_study.PhaseStudy",

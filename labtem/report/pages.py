@@ -11,7 +11,10 @@ _PAGES = {
     "self-check": ("Self-check", "procedures.self_check.report.sections"),
     "survey": ("Cell survey", "report.cell_checks.survey"),
     "transitions": ("Cell transitions", "report.cell_checks.transitions"),
-    "probe-calibration": ("Probe calibration certificate", "report.fields.probe_calibration"),
+    "probe-calibration": (
+        "Probe calibration certificate",
+        "procedures.probe_calibration.report.probe_calibration",
+    ),
     "field-verification": ("Field verification", "report.fields.field_verification"),
     "immunity": ("Radiated immunity", "procedures.immunity.report.immunity"),
     "phase-study": ("Phase study", "report.fields.phase_study"),

@@ -7,9 +7,9 @@ from labtem.actions.probe import ProbeReading
 from labtem.actions.transmitter import Transmitter
 from labtem.analysis.rotations import ORTHO, Y
 from labtem.analysis.uncertainty import expanded_uncertainty, standard_field_budget, worst_case
-from labtem.config.procedures import ProbeCalibrationSequence
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
+from labtem.procedures.probe_calibration.sequence import ProbeCalibrationSequence
 from labtem.procedures.result import Result
 from labtem.runner.positioning import Pose, controller_angle, plan_poses
 from labtem.runner.preflight import Preflight

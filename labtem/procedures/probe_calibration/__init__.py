@@ -1,0 +1,1 @@
+"""Calibration of a field probe in a standard field."""
