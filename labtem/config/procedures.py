@@ -4,25 +4,16 @@ from typing import Annotated
 
 from pydantic import Field
 
-from labtem.analysis.curve import Curve
 from labtem.analysis.schemes import EXACT_ONE_PORT
 from labtem.config.fields import (
     Angle,
-    Decibels,
-    FieldStrength,
     Frequency,
     Length,
     Level,
-    Model,
-    Share,
     Tolerance,
     choice,
-    table,
 )
 from labtem.config.sequence import Receiver, Sequence, SpotSequence
-from labtem.formats.calibrations import (
-    read_probe_factors,
-)
 
 
 class SurveySequence(Sequence):
@@ -39,28 +30,6 @@ class TransitionsSequence(SpotSequence):
     alike: bool = False
     drive: Level = 0.0
     if_bandwidth: Frequency = 10.0
-
-
-class Area(Model):
-    width: Annotated[Length, Field(le=6)]
-    height: Annotated[Length, Field(le=6)]
-    grid: Annotated[Length, Field(ge=0.05)] = 0.5
-
-
-class Criteria(Model):
-    deviation: Tolerance = 2.61
-    secondary: Decibels = -6.0
-    share_of_points: Annotated[Share, Field(gt=0)] = 0.75
-    relaxed_deviation: Tolerance = 4.34
-    relaxed_secondary: Decibels = -2.0
-    share_of_frequencies: Share = 0.05
-
-
-class FieldVerificationSequence(SpotSequence):
-    field: FieldStrength
-    area: Area
-    criteria: Criteria = Criteria()
-    probe_factors: Annotated[Curve, table(read_probe_factors)] | None = None
 
 
 class PhaseStudySequence(SpotSequence):

@@ -9,7 +9,7 @@ _CLASSES = {
     "survey": "cell_checks.Survey",
     "transitions": "cell_checks.Transitions",
     "probe-calibration": "probe_calibration.procedure.ProbeCalibration",
-    "field-verification": "field_verification.FieldVerification",
+    "field-verification": "field_verification.procedure.FieldVerification",
     "immunity": "immunity.procedure.Immunity",
     "phase-study": "phase_study.PhaseStudy",
 }

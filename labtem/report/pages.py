@@ -15,7 +15,10 @@ _PAGES = {
         "Probe calibration certificate",
         "procedures.probe_calibration.report.probe_calibration",
     ),
-    "field-verification": ("Field verification", "report.fields.field_verification"),
+    "field-verification": (
+        "Field verification",
+        "procedures.field_verification.report.field_verification",
+    ),
     "immunity": ("Radiated immunity", "procedures.immunity.report.immunity"),
     "phase-study": ("Phase study", "report.fields.phase_study"),
 }

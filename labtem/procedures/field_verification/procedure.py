@@ -5,10 +5,10 @@ import numpy as np
 from labtem.actions.levelling import StandardField
 from labtem.actions.probe import ProbeReading
 from labtem.actions.transmitter import Transmitter
-from labtem.analysis.uniformity import grid_m, uniformity
-from labtem.config.procedures import FieldVerificationSequence
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
+from labtem.procedures.field_verification.sequence import FieldVerificationSequence
+from labtem.procedures.field_verification.uniformity import grid_m, uniformity
 from labtem.procedures.result import Result
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight

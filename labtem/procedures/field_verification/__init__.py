@@ -1,0 +1,1 @@
+"""Verification of the field's uniformity and TEM purity."""
