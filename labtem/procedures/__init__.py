@@ -11,7 +11,7 @@ _CLASSES = {
     "probe-calibration": "probe_calibration.procedure.ProbeCalibration",
     "field-verification": "field_verification.procedure.FieldVerification",
     "immunity": "immunity.procedure.Immunity",
-    "phase-study": "phase_study.PhaseStudy",
+    "phase-study": "phase_study.procedure.PhaseStudy",
 }
 NAMES = tuple(_CLASSES)
 

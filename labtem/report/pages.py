@@ -20,7 +20,7 @@ _PAGES = {
         "procedures.field_verification.report.field_verification",
     ),
     "immunity": ("Radiated immunity", "procedures.immunity.report.immunity"),
-    "phase-study": ("Phase study", "report.fields.phase_study"),
+    "phase-study": ("Phase study", "procedures.phase_study.report.phase_study"),
 }
 
 

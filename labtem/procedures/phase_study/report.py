@@ -1,4 +1,4 @@
-"""The reports of the procedures that make a field or drive the EUT."""
+"""The report sections of the phase study."""
 
 import numpy as np
 

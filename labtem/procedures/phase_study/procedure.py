@@ -11,9 +11,9 @@ from labtem.analysis.emission import analyse_emission
 from labtem.analysis.readings import Readings
 from labtem.analysis.rotations import ORTHO
 from labtem.analysis.schemes import get_scheme
-from labtem.config.procedures import PhaseStudySequence
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
+from labtem.procedures.phase_study.sequence import PhaseStudySequence
 from labtem.procedures.result import Result
 from labtem.runner.positioning import plan_poses
 from labtem.runner.preflight import Preflight

@@ -1,0 +1,1 @@
+"""The phase study: how two sources' phase sways a scheme's estimate."""
