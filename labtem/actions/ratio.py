@@ -83,3 +83,11 @@ def port_waves(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
     gain_db, phase_deg = path.response(frequency)
     scale = from_db(drive_dbm - 30 - gain_db) * np.exp(-1j * np.radians(phase_deg))
     return frequency, reading.arrays["ratio"] * scale
+
+
+def empty_cell_on_vna(two_port: bool) -> dict[str, str]:
+    far = " and port 2 to its port b" if two_port else ""
+    return {
+        "cabling": f"Connect VNA port 1 to the cell's port a{far}, calibrated at the cable ends. "
+        "Empty the cell."
+    }

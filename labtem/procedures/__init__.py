@@ -6,8 +6,8 @@ from typing import Any
 _CLASSES = {
     "emission": "emission.procedure.Emission",
     "self-check": "self_check.procedure.SelfCheck",
-    "survey": "cell_checks.Survey",
-    "transitions": "cell_checks.Transitions",
+    "survey": "survey.procedure.Survey",
+    "transitions": "transitions.procedure.Transitions",
     "probe-calibration": "probe_calibration.procedure.ProbeCalibration",
     "field-verification": "field_verification.procedure.FieldVerification",
     "immunity": "immunity.procedure.Immunity",

@@ -9,8 +9,8 @@ from labtem.report.outcome import Outcome
 _PAGES = {
     "emission": ("Radiated emission", "procedures.emission.report.sections"),
     "self-check": ("Self-check", "procedures.self_check.report.sections"),
-    "survey": ("Cell survey", "report.cell_checks.survey"),
-    "transitions": ("Cell transitions", "report.cell_checks.transitions"),
+    "survey": ("Cell survey", "procedures.survey.report.survey"),
+    "transitions": ("Cell transitions", "procedures.transitions.report.transitions"),
     "probe-calibration": (
         "Probe calibration certificate",
         "procedures.probe_calibration.report.probe_calibration",

@@ -1,4 +1,4 @@
-"""The sequences of the procedures other than emission."""
+"""The sequence keys of the survey."""
 
 from typing import Annotated
 
@@ -6,11 +6,10 @@ from pydantic import Field
 
 from labtem.config.fields import (
     Frequency,
-    Length,
     Level,
     Tolerance,
 )
-from labtem.config.sequence import Sequence, SpotSequence
+from labtem.config.sequence import Sequence
 
 
 class SurveySequence(Sequence):
@@ -20,10 +19,3 @@ class SurveySequence(Sequence):
     if_bandwidth: Frequency = 1e3
     resonance_depth: Tolerance = 0.2
     max_vswr: Annotated[float, Field(gt=1)] | None = None
-
-
-class TransitionsSequence(SpotSequence):
-    shift: Length
-    alike: bool = False
-    drive: Level = 0.0
-    if_bandwidth: Frequency = 10.0

@@ -1,0 +1,1 @@
+"""The survey of an empty cell on a VNA."""

@@ -1,0 +1,1 @@
+"""Measurement of a two-port cell's mismatched transitions."""
