@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labtem.analysis.emission import field_direction
+from labtem.analysis.field_factor import field_direction
 from labtem.analysis.readings import Readings
 from labtem.analysis.rotations import Y
 from labtem.analysis.schemes import Scheme, get_scheme

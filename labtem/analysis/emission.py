@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from labtem.analysis import pattern
 from labtem.analysis.facilities import expected_directivity
+from labtem.analysis.field_factor import field_direction
 from labtem.analysis.fit import Fit, fit_common_phase, fit_paired_phase
 from labtem.analysis.readings import Readings
 from labtem.analysis.schemes import (
@@ -68,18 +69,6 @@ class Emission:
         toward = np.asarray(directions, float)
         field = pattern.far_field(frequency, np.atleast_2d(known), toward, self.site.distance_m)
         return to_dbuv_m(field)
-
-
-def field_direction(e0: ArrayLike) -> tuple[Array, float]:
-    """The unit vector and size of an e0 given as y, (x, y) or (x, y, z)."""
-    parts = np.atleast_1d(np.asarray(e0, float))
-    size = float(np.linalg.norm(parts))
-    if parts.ndim > 1 or len(parts) > 3 or not 1e-6 < size < 1e6 or (len(parts) == 1 and parts < 0):
-        raise InputError(
-            f"e0 must be a positive number in √Ω/m, or its x and y parts; not {np.asarray(e0)}"
-        )
-    vector = [0, parts[0], 0] if len(parts) == 1 else np.pad(parts, (0, 3 - len(parts)))
-    return np.divide(vector, size), size
 
 
 def analyse_emission(

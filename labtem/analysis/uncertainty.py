@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labtem.analysis.emission import analyse_emission, field_direction
+from labtem.analysis.emission import analyse_emission
+from labtem.analysis.field_factor import field_direction
 from labtem.analysis.pattern import peak_field
 from labtem.analysis.readings import Readings
 from labtem.analysis.schemes import Scheme, coherence

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_
 
 from labtem import cell as physics
 from labtem.analysis.curve import Curve
-from labtem.analysis.emission import field_direction
+from labtem.analysis.field_factor import field_direction
 from labtem.config.fields import Length, Model, Offset, Text, attached, choice, quantity, table
 from labtem.formats import quantities as q
 from labtem.formats.calibrations import read_curve, read_transitions

@@ -12,6 +12,7 @@ from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.schemes import HYBRID, Scheme, get_scheme
 from labtem.config.bench import Bench
 from labtem.config.document import Document
+from labtem.config.overrides import with_e0
 from labtem.errors import InputError
 from labtem.formats.exports import Options, Trace, read_export, touchstone_trace
 from labtem.formats.grids import stack_traces
@@ -20,12 +21,11 @@ from labtem.formats.sheet import Sheet
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
 from labtem.procedures.emission.assessment import Assessment
-from labtem.procedures.emission.sequence import EmissionSequence
+from labtem.procedures.emission.sequence import EmissionSequence, with_choices
 from labtem.report.outcome import Outcome
 from labtem.store.run import FILE_NAME
 from labtem.workflow.job import procedure_name
 from labtem.workflow.outputs import write_outputs
-from labtem.workflow.overrides import with_choices, with_e0
 
 
 def analyse_files(

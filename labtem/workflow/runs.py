@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
+from labtem.config.overrides import with_e0
 from labtem.errors import InputError
+from labtem.procedures.emission.sequence import with_choices
 from labtem.procedures.result import Result
 from labtem.report.outcome import Outcome
 from labtem.store.run import Run
 from labtem.workflow.job import Job, procedure_name
 from labtem.workflow.outputs import write_outputs
-from labtem.workflow.overrides import with_choices, with_e0
 
 
 def analyse_run(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from labtem.analysis.emission import field_direction
+from labtem.analysis.field_factor import field_direction
 from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.errors import InputError

@@ -5,7 +5,7 @@ import numpy as np
 from labtem.actions.drive import drive
 from labtem.actions.ratio import Ratio, vna_spot
 from labtem.actions.spectrum import Spectrum, band_sweeps, spot_sweep
-from labtem.analysis.emission import field_direction
+from labtem.analysis.field_factor import field_direction
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import STAGES, Stage, positions_in
 from labtem.analysis.schemes import HYBRID, abilities

@@ -1,7 +1,7 @@
 """The emission sequence."""
 
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
@@ -21,6 +21,7 @@ from labtem.config.fields import (
     choice,
     word,
 )
+from labtem.config.overrides import table_at
 from labtem.config.sequence import MOST_POINTS, Positions, Receiver, Sequence
 from labtem.formats.calibrations import read_limit
 from labtem.shipped import SEQUENCES
@@ -138,3 +139,21 @@ class EmissionSequence(Sequence):
     def the_site(self) -> Site:
         distance = self.site.distance or (self.limit.limit.distance_m if self.limit else 10.0)
         return Site(distance, self.site.eut_height, self.site.antenna_heights)
+
+
+def with_choices(
+    document: Document, limit: str | Path | None, distance_m: float | None
+) -> dict[str, Any]:
+    """A limit is a file if it looks like one, and else a shipped limit's name."""
+    data = document.data()
+    if limit is not None:
+        kept = {key: value for key, value in table_at(data, "limit").items() if key == "field"}
+        path = Path(limit)
+        if path.suffix or len(path.parts) > 1:
+            document.attachments.pop(str(path), None)
+            data["limit"] = kept | {"file": document.attachment(str(path), path).name}
+        else:
+            data["limit"] = kept | {"name": str(limit)}
+    if distance_m is not None:
+        data["site"] = table_at(data, "site") | {"distance": f"{distance_m:.9e} m"}
+    return data
