@@ -26,7 +26,7 @@ class Ratio:
         return roles_used("vna", self.path, self.drives)
 
     @property
-    def band(self) -> str:
+    def tuning(self) -> str:
         return f"{self.sweep.start_hz:.12g}"
 
     @property

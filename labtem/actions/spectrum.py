@@ -32,7 +32,7 @@ class Spectrum:
         return roles_used("analyser", self.path, self.drives)
 
     @property
-    def band(self) -> str:
+    def tuning(self) -> str:
         sweep = self.sweep
         span = f"{sweep.start_hz:.0f}-{sweep.stop_hz:.0f}/{sweep.rbw_hz:g}"
         return f"{self.spot_hz:.12g}" if self.spot_hz else span

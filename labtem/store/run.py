@@ -44,13 +44,22 @@ _Statement = tuple[str, tuple[object, ...]]
 
 
 class Key(NamedTuple):
-    """Names a reading in the same way in every attempt at a run. Position 0 is none."""
+    """Names a reading in the same way in every attempt at a run. Position 0 is none.
+
+    `tuning` is what the instruments were set to: a frequency, a span or a phase. `variant` tells
+    apart readings that share all the rest, such as by their detector. Both are labels; the values
+    themselves are in the reading.
+    """
 
     stage: str
     position: int = 0
     channel: str = ""
-    band: str = ""
-    detector: str = ""
+    tuning: str = ""
+    variant: str = ""
+
+
+# What the run file and its exports call the fields of a key.
+KEY_COLUMNS = ("stage", "position", "channel", "band", "detector")
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,13 +11,13 @@ from labtem.formats.readings_table import HEADER, readings_rows
 from labtem.formats.writers import json_text, write_bytes, write_csv, write_text
 from labtem.procedures.emission.procedure import Emission
 from labtem.report.outcome import Outcome
-from labtem.store.run import Key, Run
+from labtem.store.run import KEY_COLUMNS, Run
 from labtem.workflow.outputs import write_results
 from labtem.workflow.runs import outcome_of, stored_job
 
 _RAW_HEADER = (
     "reading",
-    *Key._fields,
+    *KEY_COLUMNS,
     "at",
     "superseded",
     "quantity",
@@ -44,7 +44,9 @@ def export_run(folder: Path, out: Path | None) -> Outcome:
         outcome = outcome_of(run, job)
         write_csv(target / "raw.csv", _RAW_HEADER, _raw_rows(run), outcome.mark)
         readings = [
-            vars(r) | {"key": r.key._asdict(), "arrays": _split(r.arrays)} for r in run.readings()
+            vars(r)
+            | {"key": dict(zip(KEY_COLUMNS, r.key, strict=True)), "arrays": _split(r.arrays)}
+            for r in run.readings()
         ]
         marks = {"simulated": outcome.simulated, "complete": outcome.complete}
         write_text(target / "raw.json", json_text(marks | {"readings": readings}))

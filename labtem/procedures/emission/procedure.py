@@ -141,7 +141,7 @@ class Emission(Procedure[EmissionSequence]):
             setup = {"eut": f"Switch the EUT {'off' if stage == 'ambient' else 'on'}."}
         return [
             Step(
-                Key(stage, position, channel, action.band, getattr(action.sweep, "detector", "")),
+                Key(stage, position, channel, action.tuning, getattr(action.sweep, "detector", "")),
                 action,
                 pose,
                 setup,
@@ -196,7 +196,7 @@ class Emission(Procedure[EmissionSequence]):
             return None
         enough = max(map(abs, stored.values())) / 3
         step = [step for step in steps if abs(stored.get(step.key, 0)) >= enough][-1]
-        key = step.key._replace(stage="reference-check", detector=str(runner.run.count()))
+        key = step.key._replace(stage="reference-check", variant=str(runner.run.count()))
         change = (
             runner.read(Step(key, step.action, step.pose, step.setup)).arrays["ratio"][0]
             / stored[step.key]
@@ -205,7 +205,7 @@ class Emission(Procedure[EmissionSequence]):
         if abs(phase_deg) > _PHASE_MOVED_DEG or abs(level_db) > _LEVEL_MOVED_DB:
             return (
                 f"the phase reference has moved: position {key.position} at "
-                f"{hertz(float(key.band))} "
+                f"{hertz(float(key.tuning))} "
                 f"now reads {phase_deg:+.1f}° and {level_db:+.1f} dB from before"
             )
         return None

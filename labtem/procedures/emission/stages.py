@@ -22,9 +22,9 @@ def gather(
     """
     bands: dict[tuple[str, str], dict[tuple[int, str], Reading]] = defaultdict(dict)
     for reading in run.readings(stage):
-        bands[reading.key.band, reading.key.detector][reading.key.position, reading.key.channel] = (
-            reading
-        )
+        bands[reading.key.tuning, reading.key.variant][
+            reading.key.position, reading.key.channel
+        ] = reading
     places = [(p, channel) for p in range(1, positions + 1) for channel in channels]
     parts = [
         _band([band[place] for place in places], bench)

@@ -59,7 +59,7 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
         ]
         return [
             Step(
-                Key("grid", n, band=f"{action.transmitter.frequency_hz:.12g}"),
+                Key("grid", n, tuning=f"{action.transmitter.frequency_hz:.12g}"),
                 action,
                 Pose(),
                 {"place": _instruction(*point)},

@@ -95,7 +95,7 @@ class Immunity(Procedure[ImmunitySequence]):
             self._exposure(preflight, f, self.sequence.threshold.range)
         preflight.cautions += self.bench.cell.warnings(self.sequence.listed_hz)
         return [
-            Step(Key("exposure", position, band=f"{f:.12g}", detector="0"), action, pose)
+            Step(Key("exposure", position, tuning=f"{f:.12g}", variant="0"), action, pose)
             for position, pose in poses.items()
             for f, action in actions.items()
         ]
@@ -110,8 +110,8 @@ class Immunity(Procedure[ImmunitySequence]):
             if upset and not self.sequence.monitor:
                 key = step.key
                 then = (
-                    f"position {key.position}, {hertz(float(key.band))}, "
-                    f"{float(key.detector):.1f} dB down"
+                    f"position {key.position}, {hertz(float(key.tuning))}, "
+                    f"{float(key.variant):.1f} dB down"
                 )
                 step = replace(
                     step, setup={"reset": f"Bring the EUT back to normal. Next: {then}."}
@@ -127,9 +127,9 @@ class Immunity(Procedure[ImmunitySequence]):
         """Halve the range between a field that upsets the EUT and one that does not."""
 
         def trial(below_db: float) -> Step:
-            key = failed.key._replace(detector=f"{below_db:.6g}")
+            key = failed.key._replace(variant=f"{below_db:.6g}")
             return replace(
-                failed, key=key, action=self._exposure(preflight, float(key.band), below_db)
+                failed, key=key, action=self._exposure(preflight, float(key.tuning), below_db)
             )
 
         bad, good = 0.0, self.sequence.threshold.range

@@ -78,7 +78,7 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
             ratio = RatioSweep("A/R1", f, f, 1, s.receiver.if_bandwidth, None)
             steps += [
                 Step(
-                    Key("vna", band=f"{phase:g}"),
+                    Key("vna", tuning=f"{phase:g}"),
                     Ratio(ratio, None, pair(s.check_level, s.check_level, phase)),
                     setup=_TO_VNA,
                 )
@@ -100,7 +100,7 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
         labels = [f"{phase:g}" for phase in self._phases_deg]
         level = np.zeros((len(labels), len(rotations)))
         for reading in run.readings("scan"):
-            level[labels.index(reading.key.band), reading.key.position - 1] = port_levels(
+            level[labels.index(reading.key.tuning), reading.key.position - 1] = port_levels(
                 reading, path
             )[1][0]
         frequency = np.full(len(labels), s.listed_hz[0])
@@ -121,7 +121,7 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
         }  # fmt: skip
         result = Result("phase-study", data, warnings=cell.warnings(s.listed_hz))
         if s.check_vna:
-            ratios = {r.key.band: r.arrays["ratio"][0] for r in run.readings("vna")}
+            ratios = {r.key.tuning: r.arrays["ratio"][0] for r in run.readings("vna")}
             found = np.angle([ratios[label] / ratios[labels[0]] for label in labels], deg=True)
             data["vna_phase_error_deg"] = error = wrap_deg(found - self._phases_deg)
             text = (

@@ -59,7 +59,7 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
                 preflight
             )
             return Step(
-                Key(stage, position, band=f"{frequency_hz:.12g}@{field_v_m:g}"),
+                Key(stage, position, tuning=f"{frequency_hz:.12g}@{field_v_m:g}"),
                 action,
                 pose,
                 subject="probe",

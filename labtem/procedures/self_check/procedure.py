@@ -80,7 +80,7 @@ class SelfCheck(Procedure[SelfCheckSequence]):
             drives = drive(preflight, tuned, None if stage == "floor" else sequence.drive)
             action = Spectrum(sweep, path, frequency_hz, drives)
             return Step(
-                Key(stage, position, "a", action.band, sweep.detector), action, poses[position]
+                Key(stage, position, "a", action.tuning, sweep.detector), action, poses[position]
             )
 
         first = next(iter(poses))
@@ -90,7 +90,9 @@ class SelfCheck(Procedure[SelfCheckSequence]):
             level = min(_REFLECTION_DRIVE_DBM, self.bench.roles["vna"].max_level)
             for f in lines[:: -(-len(lines) // _REFLECTION_POINTS)]:
                 action = vna_spot(preflight, reflection, f, sequence.receiver.if_bandwidth, level)
-                steps.append(Step(Key("reflection", first, "a", action.band), action, poses[first]))
+                steps.append(
+                    Step(Key("reflection", first, "a", action.tuning), action, poses[first])
+                )
         return steps
 
     def _certified_db(self, level_dbm: Array) -> Array | None:

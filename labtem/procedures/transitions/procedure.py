@@ -49,12 +49,14 @@ class Transitions(Procedure[TransitionsSequence]):
                         "place": place,
                     }
                     steps.append(
-                        Step(Key("radiator", position, channel, action.band), action, Pose(), setup)
+                        Step(
+                            Key("radiator", position, channel, action.tuning), action, Pose(), setup
+                        )
                     )
         for f in s.listed_hz.tolist():
             action = vna_sweep(preflight, RatioSweep("S21", f, f, 1, s.if_bandwidth, s.drive))
             steps.append(
-                Step(Key("through", band=action.band), action, setup=empty_cell_on_vna(True))
+                Step(Key("through", tuning=action.tuning), action, setup=empty_cell_on_vna(True))
             )
         return steps
 
