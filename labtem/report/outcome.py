@@ -8,20 +8,27 @@ from labtem.analysis.verdict import Verdict
 from labtem.config.bench import Bench
 from labtem.config.sequence import Sequence
 from labtem.procedures.result import Result
+from labtem.store.facts import RunRecord
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a result's readings came from: a run, or saved files."""
+
+    record: RunRecord | None = None
+    identities: dict[str, str] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)  # by heading, for the report's record
+    files: tuple[str, ...] = ()
 
 
 @dataclass
 class Outcome:
-    """Public: `data`, `verdict`, `exit_code` and `folder`. The rest serves the report.
-
-    `facts` has a run's times, software, instrument identities and last self-check, or the names
-    of the files that were analysed.
-    """
+    """Public: `data`, `verdict`, `exit_code` and `folder`. The rest serves the report."""
 
     result: Result
     sequence: Sequence
     bench: Bench
-    facts: dict[str, Any] = field(default_factory=dict)
+    origin: Origin
     folder: Path | None = None
     simulated: bool = False
     complete: bool = True
@@ -51,6 +58,6 @@ class Outcome:
         data = result.data | {"warnings": result.warnings}
         if result.verdict:
             data |= {"verdict": result.verdict.value, "reasons": result.reasons}
-        if "started" in self.facts or self.mark:
+        if self.origin.record or self.mark:
             data |= {"simulated": self.simulated, "complete": self.complete}
         return data

@@ -26,6 +26,7 @@ _PAGES = {
 
 def report_page(outcome: Outcome) -> Page:
     result, eut = outcome.result, outcome.sequence.eut
+    record = outcome.origin.record
     title, maker = _PAGES[result.procedure]
     module, _, function = maker.rpartition(".")
     if "readings_taken" in result.data:
@@ -43,7 +44,9 @@ def report_page(outcome: Outcome) -> Page:
     return Page(
         title=outcome.sequence.title or title,
         subtitle=" · ".join(
-            filter(None, [eut.name, eut.serial, moment(outcome.facts.get("started")), *pointer])
+            filter(
+                None, [eut.name, eut.serial, moment(record.started if record else None), *pointer]
+            )
         ),
         mark=outcome.mark,
         verdict=result.verdict or "",
@@ -53,7 +56,7 @@ def report_page(outcome: Outcome) -> Page:
 
 
 def _equipment(outcome: Outcome) -> Section:
-    identities = outcome.facts.get("identities", {})
+    identities = outcome.origin.identities
     rows = [
         [
             role,
@@ -75,15 +78,8 @@ def _serial(identity: str) -> str:
     return parts[2].strip() if len(parts) > 2 else "–"
 
 
-def last_self_check(outcome: Outcome) -> str:
-    if outcome.result.procedure == "self-check" or "last_self_check" not in outcome.facts:
-        return ""
-    last = outcome.facts["last_self_check"]
-    return f"{last['verdict']}, {moment(last['at'])}" if last else "none on record"
-
-
 def _record(outcome: Outcome) -> Section:
-    known, eut, cell = outcome.facts, outcome.sequence.eut, outcome.bench.cell
+    record, eut, cell = outcome.origin.record, outcome.sequence.eut, outcome.bench.cell
     parts = [part for path in outcome.bench.paths for part in (*path.corrections, *path.reference)]
     return Section("Record", [facts({
         "EUT": ", ".join(filter(None, [eut.name, eut.serial and f"serial number {eut.serial}"])),
@@ -93,10 +89,10 @@ def _record(outcome: Outcome) -> Section:
         "Cell": f"{cell.name or cell.kind.upper()}; e0 "
                 f"{cell.e0_source}",
         "Corrections": "; ".join(dict.fromkeys(map(str, parts))),
-        "Last self-check": last_self_check(outcome),
-        "Started": moment(known.get("started")),
-        "Finished": moment(known.get("finished")),
-        "Measured with": f"labtem {known['software']}" if "software" in known else "",
-        "Run": known.get("id", ""),
-        "Files": ", ".join(known.get("files", ())),
+        **outcome.origin.remarks,
+        "Started": moment(record.started) if record else "",
+        "Finished": moment(record.finished) if record else "",
+        "Measured with": f"labtem {record.software}" if record else "",
+        "Run": record.id if record else "",
+        "Files": ", ".join(outcome.origin.files),
     })])  # fmt: skip

@@ -7,15 +7,17 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
+from pydantic import ValidationError
 
 from labtem import __version__
 from labtem.config.document import Document
 from labtem.errors import BenchFault, InputError
 from labtem.formats.text import File
 from labtem.store.database import connect, creating, now, reporting
+from labtem.store.facts import Ending, Facts, Identity, RunRecord
 from labtem.units import Array
 
 FILE_NAME = "run.sqlite"
@@ -40,6 +42,7 @@ CREATE TABLE superseded (reading INTEGER PRIMARY KEY REFERENCES readings);
 """
 _STANDING = "id NOT IN (SELECT reading FROM superseded)"
 _DTYPES = ("<f8", "<c16")
+F = TypeVar("F", bound=Facts)
 _Statement = tuple[str, tuple[object, ...]]
 
 
@@ -87,6 +90,12 @@ def _inserts(role: str, document: Document) -> list[_Statement]:
     return [("INSERT INTO files VALUES (?, ?, ?, ?)", row) for row in rows]
 
 
+def _fact_inserts(facts: Facts) -> list[_Statement]:
+    given = facts.model_dump(mode="json", include=facts.model_fields_set)
+    query = "INSERT OR REPLACE INTO facts VALUES (?, ?)"
+    return [(query, (name, json.dumps(value))) for name, value in given.items()]
+
+
 class Run:
     """Readings are only ever added. Each is on the disk before `add` returns."""
 
@@ -111,16 +120,14 @@ class Run:
                 raise InputError(f"{folder} is not empty; choose another --out")
 
     @classmethod
-    def create(cls, folder: Path, documents: dict[str, Document], facts: dict[str, Any]) -> Self:
+    def create(cls, folder: Path, documents: dict[str, Document], *facts: Facts) -> Self:
         cls.check_free(folder)
-        facts = {"id": uuid.uuid4().hex, "started": now(), "software": __version__, **facts}
+        identity = Identity(id=uuid.uuid4().hex, started=now(), software=__version__)
+        statements = [row for group in (identity, *facts) for row in _fact_inserts(group)]
+        statements += [row for item in documents.items() for row in _inserts(*item)]
         with creating(folder / FILE_NAME, _APPLICATION, FORMAT_VERSION, _SCHEMA) as db:
-            db.executemany(
-                "INSERT INTO facts VALUES (?, ?)", [(k, json.dumps(v)) for k, v in facts.items()]
-            )
-            for role, document in documents.items():
-                for statement in _inserts(role, document):
-                    db.execute(*statement)
+            for statement in statements:
+                db.execute(*statement)
         return cls(folder)
 
     def __enter__(self) -> Self:
@@ -150,24 +157,41 @@ class Run:
                 for statement in statements:
                     self._db.execute(*statement)
 
-    def fact(self, name: str, default: Any = None) -> Any:
-        rows = self._rows("SELECT value FROM facts WHERE name = ?", name)
-        return json.loads(rows[0][0]) if rows else default
+    def recall(self, kind: type[F]) -> F:
+        stored = {name: json.loads(value) for name, value in self._rows("SELECT * FROM facts")}
+        try:
+            return kind.model_validate(stored)
+        except ValidationError as error:
+            name = error.errors()[0]["loc"][0]
+            raise InputError(
+                f"{self.folder / FILE_NAME} is damaged: its '{name}' is missing or wrong"
+            ) from None
 
-    def facts(self) -> dict[str, Any]:
-        return {name: json.loads(value) for name, value in self._rows("SELECT * FROM facts")}
+    def remember(self, facts: Facts) -> None:
+        """Stores the fields that were given, and leaves the others as they are."""
+        self._write(*_fact_inserts(facts))
 
-    def set_fact(self, name: str, value: Any) -> None:
-        self._write(("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value))))
+    @property
+    def record(self) -> RunRecord:
+        return self.recall(RunRecord)
+
+    def finish(self) -> None:
+        self.remember(Ending(finished=now()))
 
     @property
     def complete(self) -> bool:
-        return self.fact("finished") is not None
+        return self.record.finished is not None
+
+    @property
+    def identities(self) -> dict[str, str]:
+        """What each role's instrument last said that it is."""
+        sittings = self.events("connected")
+        return {role: text for one in sittings for role, text in one["identities"].items()}
 
     @property
     def simulated(self) -> bool:
         """The twins also say so in their identities, in case a bench file does not."""
-        return bool(self.fact("simulated")) or "SIMULATE" in str(self.events("connected"))
+        return self.record.simulated or "SIMULATE" in str(self.events("connected"))
 
     def document(self, role: str) -> Document:
         rows = self._rows("SELECT name, main, data FROM files WHERE document = ?", role)

@@ -1,7 +1,6 @@
 """One sitting at the bench: connect, take the missing readings, make safe, publish."""
 
 from contextlib import ExitStack, suppress
-from typing import Any
 
 from labtem import __version__
 from labtem.config.bench import Bench
@@ -13,7 +12,7 @@ from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import roles_of
-from labtem.store.database import now
+from labtem.store.facts import Simulation
 from labtem.store.run import Run
 from labtem.workflow import nights, simulating
 from labtem.workflow.bench_access import locks_of, safely
@@ -28,7 +27,7 @@ class Acquisition:
     def __init__(
         self,
         job: Job,
-        simulation: dict[str, Any] | None,
+        simulation: Simulation | None,
         operator: Operator | None,
         display: Display,
         stack: ExitStack,
@@ -40,7 +39,13 @@ class Acquisition:
         self._simulator = None
         if simulation:
             self._simulator = stack.enter_context(
-                simulating.start(bench, job.documents["world"], **simulation)
+                simulating.start(
+                    bench,
+                    job.documents["world"],
+                    simulation.faults,
+                    simulation.time_scale,
+                    simulation.night,
+                )
             )
             bench = document.parse(Bench, simulating.served(document, self._simulator))
         self.preflight = Preflight(bench)
@@ -89,7 +94,7 @@ class Acquisition:
                 if resuming and (doubt := procedure.before_resuming(runner, self._steps)):
                     self._doubt(run, doubt)
                 runner.perform(lambda: procedure.measure(runner, self.preflight, self._steps))
-            run.set_fact("finished", now())
+            run.finish()
         except (LabtemError, Interrupted) as error:
             with suppress(LabtemError):
                 run.note("ended", str(error))

@@ -22,7 +22,7 @@ from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.sequence import EmissionSequence, with_choices
-from labtem.report.outcome import Outcome
+from labtem.report.outcome import Origin, Outcome
 from labtem.store.run import FILE_NAME
 from labtem.workflow.job import procedure_name
 from labtem.workflow.outputs import write_outputs
@@ -69,9 +69,9 @@ def analyse_files(
         notes += _refer_to_port(stages, known)
     result = Assessment(stages, wanted, known).result(live=False)
     result.warnings += notes
-    facts = {"files": [path.name for path in paths]}
+    origin = Origin(files=tuple(path.name for path in paths))
     outcome = Outcome(
-        result, wanted, known, facts, None, "SIMULATED" in mark, "INCOMPLETE" not in mark
+        result, wanted, known, origin, None, "SIMULATED" in mark, "INCOMPLETE" not in mark
     )
     if out:
         write_outputs(outcome, Path(out))

@@ -11,10 +11,15 @@ from typing import Any
 from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.formats.text import printable
+from labtem.procedures.self_check.facts import (
+    Baseline,
+    NightOptions,
+)
 from labtem.procedures.self_check.history import History
 from labtem.report.outcome import Outcome
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator
+from labtem.store.facts import Conditions, Facts, Simulation
 from labtem.store.run import LOCK_NAME, Run
 from labtem.workflow import nights
 from labtem.workflow.acquisition import Acquisition, publish
@@ -65,21 +70,21 @@ def run_sequence(
         if history
         else nights.history_of(job.bench, Path(bench).parent if bench else None)
     )
-    facts: dict[str, Any] = {
-        "simulated": simulated,
-        "bench_file": str(Path(bench).resolve()) if bench else None,
-    }
+    facts: list[Facts] = []
     if nightly:
-        who = {"by": printable(by or _user()), "reason": printable(reason or "no reason was given")}
-        facts |= {"history": str(kept.folder.resolve()), "baseline": who if baseline else None}
+        who = Baseline(
+            by=printable(by or _user()), reason=printable(reason or "no reason was given")
+        )
+        facts.append(
+            NightOptions(history=str(kept.folder.resolve()), baseline=who if baseline else None)
+        )
+    simulation = None
     if simulate:
         job.read_world(Path(world) if world else None)
         night = len(kept.entries(job.bench.name, True)) if nightly else 0
-        facts["simulation"] = {
-            "faults": parse_faults(faults),
-            "time_scale": time_scale or 0.0,
-            "night": night,
-        }
+        simulation = Simulation(
+            faults=parse_faults(faults), time_scale=time_scale or 0.0, night=night
+        )
     folder = (
         Path(out)
         if out
@@ -87,15 +92,17 @@ def run_sequence(
     )
     with ExitStack() as stack:
         Run.check_free(folder)
-        acquisition = Acquisition(
-            job, facts.get("simulation"), operator, display or Display(), stack
-        )
+        acquisition = Acquisition(job, simulation, operator, display or Display(), stack)
         if not nightly:
-            facts["last_self_check"] = nights.last_self_check(job.bench, kept, simulated)
+            facts.append(nights.last_self_check(job.bench, kept, simulated))
         stack.enter_context(holding(_lock(folder)))
-        run = stack.enter_context(
-            Run.create(folder, job.documents, facts | {"notes": acquisition.preflight.notes})
+        conditions = Conditions(
+            simulated=simulated,
+            bench_file=str(Path(bench).resolve()) if bench else None,
+            simulation=simulation,
+            notes=tuple(acquisition.preflight.notes),
         )
+        run = stack.enter_context(Run.create(folder, job.documents, conditions, *facts))
         acquisition.measure(run, resuming=False)
         return publish(run, job)
 
@@ -115,8 +122,8 @@ def resume_run(
         job = before = stored_job(stored)
         if stored.complete:
             return publish(stored, job)
-        simulation, changes = stored.fact("simulation"), ""
-        file = Path(bench or stored.fact("bench_file") or "")
+        simulation, changes = stored.record.simulation, ""
+        file = Path(bench or stored.record.bench_file or "")
         if bench or file.is_file():
             # Loading a bench file also reads the tables that it names.
             current = Job.load(job.documents["sequence"], Document.read(file))
@@ -130,16 +137,17 @@ def resume_run(
             job = current
         if simulation:
             job.documents["world"] = stored.document("world")
-            simulation["faults"] = {
-                name: value for name, value in simulation["faults"].items() if KINDS[name].lasting
+            lasting = {
+                name: size for name, size in simulation.faults.items() if KINDS[name].lasting
             }
+            simulation = simulation.model_copy(update={"faults": lasting})
         acquisition = Acquisition(
             job, simulation, operator, display or Display(), stack, stored, accept_changes
         )
         if changes:
             acquisition.check_same_readings(before)
             stored.replace_document("bench", job.documents["bench"])
-            stored.set_fact("bench_file", str(file.resolve()))
+            stored.remember(Conditions(bench_file=str(file.resolve())))
             stored.note(
                 "warning",
                 f"The bench changed during the run ({changes}); all readings are analysed with "

@@ -3,11 +3,17 @@
 import datetime
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError
 from labtem.procedures.self_check.control import Criteria, Night, Reference
+from labtem.procedures.self_check.facts import (
+    BenchHealth,
+    LastNight,
+    NightOptions,
+    NightReference,
+    StoredReference,
+)
 from labtem.procedures.self_check.history import DEFAULT_FOLDER, Entry, History
 from labtem.procedures.self_check.procedure import SelfCheck
 from labtem.report.outcome import Outcome
@@ -45,8 +51,8 @@ def reference_from(entries: Iterable[Entry], criteria: Criteria) -> tuple[Refere
 
 def begin_night(run: Run, procedure: SelfCheck) -> None:
     """Put the reference in the run, and list the night as unfinished in case it never ends."""
-    if run.fact("self_check") is None:
-        history = History(Path(run.fact("history")))
+    if run.recall(NightReference).self_check is None:
+        history = History(Path(run.recall(NightOptions).history))
         nights = (
             e
             for e in history.entries(procedure.bench.name, run.simulated)
@@ -54,8 +60,13 @@ def begin_night(run: Run, procedure: SelfCheck) -> None:
         )
         reference, ewma_db = reference_from(nights, procedure.criteria)
         members = [night.to_data() for night in reference.members]
-        state = {"baselines": reference.baselines, "in_baseline": reference.in_baseline}
-        run.set_fact("self_check", {"members": members, "ewma_db": ewma_db, **state})
+        stored = StoredReference(
+            members=members,
+            ewma_db=ewma_db,
+            baselines=reference.baselines,
+            in_baseline=reference.in_baseline,
+        )
+        run.remember(NightReference(self_check=stored))
     record_night(run, procedure, None)
 
 
@@ -66,11 +77,10 @@ def entry_of(run: Run, procedure: SelfCheck, outcome: Outcome | None) -> Entry:
         detail = {key: outcome.result.data[key] for key in _KEPT} | {
             "reasons": outcome.result.reasons
         }
-    facts = run.facts()
     where = {"run": str(run.folder.resolve())}
     return Entry(
-        facts["id"],
-        facts["started"],
+        run.record.id,
+        run.record.started,
         procedure.bench.name,
         run.simulated,
         procedure.series,
@@ -80,7 +90,7 @@ def entry_of(run: Run, procedure: SelfCheck, outcome: Outcome | None) -> Entry:
 
 
 def record_night(run: Run, procedure: SelfCheck, outcome: Outcome | None) -> None:
-    History(Path(run.fact("history"))).record([entry_of(run, procedure, outcome)])
+    History(Path(run.recall(NightOptions).history)).record([entry_of(run, procedure, outcome)])
 
 
 def rebuild(history: History, folders: Iterable[Path]) -> tuple[int, list[str]]:
@@ -107,7 +117,7 @@ def rebuild(history: History, folders: Iterable[Path]) -> tuple[int, list[str]]:
     return len(entries), notes
 
 
-def last_self_check(bench: Bench, history: History, simulated: bool) -> dict[str, Any] | None:
+def last_self_check(bench: Bench, history: History, simulated: bool) -> BenchHealth:
     """Raises where the bench file refuses to measure without a recent pass."""
     policy, last = bench.self_check, history.latest(bench.name, simulated)
     cause = ""
@@ -127,4 +137,6 @@ def last_self_check(bench: Bench, history: History, simulated: bool) -> dict[str
             f"bench '{bench.name}' may not measure: {cause}. Run the self-check, or change "
             "[self_check] in the bench file"
         )
-    return {"at": last.at, "verdict": last.verdict} if last else None
+    return BenchHealth(
+        last_self_check=LastNight(at=last.at, verdict=last.verdict) if last else None
+    )

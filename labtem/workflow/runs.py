@@ -12,7 +12,11 @@ from labtem.config.overrides import with_e0
 from labtem.errors import InputError
 from labtem.procedures.emission.sequence import with_choices
 from labtem.procedures.result import Result
-from labtem.report.outcome import Outcome
+from labtem.procedures.self_check.facts import (
+    BenchHealth,
+)
+from labtem.report.model import moment
+from labtem.report.outcome import Origin, Outcome
 from labtem.store.run import Run
 from labtem.workflow.job import Job, procedure_name
 from labtem.workflow.outputs import write_outputs
@@ -61,19 +65,23 @@ def outcome_of(run: Run, job: Job) -> Outcome:
         with suppress(InputError):
             result = job.procedure.analyse(run)
     result = result or Result(job.name, {"readings_taken": run.tally()})
-    facts = run.facts()
-    facts["identities"] = {
-        role: text for seen in run.events("connected") for role, text in seen["identities"].items()
-    }
-    overdue = job.bench.overdue(datetime.date.fromisoformat(facts["started"][:10]))
-    result.warnings += [text for role, text in overdue.items() if role in facts["identities"]]
-    result.warnings += [*facts.get("notes", ()), *run.events("warning")]
+    record, identities = run.record, run.identities
+    overdue = job.bench.overdue(datetime.date.fromisoformat(record.started[:10]))
+    result.warnings += [text for role, text in overdue.items() if role in identities]
+    result.warnings += [*record.notes, *run.events("warning")]
     if retries := run.events("retry"):
         result.warnings.append(
             f"Faults that were met by trying again: {len(retries)}. The first: {retries[0]}."
         )
-    if (last := facts.get("last_self_check")) and last["verdict"] != "pass":
-        result.warnings.append(
-            f"The bench's last self-check, on {last['at'][:10]}, ended as: {last['verdict']}."
+    remarks, health = {}, run.recall(BenchHealth)
+    last = health.last_self_check
+    if health.model_fields_set:
+        remarks["Last self-check"] = (
+            f"{last.verdict}, {moment(last.at)}" if last else "none on record"
         )
-    return Outcome(result, job.sequence, job.bench, facts, run.folder, run.simulated, run.complete)
+    if last and last.verdict != "pass":
+        result.warnings.append(
+            f"The bench's last self-check, on {last.at[:10]}, ended as: {last.verdict}."
+        )
+    origin = Origin(record, identities, remarks)
+    return Outcome(result, job.sequence, job.bench, origin, run.folder, run.simulated, run.complete)

@@ -31,7 +31,7 @@ def test_a_run_opens_whole(labtem):
             0,
         )
         assert "N5232B" in run.events("connected")[0]["identities"]["vna"]
-        assert run.fact("software") == "0.1.0"
+        assert run.record.software == "0.1.0"
 
 
 def test_an_unfinished_run_resumes(labtem):

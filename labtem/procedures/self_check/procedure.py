@@ -2,7 +2,6 @@
 
 import hashlib
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,10 @@ from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.result import Result
 from labtem.procedures.self_check.control import CAUSES, Criteria, Night, Reference, judge_night
+from labtem.procedures.self_check.facts import (
+    NightOptions,
+    NightReference,
+)
 from labtem.procedures.self_check.sequence import SelfCheckSequence
 from labtem.runner.positioning import Pose, motor_poses
 from labtem.runner.preflight import Preflight
@@ -152,13 +155,14 @@ class SelfCheck(Procedure[SelfCheckSequence]):
 
     def analyse(self, run: Run) -> Result:
         """The run holds the reference that stood when it began, so it needs no history."""
-        given: dict[str, Any] = run.fact("self_check")
-        reference = Reference(
-            tuple(map(Night.from_data, given["members"])), given["baselines"], given["in_baseline"]
-        )
-        night, baseline = self.night(run), run.fact("baseline")
+        given = run.recall(NightReference).self_check
+        assert given
+        members = tuple(map(Night.from_data, given.members))
+        reference = Reference(members, given.baselines, given.in_baseline)
+        night, who = self.night(run), run.recall(NightOptions).baseline
+        baseline = who.model_dump() if who else None
         finding = judge_night(
-            night, reference, self.criteria, ewma_db=given["ewma_db"],
+            night, reference, self.criteria, ewma_db=given.ewma_db,
             certified_db=self._certified_db(night.level_dbm), baseline=bool(baseline),
         )  # fmt: skip
         checks = [vars(check) | {"passed": check.passed} for check in finding.checks]
