@@ -9,7 +9,7 @@ from labtem.cli.show import say
 from labtem.errors import InputError
 from labtem.formats.text import printable
 from labtem.formats.writers import write_junit
-from labtem.report.outcome import Outcome
+from labtem.workflow.outcome import Outcome
 
 _COMMAND_TIMEOUT_S = 120
 _KINDS = {0: None, 1: "failure"}

@@ -16,7 +16,7 @@ from labtem.formats.writers import json_text
 from labtem.report.model import Section, Table
 
 if TYPE_CHECKING:
-    from labtem.report.outcome import Outcome
+    from labtem.workflow.outcome import Outcome
 
 _MOST_ROWS = 40
 _COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow"}
@@ -88,7 +88,7 @@ def show_outcome(outcome: "Outcome", as_json: bool, written: bool, **extra: str)
     if as_json:
         print_json(outcome.data | extra)
         return outcome.exit_code
-    from labtem.report.pages import report_page
+    from labtem.workflow.page import report_page
 
     page = report_page(outcome)
     say(" ".join(filter(None, [page.mark, page.title])), "bold")

@@ -4,7 +4,7 @@ from typing import ClassVar, Generic, TypeVar
 
 from labtem.config.bench import Bench
 from labtem.config.sequence import Sequence
-from labtem.procedures.result import Result
+from labtem.procedures.untyped import UntypedResult
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
@@ -43,5 +43,5 @@ class Procedure(Generic[S]):
     def measure(self, runner: Runner, preflight: Preflight, steps: list[Step]) -> None:
         runner.take(steps)
 
-    def analyse(self, run: Run) -> Result:
+    def analyse(self, run: Run) -> UntypedResult:
         raise NotImplementedError

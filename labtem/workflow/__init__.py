@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from labtem.lazy import on_demand
 
 if TYPE_CHECKING:
-    from labtem.report.outcome import Outcome
     from labtem.workflow.files import analyse_files
     from labtem.workflow.measuring import resume_run, run_sequence
+    from labtem.workflow.outcome import Outcome
     from labtem.workflow.runs import analyse_run
 
 __all__ = ["Outcome", "analyse_files", "analyse_run", "resume_run", "run_sequence"]

@@ -6,7 +6,6 @@ from labtem import __version__
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
 from labtem.procedures.self_check.procedure import SelfCheck
-from labtem.report.outcome import Outcome
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.preflight import Preflight
@@ -17,6 +16,7 @@ from labtem.store.run import Run
 from labtem.workflow import nights, simulating
 from labtem.workflow.bench_access import locks_of, safely
 from labtem.workflow.job import Job
+from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_outputs
 from labtem.workflow.runs import outcome_of
 

@@ -10,8 +10,8 @@ from labtem.errors import InputError
 from labtem.formats.readings_table import HEADER, readings_rows
 from labtem.formats.writers import json_text, write_bytes, write_csv, write_text
 from labtem.procedures.emission.procedure import Emission
-from labtem.report.outcome import Outcome
 from labtem.store.run import KEY_COLUMNS, Run
+from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_results
 from labtem.workflow.runs import outcome_of, stored_job
 

@@ -22,9 +22,10 @@ from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.sequence import EmissionSequence, with_choices
-from labtem.report.outcome import Origin, Outcome
+from labtem.report.record import Origin
 from labtem.store.run import FILE_NAME
 from labtem.workflow.job import procedure_name
+from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_outputs
 
 

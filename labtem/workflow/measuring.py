@@ -16,7 +16,6 @@ from labtem.procedures.self_check.facts import (
     NightOptions,
 )
 from labtem.procedures.self_check.history import History
-from labtem.report.outcome import Outcome
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator
 from labtem.store.facts import Conditions, Facts, Simulation
@@ -24,6 +23,7 @@ from labtem.store.run import LOCK_NAME, Run
 from labtem.workflow import nights
 from labtem.workflow.acquisition import Acquisition, publish
 from labtem.workflow.job import Job
+from labtem.workflow.outcome import Outcome
 from labtem.workflow.runs import stored_job
 from labtem.workflow.simulating import parse_faults
 from labtem_sim.faults import KINDS

@@ -16,9 +16,9 @@ from labtem.procedures.self_check.facts import (
 )
 from labtem.procedures.self_check.history import DEFAULT_FOLDER, Entry, History
 from labtem.procedures.self_check.procedure import SelfCheck
-from labtem.report.outcome import Outcome
 from labtem.store.run import FILE_NAME, Run
 from labtem.workflow.job import procedure_name
+from labtem.workflow.outcome import Outcome
 from labtem.workflow.runs import outcome_of, stored_job
 
 _KEPT = (

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from labtem.errors import InputError
 from labtem.formats.writers import json_text, write_csv, write_text
-from labtem.report.outcome import Outcome
-from labtem.report.pages import report_page
+from labtem.workflow.outcome import Outcome
+from labtem.workflow.page import report_page
 
 
 def page_path(given: Path, name: str) -> Path:

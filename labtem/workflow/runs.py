@@ -11,14 +11,15 @@ from labtem.config.document import Document
 from labtem.config.overrides import with_e0
 from labtem.errors import InputError
 from labtem.procedures.emission.sequence import with_choices
-from labtem.procedures.result import Result
 from labtem.procedures.self_check.facts import (
     BenchHealth,
 )
+from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import moment
-from labtem.report.outcome import Origin, Outcome
+from labtem.report.record import Origin
 from labtem.store.run import Run
 from labtem.workflow.job import Job, procedure_name
+from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_outputs
 
 
@@ -64,7 +65,7 @@ def outcome_of(run: Run, job: Job) -> Outcome:
     elif job.procedure.analyses_partial_runs:
         with suppress(InputError):
             result = job.procedure.analyse(run)
-    result = result or Result(job.name, {"readings_taken": run.tally()})
+    result = result or UntypedResult(job.name, {"readings_taken": run.tally()})
     record, identities = run.record, run.identities
     overdue = job.bench.overdue(datetime.date.fromisoformat(record.started[:10]))
     result.warnings += [text for role, text in overdue.items() if role in identities]

@@ -15,7 +15,7 @@ from labtem.analysis.verdict import Verdict
 from labtem.config.bench import Bench
 from labtem.errors import InputError
 from labtem.procedures.emission.sequence import EmissionSequence
-from labtem.procedures.result import Result
+from labtem.procedures.untyped import UntypedResult
 from labtem.units import Array, hertz, to_db, wavenumber, where
 
 _FIELDS = {
@@ -204,14 +204,14 @@ class Assessment:
             own = Contribution(name, 2 * float(np.sqrt(np.mean(errors**2))), "normal")
         return [*(line.contribution() for line in self.bench.uncertainty), own]
 
-    def result(self, live: bool) -> Result:
+    def result(self, live: bool) -> UntypedResult:
         """In a `live` run a misplaced EUT or an overload is inconclusive even with no limit."""
         shown = (
             name for name in vars(self.emission) if name not in ("warnings", "site", "_coherence")
         )
         data: dict[str, Any] = {name: getattr(self.emission, name) for name in shown}
         diagnosis = diagnose(self.scan.readings, self.scheme, self.bench.cell.e0_vector)
-        result = Result(
+        result = UntypedResult(
             "emission", data, warnings=[*diagnosis.warnings, *self._warnings()], detail=self
         )
         if diagnosis.misplaced:
@@ -239,7 +239,7 @@ class Assessment:
                 result.warnings += found[: int(overloaded.any())]
         return result
 
-    def _judge(self, result: Result, doubts: dict[str, Array]) -> None:
+    def _judge(self, result: UntypedResult, doubts: dict[str, Array]) -> None:
         assert self.limit
         (field, detector, _), (level, wanted) = self.judged, self._limit
         doubts["The detector can read under the limit's own"] = (detector < wanted) & ~(

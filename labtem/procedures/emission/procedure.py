@@ -16,7 +16,7 @@ from labtem.procedures.base import Procedure
 from labtem.procedures.emission.assessment import Assessment, check_field_choice
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.stages import gather
-from labtem.procedures.result import Result
+from labtem.procedures.untyped import UntypedResult
 from labtem.runner.positioning import Pose, plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
@@ -218,7 +218,7 @@ class Emission(Procedure[EmissionSequence]):
         }
         return {name: stage for name, stage in found.items() if stage}
 
-    def analyse(self, run: Run) -> Result:
+    def analyse(self, run: Run) -> UntypedResult:
         assessment = Assessment(self.stages(run), self.sequence, self.bench)
         result = assessment.result(live=True)
         for path in self.paths.values():

@@ -10,8 +10,8 @@ from labtem.analysis.uncertainty import expanded_uncertainty
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
 from labtem.report.model import Section, Table, columns, facts, number
-from labtem.report.outcome import Outcome
 from labtem.units import Array, hertz
+from labtem.workflow.outcome import Outcome
 
 
 def sections(outcome: Outcome) -> list[Section]:

@@ -9,7 +9,7 @@ from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.field_verification.sequence import FieldVerificationSequence
 from labtem.procedures.field_verification.uniformity import grid_m, uniformity
-from labtem.procedures.result import Result
+from labtem.procedures.untyped import UntypedResult
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -68,7 +68,7 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
             for action in actions
         ]
 
-    def analyse(self, run: Run) -> Result:
+    def analyse(self, run: Run) -> UntypedResult:
         sequence, criteria, frequency = (
             self.sequence,
             self.sequence.criteria,
@@ -108,7 +108,7 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
             "field_v_m": sequence.field,
             "grid_m": self._grid,
         }
-        result = Result("field-verification", data, detail=criteria, files={
+        result = UntypedResult("field-verification", data, detail=criteria, files={
             "e0.csv": {"frequency_hz": frequency, "e0": net.mean},
             "forward-power.csv": {
                 "frequency_hz": frequency, "forward_power_dbm": forward_dbm,

@@ -1,8 +1,8 @@
 """The report sections of the field verification."""
 
 from labtem.report.model import Section, facts
-from labtem.report.outcome import Outcome
 from labtem.report.plots import line_plot
+from labtem.workflow.outcome import Outcome
 
 
 def field_verification(outcome: Outcome) -> list[Section]:

@@ -11,7 +11,7 @@ from labtem.actions.transmitter import Transmitter
 from labtem.errors import BenchFault
 from labtem.procedures.base import Procedure
 from labtem.procedures.immunity.sequence import ImmunitySequence, Monitor
-from labtem.procedures.result import Result
+from labtem.procedures.untyped import UntypedResult
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.positioning import plan_poses
 from labtem.runner.preflight import Preflight
@@ -139,7 +139,7 @@ class Immunity(Procedure[ImmunitySequence]):
             middle = (good + bad) / 2
             bad, good = (middle, good) if upsets(trial(middle)) else (bad, middle)
 
-    def analyse(self, run: Run) -> Result:
+    def analyse(self, run: Run) -> UntypedResult:
         sequence = self.sequence
         trials: dict[tuple[int, float], list[tuple[float, bool]]] = {}
         for reading in run.readings("exposure"):
@@ -182,7 +182,7 @@ class Immunity(Procedure[ImmunitySequence]):
                 f"{hertz(data['frequency_hz'][worst])}, "
                 f"position {data['position'][worst]}."
             )
-        result = Result(
+        result = UntypedResult(
             "immunity", data, warnings=self.bench.cell.warnings(sequence.listed_hz), detail=sequence
         )
         return result.conclude(

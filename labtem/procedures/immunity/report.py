@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from labtem.report.model import Plot, Section, columns, facts, number
-from labtem.report.outcome import Outcome
 from labtem.report.plots import RED, curve, frequency_axis, legend
+from labtem.workflow.outcome import Outcome
 
 
 def immunity(outcome: Outcome) -> list[Section]:

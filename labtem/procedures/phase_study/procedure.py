@@ -14,7 +14,7 @@ from labtem.analysis.schemes import get_scheme
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.phase_study.sequence import PhaseStudySequence
-from labtem.procedures.result import Result
+from labtem.procedures.untyped import UntypedResult
 from labtem.runner.positioning import plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
@@ -94,7 +94,7 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
                 runner.run.supersede_from(min(filter(None, stored)))
         return None
 
-    def analyse(self, run: Run) -> Result:
+    def analyse(self, run: Run) -> UntypedResult:
         s, cell, path = self.sequence, self.bench.cell, self.bench.path("a", "analyser")
         rotations, ortho = self._rotations()
         labels = [f"{phase:g}" for phase in self._phases_deg]
@@ -119,7 +119,7 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
             "iec3_power_dbm": estimate, "radiated_power_dbm": exact,
             "iec3_swing_db": np.ptp(estimate), "exact_swing_db": np.ptp(exact),
         }  # fmt: skip
-        result = Result("phase-study", data, warnings=cell.warnings(s.listed_hz))
+        result = UntypedResult("phase-study", data, warnings=cell.warnings(s.listed_hz))
         if s.check_vna:
             ratios = {r.key.tuning: r.arrays["ratio"][0] for r in run.readings("vna")}
             found = np.angle([ratios[label] / ratios[labels[0]] for label in labels], deg=True)

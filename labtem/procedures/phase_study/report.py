@@ -3,8 +3,8 @@
 import numpy as np
 
 from labtem.report.model import Section, facts, number
-from labtem.report.outcome import Outcome
 from labtem.report.plots import line_plot
+from labtem.workflow.outcome import Outcome
 
 
 def phase_study(outcome: Outcome) -> list[Section]:

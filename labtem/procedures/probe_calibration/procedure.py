@@ -10,7 +10,7 @@ from labtem.analysis.uncertainty import expanded_uncertainty, standard_field_bud
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.probe_calibration.sequence import ProbeCalibrationSequence
-from labtem.procedures.result import Result
+from labtem.procedures.untyped import UntypedResult
 from labtem.runner.positioning import Pose, controller_angle, plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -93,7 +93,7 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
         shown = reading.arrays["probe_v_m"][_ALIGNED[reading.key.position - 1]]
         return float(to_db(self._field_v_m(reading)) - to_db(shown))
 
-    def analyse(self, run: Run) -> Result:
+    def analyse(self, run: Run) -> UntypedResult:
         frequency = self.sequence.listed_hz
         factor = np.zeros((len(frequency), 3))
         for reading in run.readings("factor"):
@@ -138,7 +138,7 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
             failures.append(
                 "An axis is off by over 20 dB: it is dead, or the probe was not aligned."
             )
-        result = Result(
+        result = UntypedResult(
             "probe-calibration", data, warnings=self.bench.cell.warnings(frequency), detail=budget
         )
         result.tabulated = tuple(table)

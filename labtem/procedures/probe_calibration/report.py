@@ -3,8 +3,8 @@
 import numpy as np
 
 from labtem.report.model import Section, Table, columns, facts, number
-from labtem.report.outcome import Outcome
 from labtem.report.plots import line_plot
+from labtem.workflow.outcome import Outcome
 
 
 def probe_calibration(outcome: Outcome) -> list[Section]:

@@ -14,13 +14,13 @@ from labtem.analysis.schemes import get_scheme
 from labtem.analysis.verdict import Verdict
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
-from labtem.procedures.result import Result
 from labtem.procedures.self_check.control import CAUSES, Criteria, Night, Reference, judge_night
 from labtem.procedures.self_check.facts import (
     NightOptions,
     NightReference,
 )
 from labtem.procedures.self_check.sequence import SelfCheckSequence
+from labtem.procedures.untyped import UntypedResult
 from labtem.runner.positioning import Pose, motor_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -153,7 +153,7 @@ class SelfCheck(Procedure[SelfCheckSequence]):
             repeat_db,
         )
 
-    def analyse(self, run: Run) -> Result:
+    def analyse(self, run: Run) -> UntypedResult:
         """The run holds the reference that stood when it began, so it needs no history."""
         given = run.recall(NightReference).self_check
         assert given
@@ -176,7 +176,7 @@ class SelfCheck(Procedure[SelfCheckSequence]):
             "baseline": baseline,
             "ewma_db": finding.ewma_db,
         }
-        result = Result("self-check", data, finding.verdict, detail=self.criteria)
+        result = UntypedResult("self-check", data, finding.verdict, detail=self.criteria)
         result.tabulated = ("frequency_hz", "floor_dbm", "level_dbm", "deviation_db")
         if finding.cause:
             failed = ", ".join(check.name for check in finding.checks if not check.passed)

@@ -7,8 +7,8 @@ import numpy as np
 
 from labtem.procedures.self_check.history import Entry
 from labtem.report.model import Page, Plot, Section, Table, moment, number
-from labtem.report.outcome import Outcome
 from labtem.report.plots import GREY, RED, line_plot
+from labtem.workflow.outcome import Outcome
 
 # The check whose value and limits each chart shows; the first that a night has.
 _CHARTS = {

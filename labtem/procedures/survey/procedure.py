@@ -9,8 +9,8 @@ from labtem.cell import survey
 from labtem.errors import InputError
 from labtem.formats.touchstone import touchstone_text
 from labtem.procedures.base import Procedure
-from labtem.procedures.result import Result
 from labtem.procedures.survey.sequence import SurveySequence
+from labtem.procedures.untyped import UntypedResult
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
 from labtem.store.run import Key, Run
@@ -43,7 +43,7 @@ class Survey(Procedure[SurveySequence]):
             for name in (f"S{i}{j}" for i in self._ports for j in self._ports)
         ]
 
-    def analyse(self, run: Run) -> Result:
+    def analyse(self, run: Run) -> UntypedResult:
         found = {r.key.channel: r.arrays for r in run.readings("survey")}
         frequency, cell = found["S11"]["frequency_hz"], self.bench.cell
         s = np.array(
@@ -62,7 +62,7 @@ class Survey(Procedure[SurveySequence]):
             "resonances_found_hz": resonances, "resonances_predicted_hz": cell.resonance_hz,
         }  # fmt: skip
         comment = "labtem cell survey" + ", SIMULATED" * run.simulated
-        result = Result(
+        result = UntypedResult(
             "survey",
             data,
             files={f"cell.s{len(self._ports)}p": touchstone_text(frequency, s, comment)},

@@ -1,9 +1,9 @@
 """The report sections of the survey."""
 
 from labtem.report.model import Section, Table, number
-from labtem.report.outcome import Outcome
 from labtem.report.plots import line_plot
 from labtem.units import hertz
+from labtem.workflow.outcome import Outcome
 
 
 def survey(outcome: Outcome) -> list[Section]:

@@ -8,8 +8,8 @@ from labtem.cell.transitions import check_shift, find_transitions
 from labtem.errors import InputError
 from labtem.formats.calibrations import TRANSITION_COLUMNS
 from labtem.procedures.base import Procedure
-from labtem.procedures.result import Result
 from labtem.procedures.transitions.sequence import TransitionsSequence
+from labtem.procedures.untyped import UntypedResult
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -60,7 +60,7 @@ class Transitions(Procedure[TransitionsSequence]):
             )
         return steps
 
-    def analyse(self, run: Run) -> Result:
+    def analyse(self, run: Run) -> UntypedResult:
         frequency = self.sequence.listed_hz
         waves = np.zeros((2, len(frequency), len(self._channels)), complex)
         for reading in run.readings("radiator"):
@@ -87,4 +87,4 @@ class Transitions(Procedure[TransitionsSequence]):
             "vswr_a": survey.vswr(found.reflection_a),
             "vswr_b": survey.vswr(found.reflection_b),
         }
-        return Result("transitions", data, files={"transitions.csv": table})
+        return UntypedResult("transitions", data, files={"transitions.csv": table})

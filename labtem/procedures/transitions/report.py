@@ -3,8 +3,8 @@
 import numpy as np
 
 from labtem.report.model import Section, columns
-from labtem.report.outcome import Outcome
 from labtem.report.plots import line_plot
+from labtem.workflow.outcome import Outcome
 
 
 def transitions(outcome: Outcome) -> list[Section]:

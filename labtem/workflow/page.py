@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from labtem.report.model import Page, Section, Table, facts, moment
-from labtem.report.outcome import Outcome
+from labtem.workflow.outcome import Outcome
 
 # Each procedure's title, and the function that makes its sections.
 _PAGES = {
@@ -38,7 +38,7 @@ def report_page(outcome: Outcome) -> Page:
         ]
     else:
         own = getattr(import_module(f"labtem.{module}"), function)(outcome)
-    shared = [Section("Warnings", [*result.warnings]), _equipment(outcome), _record(outcome)]
+    shared = [Section("Warnings", [*result.warnings]), equipment(outcome), _record(outcome)]
     count = len(result.warnings)
     pointer = [f"Read the {count} warning{'s' * (count > 1)} below."] * bool(count)
     return Page(
@@ -55,7 +55,7 @@ def report_page(outcome: Outcome) -> Page:
     )
 
 
-def _equipment(outcome: Outcome) -> Section:
+def equipment(outcome: Outcome) -> Section:
     identities = outcome.origin.identities
     rows = [
         [

@@ -1,31 +1,21 @@
 """A result with all that is known about how it was got."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from labtem.analysis.verdict import Verdict
 from labtem.config.bench import Bench
 from labtem.config.sequence import Sequence
-from labtem.procedures.result import Result
-from labtem.store.facts import RunRecord
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a result's readings came from: a run, or saved files."""
-
-    record: RunRecord | None = None
-    identities: dict[str, str] = field(default_factory=dict)
-    remarks: dict[str, str] = field(default_factory=dict)  # by heading, for the report's record
-    files: tuple[str, ...] = ()
+from labtem.procedures.untyped import UntypedResult
+from labtem.report.record import Origin
 
 
 @dataclass
 class Outcome:
     """Public: `data`, `verdict`, `exit_code` and `folder`. The rest serves the report."""
 
-    result: Result
+    result: UntypedResult
     sequence: Sequence
     bench: Bench
     origin: Origin

@@ -8,7 +8,7 @@ from labtem.units import Array
 
 
 @dataclass
-class Result:
+class UntypedResult:
     """`data` is what --json prints. `detail` is whatever else the report needs.
 
     `files` are written beside the report: a table as its columns, or finished text.
@@ -24,7 +24,7 @@ class Result:
     detail: Any = None
     tabulated: tuple[str, ...] = ()
 
-    def conclude(self, failures: list[str], otherwise: str) -> "Result":
+    def conclude(self, failures: list[str], otherwise: str) -> "UntypedResult":
         self.verdict = Verdict.FAIL if failures else Verdict.PASS
         self.reasons = failures or [otherwise]
         return self
