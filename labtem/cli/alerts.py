@@ -31,11 +31,11 @@ class Alerts:
                 None if check["passed"] else "failure",
                 f"{check['value']:.3f} {check['unit']}".strip(),
             )
-            for check in outcome.result.data.get("checks", ())
+            for check in outcome.data.get("checks", ())
         ]
         self._tell(
             outcome.exit_code,
-            " ".join(outcome.result.reasons),
+            " ".join(outcome.reasons),
             outcome.simulated,
             cases,
             outcome.folder,

@@ -94,7 +94,7 @@ def show_outcome(outcome: "Outcome", as_json: bool, written: bool, **extra: str)
     say(" ".join(filter(None, [page.mark, page.title])), "bold")
     show_sections(page.sections)
     say()
-    show_warnings(outcome.result.warnings)
+    show_warnings(outcome.warnings)
     if page.verdict:
         say(f"{page.verdict.upper()}: {' '.join(page.reasons)}", f"bold {_COLOURS[page.verdict]}")
     if written and outcome.folder:

@@ -1,25 +1,31 @@
-"""What a procedure is, and what it gives."""
+"""What a procedure is: all that the workflow knows of any test method."""
 
-from typing import ClassVar, Generic, TypeVar
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 from labtem.config.bench import Bench
 from labtem.config.sequence import Sequence
-from labtem.procedures.untyped import UntypedResult
-from labtem.runner.preflight import Preflight
-from labtem.runner.runner import Runner
-from labtem.runner.steps import Step
+from labtem.report.model import Section
 from labtem.store.run import Run
 
+if TYPE_CHECKING:  # analysing saved files should load no instrument library
+    from labtem.runner.preflight import Preflight
+    from labtem.runner.runner import Runner
+    from labtem.runner.steps import Step
+
 S = TypeVar("S", bound=Sequence)
+R = TypeVar("R")
 
 
-class Procedure(Generic[S]):
+class Procedure(Generic[S, R]):
     """Knows the test method, and no model of instrument.
 
-    `measure` asks for readings by key and may be started again at any time, so it must choose
-    its steps from the sequence and from earlier readings alone.
+    It needs a `title`, a `model` of its sequence file, `plan`, `analyse` and `sections`. The rest
+    has defaults.
     """
 
+    title: ClassVar[str]
     model: ClassVar[type[Sequence]]
     simulated_bench: ClassVar[str] = "benches/gtem.toml"
     simulated_world: ClassVar[str] = "worlds/eut.toml"
@@ -30,6 +36,7 @@ class Procedure(Generic[S]):
 
     @classmethod
     def default_bench(cls, sequence: S) -> str:
+        """The bench that --simulate uses where the sequence names none."""
         return cls.simulated_bench
 
     def plan(self, preflight: Preflight) -> list[Step]:
@@ -41,7 +48,17 @@ class Procedure(Generic[S]):
         return None
 
     def measure(self, runner: Runner, preflight: Preflight, steps: list[Step]) -> None:
+        """Asks for readings by key.
+
+        It may be started again at any time, so it must choose its steps from the sequence and
+        from earlier readings alone.
+        """
         runner.take(steps)
 
-    def analyse(self, run: Run) -> UntypedResult:
+    def analyse(self, run: Run) -> R:
+        """The result and its verdict, from nothing but the stored run."""
+        raise NotImplementedError
+
+    def sections(self, result: R) -> list[Section]:
+        """The procedure's own part of the report."""
         raise NotImplementedError

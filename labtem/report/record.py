@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from labtem.config.bench import Bench
+from labtem.config.sequence import Eut
+from labtem.report.model import Section, Table, facts, moment
 from labtem.store.facts import RunRecord
 
 
@@ -13,3 +16,49 @@ class Origin:
     identities: dict[str, str] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)  # by heading, for the report's record
     files: tuple[str, ...] = ()
+
+
+def equipment_section(bench: Bench, origin: Origin) -> Section:
+    identities = origin.identities
+    rows = [
+        [
+            role,
+            identities.get(role, given.driver),
+            given.serial or _serial(identities.get(role, "")),
+            str(given.calibrated or "–"),
+            str(given.calibration_due or "–"),
+        ]
+        for role, given in bench.roles.items()
+        if role in identities or not identities
+    ]
+    header = ["Role", "Identity", "Serial number", "Calibrated", "Due"]
+    return Section("Equipment", [Table(header, rows, numeric_from=3)] if rows else [])
+
+
+def _serial(identity: str) -> str:
+    """IEEE 488.2 has it third of four."""
+    parts = identity.split(",")
+    return parts[2].strip() if len(parts) > 2 else "–"
+
+
+def record_section(eut: Eut, bench: Bench, origin: Origin) -> Section:
+    cell = bench.cell
+    corrections = [str(c) for path in bench.paths for c in (*path.corrections, *path.reference)]
+    rows = {
+        "EUT": ", ".join(filter(None, [eut.name, eut.serial and f"serial number {eut.serial}"])),
+        "Size": " × ".join(f"{side:g}" for side in eut.size) + " m" if eut.size else "",
+        "Notes": eut.notes,
+        "Bench": bench.name,
+        "Cell": f"{cell.name or cell.kind.upper()}; e0 {cell.e0_source}",
+        "Corrections": "; ".join(dict.fromkeys(corrections)),
+        **origin.remarks,
+        "Files": ", ".join(origin.files),
+    }
+    if record := origin.record:
+        rows |= {
+            "Started": moment(record.started),
+            "Finished": moment(record.finished),
+            "Measured with": f"labtem {record.software}",
+            "Run": record.id,
+        }
+    return Section("Record", [facts(rows)])

@@ -12,7 +12,7 @@ from labtem.formats.writers import json_text, write_bytes, write_csv, write_text
 from labtem.procedures.emission.procedure import Emission
 from labtem.store.run import KEY_COLUMNS, Run
 from labtem.workflow.outcome import Outcome
-from labtem.workflow.outputs import write_results
+from labtem.workflow.outputs import write_results, write_table
 from labtem.workflow.runs import outcome_of, stored_job
 
 _RAW_HEADER = (
@@ -25,10 +25,6 @@ _RAW_HEADER = (
     "value",
     "imaginary",
 )
-_PARTS = {
-    "electric_moment": "xyz", "magnetic_moment": "xyz",
-    "phase_deg": ("ex", "ey", "ez", "mx", "my", "mz"),
-}  # fmt: skip
 
 
 def export_run(folder: Path, out: Path | None) -> Outcome:
@@ -52,8 +48,8 @@ def export_run(folder: Path, out: Path | None) -> Outcome:
         write_text(target / "raw.json", json_text(marks | {"readings": readings}))
         if isinstance(job.procedure, Emission) and (stages := job.procedure.stages(run)):
             write_csv(target / "readings.csv", HEADER, readings_rows(stages), outcome.mark)
-    if table := _by_frequency(outcome):
-        outcome.result.files["result.csv"] = table
+    if table := outcome.result.table():
+        write_table(target / "result.csv", table, outcome.mark)
     write_results(outcome, target)
     for role, document in job.documents.items():
         _write_document(target, role, document)
@@ -85,23 +81,6 @@ def _raw_rows(run: Run) -> Iterator[tuple[object, ...]]:
                     value.real,
                     value.imag if isinstance(value, complex) else None,
                 )
-
-
-def _by_frequency(outcome: Outcome) -> dict[str, np.ndarray]:
-    """The result's lists that have one item a frequency."""
-    data, table = outcome.result.data, {}
-    for name in outcome.result.tabulated or [n for n in data if isinstance(data[n], np.ndarray)]:
-        if (values := np.asarray(data[name])).ndim == 1:
-            table[name] = values
-        elif name in _PARTS:
-            table |= {
-                f"{name}_{part}": column
-                for part, column in zip(_PARTS[name], values.T, strict=True)
-            }
-        elif values.ndim == 2:
-            rows = zip(data["positions"], values, strict=True)
-            table |= {f"{name}_position_{position}": row for position, row in rows}
-    return table
 
 
 def _write_document(folder: Path, role: str, document: Document) -> None:

@@ -21,6 +21,7 @@ from labtem.formats.sheet import Sheet
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
 from labtem.procedures.emission.assessment import Assessment
+from labtem.procedures.emission.procedure import Emission
 from labtem.procedures.emission.sequence import EmissionSequence, with_choices
 from labtem.report.record import Origin
 from labtem.store.run import FILE_NAME
@@ -72,7 +73,7 @@ def analyse_files(
     result.warnings += notes
     origin = Origin(files=tuple(path.name for path in paths))
     outcome = Outcome(
-        result, wanted, known, origin, None, "SIMULATED" in mark, "INCOMPLETE" not in mark
+        result, Emission(wanted, known), origin, None, "SIMULATED" in mark, "INCOMPLETE" not in mark
     )
     if out:
         write_outputs(outcome, Path(out))

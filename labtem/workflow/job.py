@@ -36,7 +36,7 @@ class Job:
     """`documents` has "sequence" and "bench", and for a simulation "world"."""
 
     name: str
-    procedure: "Procedure[Any]"
+    procedure: "Procedure[Any, Any]"
     documents: dict[str, Document]
 
     @property

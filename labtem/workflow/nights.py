@@ -74,9 +74,7 @@ def entry_of(run: Run, procedure: SelfCheck, outcome: Outcome | None) -> Entry:
     verdict, detail = "error", {"reasons": run.events("ended")[-1:] or ["The run did not finish."]}
     if outcome and outcome.verdict:
         verdict = outcome.verdict.value
-        detail = {key: outcome.result.data[key] for key in _KEPT} | {
-            "reasons": outcome.result.reasons
-        }
+        detail = {key: outcome.data[key] for key in _KEPT} | {"reasons": outcome.reasons}
     where = {"run": str(run.folder.resolve())}
     return Entry(
         run.record.id,

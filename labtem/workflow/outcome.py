@@ -4,34 +4,45 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from labtem.analysis.verdict import Verdict
-from labtem.config.bench import Bench
-from labtem.config.sequence import Sequence
-from labtem.procedures.untyped import UntypedResult
+from labtem.analysis.verdict import Judgement, Verdict
+from labtem.procedures.base import Procedure
+from labtem.procedures.result import Files
 from labtem.report.record import Origin
+
+_INCOMPLETE = Judgement.inconclusive("The run is incomplete; `labtem resume` finishes it.")
 
 
 @dataclass
 class Outcome:
     """Public: `data`, `verdict`, `exit_code` and `folder`. The rest serves the report."""
 
-    result: UntypedResult
-    sequence: Sequence
-    bench: Bench
+    result: Any
+    procedure: Procedure[Any, Any]
     origin: Origin
     folder: Path | None = None
     simulated: bool = False
     complete: bool = True
+    run_warnings: tuple[str, ...] = ()  # of the run as a whole, whatever its procedure
 
-    def __post_init__(self) -> None:
-        self.result.warnings = list(dict.fromkeys(self.result.warnings))
-        if not self.complete:
-            self.result.verdict, self.result.files = Verdict.INCONCLUSIVE, {}
-            self.result.reasons = ["The run is incomplete; `labtem resume` finishes it."]
+    @property
+    def _judgement(self) -> Judgement | None:
+        return self.result.judgement if self.complete else _INCOMPLETE
 
     @property
     def verdict(self) -> Verdict | None:
-        return self.result.verdict
+        return self._judgement.verdict if self._judgement else None
+
+    @property
+    def reasons(self) -> list[str]:
+        return list(self._judgement.reasons) if self._judgement else []
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self.result.warnings, *self.run_warnings]))
+
+    @property
+    def files(self) -> Files:
+        return self.result.files() if self.complete else {}
 
     @property
     def exit_code(self) -> int:
@@ -39,15 +50,15 @@ class Outcome:
 
     @property
     def mark(self) -> str:
-        return " ".join(["SIMULATED"] * self.simulated + ["INCOMPLETE"] * (not self.complete))
+        marks = {"SIMULATED": self.simulated, "INCOMPLETE": not self.complete}
+        return " ".join(word for word, applies in marks.items() if applies)
 
     @property
     def data(self) -> dict[str, Any]:
         """What --json prints, with NumPy arrays for its lists."""
-        result = self.result
-        data = result.data | {"warnings": result.warnings}
-        if result.verdict:
-            data |= {"verdict": result.verdict.value, "reasons": result.reasons}
+        data = self.result.data() | {"warnings": self.warnings}
+        if self.verdict:
+            data |= {"verdict": self.verdict.value, "reasons": self.reasons}
         if self.origin.record or self.mark:
             data |= {"simulated": self.simulated, "complete": self.complete}
         return data

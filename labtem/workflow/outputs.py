@@ -4,6 +4,7 @@ from pathlib import Path
 
 from labtem.errors import InputError
 from labtem.formats.writers import json_text, write_csv, write_text
+from labtem.procedures.result import Columns
 from labtem.workflow.outcome import Outcome
 from labtem.workflow.page import report_page
 
@@ -23,14 +24,18 @@ def write_report(outcome: Outcome, path: Path) -> None:
     write_page(path, report_page(outcome))
 
 
+def write_table(path: Path, columns: Columns, mark: str) -> None:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    write_csv(path, list(columns), rows, mark)
+
+
 def write_results(outcome: Outcome, folder: Path) -> None:
     write_text(folder / "result.json", json_text(outcome.data))
-    for name, content in outcome.result.files.items():
+    for name, content in outcome.files.items():
         if isinstance(content, str):
             write_text(folder / name, content)
         else:
-            rows = zip(*(column.tolist() for column in content.values()), strict=True)
-            write_csv(folder / name, list(content), rows, outcome.mark)
+            write_table(folder / name, content, outcome.mark)
 
 
 def write_outputs(outcome: Outcome, folder: Path) -> None:

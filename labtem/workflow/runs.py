@@ -11,10 +11,10 @@ from labtem.config.document import Document
 from labtem.config.overrides import with_e0
 from labtem.errors import InputError
 from labtem.procedures.emission.sequence import with_choices
+from labtem.procedures.result import Progress
 from labtem.procedures.self_check.facts import (
     BenchHealth,
 )
-from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import moment
 from labtem.report.record import Origin
 from labtem.store.run import Run
@@ -46,9 +46,8 @@ def analyse_run(
             job.procedure.bench = document.parse(Bench, with_e0(document.data(), e0))
         outcome = outcome_of(stored, job)
     if bench:
-        outcome.result.warnings.append(
-            f"Analysed with {Path(bench).name} in place of the run's own bench file."
-        )
+        swapped = f"Analysed with {Path(bench).name} in place of the run's own bench file."
+        outcome.run_warnings += (swapped,)
     if out:
         write_outputs(outcome, Path(out))
     return outcome
@@ -65,13 +64,13 @@ def outcome_of(run: Run, job: Job) -> Outcome:
     elif job.procedure.analyses_partial_runs:
         with suppress(InputError):
             result = job.procedure.analyse(run)
-    result = result or UntypedResult(job.name, {"readings_taken": run.tally()})
+    result = result or Progress(readings_taken=run.tally())
     record, identities = run.record, run.identities
     overdue = job.bench.overdue(datetime.date.fromisoformat(record.started[:10]))
-    result.warnings += [text for role, text in overdue.items() if role in identities]
-    result.warnings += [*record.notes, *run.events("warning")]
+    warnings = [text for role, text in overdue.items() if role in identities]
+    warnings += [*record.notes, *run.events("warning")]
     if retries := run.events("retry"):
-        result.warnings.append(
+        warnings.append(
             f"Faults that were met by trying again: {len(retries)}. The first: {retries[0]}."
         )
     remarks, health = {}, run.recall(BenchHealth)
@@ -81,8 +80,10 @@ def outcome_of(run: Run, job: Job) -> Outcome:
             f"{last.verdict}, {moment(last.at)}" if last else "none on record"
         )
     if last and last.verdict != "pass":
-        result.warnings.append(
+        warnings.append(
             f"The bench's last self-check, on {last.at[:10]}, ended as: {last.verdict}."
         )
     origin = Origin(record, identities, remarks)
-    return Outcome(result, job.sequence, job.bench, origin, run.folder, run.simulated, run.complete)
+    return Outcome(
+        result, job.procedure, origin, run.folder, run.simulated, run.complete, tuple(warnings)
+    )

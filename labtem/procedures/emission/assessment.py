@@ -264,7 +264,7 @@ class Assessment:
         )
         uncertainty = expanded_uncertainty(self.budget)
         result.verdict, result.reasons = judgement.verdict, list(judgement.reasons)
-        result.data |= {
+        result.values |= {
             "field_dbuv_m": field, "limit_dbuv_m": level, "margin_db": judgement.margin_db,
             "noise_field_dbuv_m": self.noise_dbuv_m, "limit": self.limit.name,
             "verdict_field": self.field_key, "distance_m": self.site.distance_m,

@@ -13,10 +13,12 @@ from labtem.config.paths import SignalPath
 from labtem.config.sequence import Receiver
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
+from labtem.procedures.emission import report
 from labtem.procedures.emission.assessment import Assessment, check_field_choice
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.stages import gather
 from labtem.procedures.untyped import UntypedResult
+from labtem.report.model import Section
 from labtem.runner.positioning import Pose, plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
@@ -29,7 +31,8 @@ _LEVEL_MOVED_DB = 0.5
 Actions = dict[str, list[Spectrum] | list[Ratio]]
 
 
-class Emission(Procedure[EmissionSequence]):
+class Emission(Procedure[EmissionSequence, UntypedResult]):
+    title = "Radiated emission"
     model = EmissionSequence
     analyses_partial_runs = True
 
@@ -224,3 +227,6 @@ class Emission(Procedure[EmissionSequence]):
         for path in self.paths.values():
             result.warnings += path.warnings(assessment.frequency_hz)
         return result
+
+    def sections(self, result: UntypedResult) -> list[Section]:
+        return report.sections(result)

@@ -9,14 +9,14 @@ from labtem.analysis.limits import DETECTORS
 from labtem.analysis.uncertainty import expanded_uncertainty
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
+from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import Section, Table, columns, facts, number
 from labtem.units import Array, hertz
-from labtem.workflow.outcome import Outcome
 
 
-def sections(outcome: Outcome) -> list[Section]:
-    found: Assessment = outcome.result.detail
-    data, peaks = outcome.result.data, found.peaks
+def sections(result: UntypedResult) -> list[Section]:
+    found: Assessment = result.detail
+    data, peaks = result.values, found.peaks
     rows = np.sort(peaks)
     spectrum = Section("Spectrum", [spectrum_plot(found, data.get("limit_dbuv_m"))])
     head = [_margins(found, data), spectrum] if found.limit else [spectrum]

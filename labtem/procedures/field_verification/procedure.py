@@ -7,9 +7,11 @@ from labtem.actions.probe import ProbeReading
 from labtem.actions.transmitter import Transmitter
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
+from labtem.procedures.field_verification import report
 from labtem.procedures.field_verification.sequence import FieldVerificationSequence
 from labtem.procedures.field_verification.uniformity import grid_m, uniformity
 from labtem.procedures.untyped import UntypedResult
+from labtem.report.model import Section
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -28,7 +30,8 @@ def _instruction(x_m: float, y_m: float) -> str:
     return f"Put the probe {place}, with its y axis upright."
 
 
-class FieldVerification(Procedure[FieldVerificationSequence]):
+class FieldVerification(Procedure[FieldVerificationSequence, UntypedResult]):
+    title = "Field verification"
     model = FieldVerificationSequence
     simulated_bench = "benches/tem-transmit.toml"
 
@@ -108,7 +111,7 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
             "field_v_m": sequence.field,
             "grid_m": self._grid,
         }
-        result = UntypedResult("field-verification", data, detail=criteria, files={
+        result = UntypedResult("field-verification", data, detail=criteria, written={
             "e0.csv": {"frequency_hz": frequency, "e0": net.mean},
             "forward-power.csv": {
                 "frequency_hz": frequency, "forward_power_dbm": forward_dbm,
@@ -122,3 +125,6 @@ class FieldVerification(Procedure[FieldVerificationSequence]):
             f"The field is uniform and TEM; {(~strict).sum()} frequencies needed the "
             "relaxed criteria.",
         )
+
+    def sections(self, result: UntypedResult) -> list[Section]:
+        return report.sections(result)

@@ -1,12 +1,12 @@
 """The report sections of the field verification."""
 
+from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import Section, facts
 from labtem.report.plots import line_plot
-from labtem.workflow.outcome import Outcome
 
 
-def field_verification(outcome: Outcome) -> list[Section]:
-    data, criteria = outcome.result.data, outcome.result.detail
+def sections(result: UntypedResult) -> list[Section]:
+    data, criteria = result.values, result.detail
     frequency = data["frequency_hz"]
     worst = {
         "Grid": f"{len(data['grid_m'])} points at {len(frequency)} frequencies",

@@ -10,8 +10,10 @@ from labtem.actions.levelling import StandardField
 from labtem.actions.transmitter import Transmitter
 from labtem.errors import BenchFault
 from labtem.procedures.base import Procedure
+from labtem.procedures.immunity import report
 from labtem.procedures.immunity.sequence import ImmunitySequence, Monitor
 from labtem.procedures.untyped import UntypedResult
+from labtem.report.model import Section
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.positioning import plan_poses
 from labtem.runner.preflight import Preflight
@@ -72,7 +74,8 @@ class Exposure:
         return self.field.take(live)
 
 
-class Immunity(Procedure[ImmunitySequence]):
+class Immunity(Procedure[ImmunitySequence, UntypedResult]):
+    title = "Radiated immunity"
     model = ImmunitySequence
     simulated_bench = "benches/tem-transmit.toml"
 
@@ -188,3 +191,6 @@ class Immunity(Procedure[ImmunitySequence]):
         return result.conclude(
             failures, f"The EUT withstood {sequence.field:g} V/m at all {len(rows)} steps."
         )
+
+    def sections(self, result: UntypedResult) -> list[Section]:
+        return report.sections(result)

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import Plot, Section, columns, facts, number
 from labtem.report.plots import RED, curve, frequency_axis, legend
-from labtem.workflow.outcome import Outcome
 
 
-def immunity(outcome: Outcome) -> list[Section]:
-    data, sequence = outcome.result.data, outcome.result.detail
+def sections(result: UntypedResult) -> list[Section]:
+    data, sequence = result.values, result.detail
     upset = np.flatnonzero(data["upset"])
 
     def draw(figure: Any) -> None:

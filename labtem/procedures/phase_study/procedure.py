@@ -13,8 +13,10 @@ from labtem.analysis.rotations import ORTHO
 from labtem.analysis.schemes import get_scheme
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
+from labtem.procedures.phase_study import report
 from labtem.procedures.phase_study.sequence import PhaseStudySequence
 from labtem.procedures.untyped import UntypedResult
+from labtem.report.model import Section
 from labtem.runner.positioning import plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
@@ -30,7 +32,8 @@ _TO_EUT = {
 _TO_VNA = {"cabling": "Connect the first generator to VNA input R1 and the second to input A."}
 
 
-class PhaseStudy(Procedure[PhaseStudySequence]):
+class PhaseStudy(Procedure[PhaseStudySequence, UntypedResult]):
+    title = "Phase study"
     model = PhaseStudySequence
     simulated_bench = "benches/gtem-motorised.toml"
     simulated_world = "worlds/two-feeds.toml"
@@ -130,3 +133,6 @@ class PhaseStudy(Procedure[PhaseStudySequence]):
             )
             result.conclude([text] * bool(abs(error).max() > s.phase_tolerance), text)
         return result
+
+    def sections(self, result: UntypedResult) -> list[Section]:
+        return report.sections(result)

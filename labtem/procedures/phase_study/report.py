@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import Section, facts, number
 from labtem.report.plots import line_plot
-from labtem.workflow.outcome import Outcome
 
 
-def phase_study(outcome: Outcome) -> list[Section]:
-    data = outcome.result.data
+def sections(result: UntypedResult) -> list[Section]:
+    data = result.values
     phase, label = data["phase_deg"], "Phase of the second generator (°)"
     curves = {"iec-3": data["iec3_power_dbm"], data["scheme"]: data["radiated_power_dbm"]}
     swings = facts(

@@ -9,8 +9,10 @@ from labtem.analysis.rotations import ORTHO, Y
 from labtem.analysis.uncertainty import expanded_uncertainty, standard_field_budget, worst_case
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
+from labtem.procedures.probe_calibration import report
 from labtem.procedures.probe_calibration.sequence import ProbeCalibrationSequence
 from labtem.procedures.untyped import UntypedResult
+from labtem.report.model import Section
 from labtem.runner.positioning import Pose, controller_angle, plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -21,7 +23,8 @@ from labtem.units import from_db, hertz, to_db
 _ALIGNED = [int(np.abs(Y @ position).argmax()) for position in ORTHO]
 
 
-class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
+class ProbeCalibration(Procedure[ProbeCalibrationSequence, UntypedResult]):
+    title = "Probe calibration certificate"
     model = ProbeCalibrationSequence
     simulated_bench = "benches/tem-transmit.toml"
 
@@ -142,5 +145,8 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence]):
             "probe-calibration", data, warnings=self.bench.cell.warnings(frequency), detail=budget
         )
         result.tabulated = tuple(table)
-        result.files = {} if failures else {"probe-factors.csv": table}
+        result.written = {} if failures else {"probe-factors.csv": table}
         return result.conclude(failures, text)
+
+    def sections(self, result: UntypedResult) -> list[Section]:
+        return report.sections(result)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import Section, Table, columns, facts, number
 from labtem.report.plots import line_plot
-from labtem.workflow.outcome import Outcome
 
 
-def probe_calibration(outcome: Outcome) -> list[Section]:
-    data = outcome.result.data
+def sections(result: UntypedResult) -> list[Section]:
+    data = result.values
     frequency = data["frequency_hz"]
     factors = {f"{axis} axis": data[f"factor_{axis}_db"] for axis in "xyz"}
     table = columns(
@@ -48,7 +48,7 @@ def probe_calibration(outcome: Outcome) -> list[Section]:
             f"{line.sensitivity:g}",
             number(100 * line.standard),
         ]
-        for line in outcome.result.detail
+        for line in result.detail
     ]
     budget = Table(["Contribution", "± (%)", "Sensitivity", "Standard (%)"], rows, numeric_from=1)
     totals = {

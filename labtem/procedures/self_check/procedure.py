@@ -14,6 +14,7 @@ from labtem.analysis.schemes import get_scheme
 from labtem.analysis.verdict import Verdict
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
+from labtem.procedures.self_check import report
 from labtem.procedures.self_check.control import CAUSES, Criteria, Night, Reference, judge_night
 from labtem.procedures.self_check.facts import (
     NightOptions,
@@ -21,6 +22,7 @@ from labtem.procedures.self_check.facts import (
 )
 from labtem.procedures.self_check.sequence import SelfCheckSequence
 from labtem.procedures.untyped import UntypedResult
+from labtem.report.model import Section
 from labtem.runner.positioning import Pose, motor_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -32,7 +34,8 @@ _REFLECTION_POINTS = 5
 _FLOOR_RBWS = 11.5
 
 
-class SelfCheck(Procedure[SelfCheckSequence]):
+class SelfCheck(Procedure[SelfCheckSequence, UntypedResult]):
+    title = "Self-check"
     model = SelfCheckSequence
     simulated_bench = "benches/gtem-motorised.toml"
     simulated_world = "worlds/reference-radiator.toml"
@@ -203,3 +206,6 @@ class SelfCheck(Procedure[SelfCheckSequence]):
         if any(r.settings["overloaded"] for r in run.readings("scan")):
             result.verdict, result.reasons = Verdict.INCONCLUSIVE, ["The analyser was overloaded."]
         return result
+
+    def sections(self, result: UntypedResult) -> list[Section]:
+        return report.sections(result)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from labtem.procedures.self_check.history import Entry
+from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import Page, Plot, Section, Table, moment, number
 from labtem.report.plots import GREY, RED, line_plot
-from labtem.workflow.outcome import Outcome
 
 # The check whose value and limits each chart shows; the first that a night has.
 _CHARTS = {
@@ -21,8 +21,8 @@ _CHARTS = {
 }
 
 
-def sections(outcome: Outcome) -> list[Section]:
-    data = outcome.result.data
+def sections(result: UntypedResult) -> list[Section]:
+    data = result.values
     rows = [
         [
             check["name"] + f" ({check['unit']})" * bool(check["unit"]),
@@ -39,7 +39,7 @@ def sections(outcome: Outcome) -> list[Section]:
     def by_position(values: Any) -> dict[str, Any]:
         return {f"Position {n}": row for n, row in zip(data["positions"], values, strict=True)}
 
-    frequency, tolerance = data["frequency_hz"], outcome.result.detail.level_db
+    frequency, tolerance = data["frequency_hz"], result.detail.level_db
     levels = by_position(data["level_dbm"]) | {"Noise floor": data["floor_dbm"]}
     lines = Section(
         "Lines", [line_plot("At the cell's port.", frequency, None, "Level (dBm)", levels)]

@@ -9,8 +9,10 @@ from labtem.cell import survey
 from labtem.errors import InputError
 from labtem.formats.touchstone import touchstone_text
 from labtem.procedures.base import Procedure
+from labtem.procedures.survey import report
 from labtem.procedures.survey.sequence import SurveySequence
 from labtem.procedures.untyped import UntypedResult
+from labtem.report.model import Section
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
 from labtem.store.run import Key, Run
@@ -18,7 +20,8 @@ from labtem.units import hertz, to_db
 from labtem_drivers import RatioSweep
 
 
-class Survey(Procedure[SurveySequence]):
+class Survey(Procedure[SurveySequence, UntypedResult]):
+    title = "Cell survey"
     model = SurveySequence
     simulated_bench = "benches/tem-vna.toml"
     simulated_world = "worlds/imperfect-cell.toml"
@@ -65,7 +68,7 @@ class Survey(Procedure[SurveySequence]):
         result = UntypedResult(
             "survey",
             data,
-            files={f"cell.s{len(self._ports)}p": touchstone_text(frequency, s, comment)},
+            written={f"cell.s{len(self._ports)}p": touchstone_text(frequency, s, comment)},
         )
         result.tabulated = ("frequency_hz", "vswr", "insertion_loss_db")
         if most := self.sequence.max_vswr:
@@ -79,3 +82,6 @@ class Survey(Procedure[SurveySequence]):
             )
             result.conclude([text] * bool(vswr[worst] > most), text)
         return result
+
+    def sections(self, result: UntypedResult) -> list[Section]:
+        return report.sections(result)

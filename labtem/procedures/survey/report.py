@@ -1,13 +1,13 @@
 """The report sections of the survey."""
 
+from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import Section, Table, number
 from labtem.report.plots import line_plot
 from labtem.units import hertz
-from labtem.workflow.outcome import Outcome
 
 
-def survey(outcome: Outcome) -> list[Section]:
-    data = outcome.result.data
+def sections(result: UntypedResult) -> list[Section]:
+    data = result.values
     frequency, predicted = data["frequency_hz"], data["resonances_predicted_hz"]
     over = frequency / 1e6, "Frequency (MHz)"  # on a linear axis, where resonances are even
     match = Section("Match", [line_plot("The worse port.", *over, "VSWR", {"": data["vswr"]})])

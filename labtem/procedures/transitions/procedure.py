@@ -8,8 +8,10 @@ from labtem.cell.transitions import check_shift, find_transitions
 from labtem.errors import InputError
 from labtem.formats.calibrations import TRANSITION_COLUMNS
 from labtem.procedures.base import Procedure
+from labtem.procedures.transitions import report
 from labtem.procedures.transitions.sequence import TransitionsSequence
 from labtem.procedures.untyped import UntypedResult
+from labtem.report.model import Section
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -18,9 +20,10 @@ from labtem.units import to_db, wavenumber
 from labtem_drivers import RatioSweep
 
 
-class Transitions(Procedure[TransitionsSequence]):
+class Transitions(Procedure[TransitionsSequence, UntypedResult]):
     """TN 1017, section 5.3: a driven dipole at two places, and the cell's own transmission."""
 
+    title = "Cell transitions"
     model = TransitionsSequence
     simulated_bench = "benches/tem-vna.toml"
     simulated_world = "worlds/mismatched-dipole.toml"
@@ -87,4 +90,7 @@ class Transitions(Procedure[TransitionsSequence]):
             "vswr_a": survey.vswr(found.reflection_a),
             "vswr_b": survey.vswr(found.reflection_b),
         }
-        return UntypedResult("transitions", data, files={"transitions.csv": table})
+        return UntypedResult("transitions", data, written={"transitions.csv": table})
+
+    def sections(self, result: UntypedResult) -> list[Section]:
+        return report.sections(result)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import Section, columns
 from labtem.report.plots import line_plot
-from labtem.workflow.outcome import Outcome
 
 
-def transitions(outcome: Outcome) -> list[Section]:
-    data = outcome.result.data
+def sections(result: UntypedResult) -> list[Section]:
+    data = result.values
     frequency = data["frequency_hz"]
     table = columns(
         ("Frequency", frequency, "Hz"),
