@@ -1,6 +1,7 @@
 """What all sequence files share: the EUT, the frequencies and the receiver."""
 
 import math
+from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -159,9 +160,13 @@ class Sequence(Model):
             raise ValueError(f"there are more than the limit of {MOST_LISTED:,} listed frequencies")
         return self
 
-    @property
+    @cached_property
     def listed_hz(self) -> Array:
         return np.unique(np.concatenate([self.frequencies, *(b.listed_hz() for b in self.bands)]))
+
+    def index_of(self, frequency_hz: float) -> int:
+        """Where a reading's frequency stands in `listed_hz`."""
+        return int(abs(self.listed_hz - frequency_hz).argmin())
 
 
 class SpotSequence(Sequence):

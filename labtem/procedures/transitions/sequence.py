@@ -13,3 +13,7 @@ class TransitionsSequence(SpotSequence):
     alike: bool = False
     drive: Level = 0.0
     if_bandwidth: Frequency = 10.0
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return ("a",) if self.alike else ("a", "b")

@@ -1,0 +1,63 @@
+"""Each transition's reflection and transmission, as seen from inside the cell."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from labtem.actions.ratio import port_waves
+from labtem.cell.survey import vswr
+from labtem.cell.transitions import find_transitions
+from labtem.config.bench import Bench
+from labtem.formats.calibrations import TRANSITION_COLUMNS
+from labtem.procedures.result import Files, Result
+from labtem.procedures.transitions.sequence import TransitionsSequence
+from labtem.store.run import Run
+from labtem.units import Array, to_db, wavenumber
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TransitionsResult(Result):
+    """One value a frequency: the magnitude and phase of each coefficient, at ports a and b."""
+
+    frequency_hz: Array
+    reflection_a_db: Array
+    reflection_a_deg: Array
+    reflection_b_db: Array
+    reflection_b_deg: Array
+    transmission_a_db: Array
+    transmission_a_deg: Array
+    transmission_b_db: Array
+    transmission_b_deg: Array
+    vswr_a: Array
+    vswr_b: Array
+
+    def files(self) -> Files:
+        names = ("frequency_hz", *TRANSITION_COLUMNS)
+        return {"transitions.csv": {name: getattr(self, name) for name in names}}
+
+
+def analyse(run: Run, sequence: TransitionsSequence, bench: Bench) -> TransitionsResult:
+    frequency = sequence.listed_hz
+    waves = np.zeros((2, len(frequency), len(sequence.channels)), complex)  # the dipole's 2 places
+    for reading in run.readings("radiator"):
+        key = reading.key
+        (at_hz,), (wave,) = port_waves(reading, bench.path(key.channel, "vna"))
+        waves[key.position - 1, sequence.index_of(at_hz), sequence.channels.index(key.channel)] = (
+            wave
+        )
+    s21 = np.zeros(len(frequency), complex)
+    for reading in run.readings("through"):
+        s21[sequence.index_of(reading.arrays["frequency_hz"][0])] = reading.arrays["ratio"][0]
+
+    found = find_transitions(wavenumber(frequency), sequence.shift, waves[0], waves[1], s21)
+    columns: dict[str, Any] = {}
+    for name, coefficient in vars(found).items():
+        columns[f"{name}_db"] = to_db(coefficient)
+        columns[f"{name}_deg"] = np.angle(coefficient, deg=True)
+    return TransitionsResult(
+        frequency_hz=frequency,
+        vswr_a=vswr(found.reflection_a),
+        vswr_b=vswr(found.reflection_b),
+        **columns,
+    )
