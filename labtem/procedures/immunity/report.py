@@ -4,38 +4,38 @@ from typing import Any
 
 import numpy as np
 
-from labtem.procedures.untyped import UntypedResult
+from labtem.procedures.immunity.analyse import ImmunityResult
+from labtem.procedures.immunity.sequence import ImmunitySequence
 from labtem.report.model import Plot, Section, columns, facts, number
 from labtem.report.plots import RED, curve, frequency_axis, legend
 
 
-def sections(result: UntypedResult) -> list[Section]:
-    data, sequence = result.values, result.detail
-    upset = np.flatnonzero(data["upset"])
+def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section]:
+    upset = np.flatnonzero(result.upset)
 
     def draw(figure: Any) -> None:
-        axes, mhz = figure.subplots(), data["frequency_hz"] / 1e6
-        for position in np.unique(data["position"]):
-            own = data["position"] == position
-            curve(axes, mhz[own], data["field_v_m"][own], f"Position {position}")
+        axes, mhz = figure.subplots(), result.frequency_hz / 1e6
+        for position in np.unique(result.position):
+            own = result.position == position
+            curve(axes, mhz[own], result.field_v_m[own], f"Position {position}")
         if len(upset):
             axes.plot(
                 mhz[upset],
-                data["lowest_upset_v_m"][upset],
+                result.lowest_upset_v_m[upset],
                 "x",
                 color=RED,
                 markersize=7,
                 label="Upset",
             )
         axes.set(ylabel="Carrier field (V/m)", ylim=(0, 1.2 * sequence.field))
-        frequency_axis(axes, np.unique(data["frequency_hz"]))
+        frequency_axis(axes, np.unique(result.frequency_hz))
         legend(axes)
 
     table = columns(
-        ("Frequency", data["frequency_hz"], "Hz"),
-        ("Position", data["position"], "d"),
-        ("Threshold (V/m)", data["threshold_v_m"], ".2f"),
-        ("Lowest upset (V/m)", data["lowest_upset_v_m"], ".2f"),
+        ("Frequency", result.frequency_hz, "Hz"),
+        ("Position", result.position, "d"),
+        ("Threshold (V/m)", result.threshold_v_m, ".2f"),
+        ("Lowest upset (V/m)", result.lowest_upset_v_m, ".2f"),
         rows=upset,
         caption="Of the carrier. With no threshold, the EUT was upset by the lowest field tried.",
         brief=True,

@@ -1,0 +1,104 @@
+"""The immunity test: dwell at each frequency and position, and find the threshold of an upset."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from labtem.actions.levelling import StandardField
+from labtem.actions.transmitter import Transmitter
+from labtem.config.bench import Bench
+from labtem.procedures.immunity.exposure import Exposure, Watch
+from labtem.procedures.immunity.sequence import ImmunitySequence
+from labtem.runner.positioning import Pose, plan_poses
+from labtem.runner.preflight import Preflight
+from labtem.runner.runner import Runner
+from labtem.runner.steps import Step
+from labtem.store.run import Key
+from labtem.units import hertz, to_db
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One exposure, `below_db` under the sequence's field."""
+
+    position: int
+    pose: Pose
+    frequency_hz: float
+    below_db: float = 0.0
+
+    def __str__(self) -> str:
+        return f"position {self.position}, {hertz(self.frequency_hz)}, {self.below_db:.1f} dB down"
+
+
+class Method:
+    def __init__(self, sequence: ImmunitySequence, bench: Bench, preflight: Preflight) -> None:
+        self._sequence, self._bench, self._preflight = sequence, bench, preflight
+        self._eut_needs_reset = False
+
+    def plan(self) -> list[Step]:
+        sequence, trials = self._sequence, self._trials()
+        steps = [self._step(trial) for trial in trials]
+        for trial in trials[: len(sequence.listed_hz)]:
+            # Refuse now a generator that cannot go as low as a threshold search would.
+            self._step(replace(trial, below_db=sequence.threshold.range))
+        self._preflight.cautions += self._bench.cell.warnings(sequence.listed_hz)
+        return steps
+
+    def measure(self, runner: Runner, steps: list[Step]) -> None:
+        runner.expect(steps)
+        for trial in self._trials():
+            if self._upsets(runner, trial) and self._sequence.threshold.range:
+                self._find_threshold(runner, trial)
+
+    def _find_threshold(self, runner: Runner, failed: Trial) -> None:
+        """Halve the range between a field that upsets the EUT and one that it withstands."""
+        threshold = self._sequence.threshold
+        upset_db, withstood_db = 0.0, threshold.range
+        if self._upsets(runner, replace(failed, below_db=withstood_db)):
+            return
+        while withstood_db - upset_db > threshold.resolution:
+            middle_db = (withstood_db + upset_db) / 2
+            if self._upsets(runner, replace(failed, below_db=middle_db)):
+                upset_db = middle_db
+            else:
+                withstood_db = middle_db
+
+    def _upsets(self, runner: Runner, trial: Trial) -> bool:
+        step = self._step(trial)
+        if self._eut_needs_reset:
+            step = replace(step, setup={"reset": f"Bring the EUT back to normal. Next: {trial}."})
+        upset = bool(runner.read(step).arrays["upset"][0])
+        # An EUT that stays upset would fail the next step too. A monitor shows that by itself.
+        self._eut_needs_reset = upset and not self._sequence.monitor
+        return upset
+
+    def _trials(self) -> list[Trial]:
+        rotations = np.array([position.rotation() for position in self._sequence.positions])
+        return [
+            Trial(position, pose, frequency_hz)
+            for position, pose in plan_poses(rotations, self._bench.motors).items()
+            for frequency_hz in self._sequence.listed_hz.tolist()
+        ]
+
+    def _step(self, trial: Trial) -> Step:
+        sequence, transmitter = self._sequence, Transmitter(self._bench, trial.frequency_hz)
+        if sequence.forward_power:
+            for_1_v_m_dbm = sequence.forward_power.at(np.array([trial.frequency_hz]))[0, 0]
+            target_dbm = float(for_1_v_m_dbm + to_db(sequence.field))
+        else:
+            target_dbm = transmitter.power_for(sequence.field)
+        field = StandardField(
+            transmitter,
+            target_dbm - trial.below_db,
+            Watch(sequence.dwell, sequence.monitor),
+            on_forward=bool(sequence.forward_power),
+            am_depth=sequence.modulation.depth,
+            am_rate_hz=sequence.modulation.rate,
+        )
+        key = Key(
+            "exposure",
+            trial.position,
+            tuning=f"{trial.frequency_hz:.12g}",
+            variant=f"{trial.below_db:.6g}",
+        )
+        return Step(key, Exposure(field.checked(self._preflight), sequence.monitor), trial.pose)
