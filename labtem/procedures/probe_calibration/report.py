@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from labtem.procedures.untyped import UntypedResult
+from labtem.procedures.probe_calibration.analyse import ProbeCalibrationResult
 from labtem.report.model import Section, Table, columns, facts, number
 from labtem.report.plots import line_plot
 
 
-def sections(result: UntypedResult) -> list[Section]:
-    data = result.values
-    frequency = data["frequency_hz"]
-    factors = {f"{axis} axis": data[f"factor_{axis}_db"] for axis in "xyz"}
+def sections(result: ProbeCalibrationResult) -> list[Section]:
+    frequency = result.frequency_hz
+    factors = {f"{axis} axis": values for axis, values in result.factors_db.items()}
     table = columns(
         ("Frequency", frequency, "Hz"),
         *((f"{name} (dB)", values, "+.2f") for name, values in factors.items()),
@@ -21,21 +20,28 @@ def sections(result: UntypedResult) -> list[Section]:
     found = [
         Section("Factors", [table, line_plot("By axis.", frequency, None, "Factor (dB)", factors)])
     ]
-    at = f"At {number(data['reference_frequency_hz'], 'Hz')}"
-    if len(data["linearity_db"]):
-        found.append(Section("Linearity", [columns(
-            ("Field (V/m)", data["linearity_field_v_m"], ".2f"),
-            ("Deviation (dB)", data["linearity_db"], "+.2f"),
-            caption=f"{at}, against the response at the calibration field.",
-        )]))  # fmt: skip
-    if len(data["isotropy_db"]):
-        curves = {"As read": data["isotropy_db"], "With the factors": data["corrected_isotropy_db"]}
+    at = f"At {number(result.reference_frequency_hz, 'Hz')}"
+    if len(result.linearity_db):
+        found.append(
+            Section(
+                "Linearity",
+                [
+                    columns(
+                        ("Field (V/m)", result.linearity_field_v_m, ".2f"),
+                        ("Deviation (dB)", result.linearity_db, "+.2f"),
+                        caption=f"{at}, against the response at the calibration field.",
+                    )
+                ],
+            )
+        )
+    if len(result.isotropy_db):
+        curves = {"As read": result.isotropy_db, "With the factors": result.corrected_isotropy_db}
         spread = " and ".join(
             f"±{np.ptp(values) / 2:.2f} dB {name.lower()}" for name, values in curves.items()
         )
         plot = line_plot(
             f"{at}: {spread}.",
-            data["isotropy_angle_deg"],
+            result.isotropy_angle_deg,
             "Rotator (°)",
             "Reading over field (dB)",
             curves,
@@ -48,14 +54,13 @@ def sections(result: UntypedResult) -> list[Section]:
             f"{line.sensitivity:g}",
             number(100 * line.standard),
         ]
-        for line in result.detail
+        for line in result.budget
     ]
     budget = Table(["Contribution", "± (%)", "Sensitivity", "Standard (%)"], rows, numeric_from=1)
     totals = {
-        title: f"±{data[f'{name}_percent']:.1f} %, {data[f'{name}_db']:.1f} dB"
-        for title, name in (
-            ("Worst case (TN 1319)", "worst_case"),
-            ("GUM, k = 2", "expanded_uncertainty"),
-        )
+        "Worst case (TN 1319)": f"±{result.worst_case_percent:.1f} %, "
+        f"{result.worst_case_db:.1f} dB",
+        "GUM, k = 2": f"±{result.expanded_uncertainty_percent:.1f} %, "
+        f"{result.expanded_uncertainty_db:.1f} dB",
     }
     return [*found, Section("Uncertainty of the field", [budget, facts(totals, brief=True)])]

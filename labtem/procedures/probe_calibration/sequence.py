@@ -20,3 +20,8 @@ class ProbeCalibrationSequence(SpotSequence):
     isotropy_step: Annotated[Angle, Field(ge=2, le=120)] = 30.0
     repeat_tolerance: Tolerance = 0.2
     above_cutoff: bool = False
+
+    @property
+    def reference_hz(self) -> float:
+        """For linearity and isotropy."""
+        return self.reference_frequency or float(self.listed_hz[0])

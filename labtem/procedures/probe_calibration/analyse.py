@@ -1,0 +1,111 @@
+"""A probe's factors, linearity and isotropy, and the uncertainty of the field."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from labtem.actions.transmitter import Transmitter
+from labtem.analysis.rotations import ORTHO, Y
+from labtem.analysis.uncertainty import (
+    Contribution,
+    expanded_uncertainty,
+    standard_field_budget,
+    worst_case,
+)
+from labtem.analysis.verdict import Verdict
+from labtem.config.bench import Bench
+from labtem.procedures.probe_calibration.sequence import ProbeCalibrationSequence
+from labtem.procedures.result import REPORT_ONLY, Columns, Files, Result
+from labtem.store.run import Reading, Run
+from labtem.units import Array, from_db, to_db
+
+# The probe's axis that lies along the field in each position: P1, P2, P3.
+_ALIGNED = {position: int(np.abs(Y @ turn).argmax()) for position, turn in enumerate(ORTHO, 1)}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ProbeCalibrationResult(Result):
+    frequency_hz: Array
+    factor_x_db: Array
+    """To be added to that axis's reading, at each frequency."""
+    factor_y_db: Array
+    factor_z_db: Array
+    reference_frequency_hz: float
+    """Where linearity and isotropy were measured."""
+    linearity_field_v_m: list[float]
+    linearity_db: list[float]
+    """The y axis's response at each of those fields, against that at the calibration field."""
+    isotropy_angle_deg: list[float]
+    isotropy_db: Array
+    """The probe's total reading over the field, at each of the rotator's angles."""
+    corrected_isotropy_db: Array
+    """The same with the factors applied."""
+    repeat_db: float
+    """The change in the first point's factor from start to end."""
+    worst_case_percent: float
+    """The field's uncertainty as TN 1319 sums it."""
+    worst_case_db: float
+    expanded_uncertainty_percent: float
+    """The same as the GUM combines it, at k = 2."""
+    expanded_uncertainty_db: float
+    budget: list[Contribution] = field(metadata=REPORT_ONLY)
+
+    @property
+    def factors_db(self) -> dict[str, Array]:
+        return {"x": self.factor_x_db, "y": self.factor_y_db, "z": self.factor_z_db}
+
+    def table(self) -> Columns:
+        factors = {f"factor_{axis}_db": values for axis, values in self.factors_db.items()}
+        return {"frequency_hz": self.frequency_hz, **factors}
+
+    def files(self) -> Files:
+        passed = self.judgement and self.judgement.verdict is Verdict.PASS
+        return {"probe-factors.csv": self.table()} if passed else {}
+
+
+def analyse(run: Run, sequence: ProbeCalibrationSequence, bench: Bench) -> ProbeCalibrationResult:
+    factors_db = np.zeros((len(sequence.listed_hz), 3))
+    for reading in run.readings("factor"):
+        row = sequence.index_of(reading.arrays["frequency_hz"][0])
+        factors_db[row, _ALIGNED[reading.key.position]] = _factor_db(reading, bench)
+    reference_db, upright = factors_db[sequence.index_of(sequence.reference_hz)], _ALIGNED[1]
+    linearity, turned = list(run.readings("linearity")), list(run.readings("isotropy"))
+
+    assert bench.transmit
+    budget = standard_field_budget(**dict(bench.transmit.uncertainty))
+    worst, expanded = worst_case(budget), expanded_uncertainty(budget)
+    return ProbeCalibrationResult(
+        frequency_hz=sequence.listed_hz,
+        factor_x_db=factors_db[:, 0],
+        factor_y_db=factors_db[:, 1],
+        factor_z_db=factors_db[:, 2],
+        reference_frequency_hz=sequence.reference_hz,
+        linearity_field_v_m=[_field_v_m(reading, bench) for reading in linearity],
+        linearity_db=[reference_db[upright] - _factor_db(reading, bench) for reading in linearity],
+        isotropy_angle_deg=[(r.key.position - 1) * sequence.isotropy_step for r in turned],
+        isotropy_db=_isotropy_db(turned, np.zeros(3), bench),
+        corrected_isotropy_db=_isotropy_db(turned, reference_db, bench),
+        repeat_db=_factor_db(next(run.readings("repeat")), bench) - factors_db[0, upright],
+        worst_case_percent=100 * worst,
+        worst_case_db=float(to_db(1 + worst)),
+        expanded_uncertainty_percent=100 * expanded,
+        expanded_uncertainty_db=float(to_db(1 + expanded)),
+        budget=budget,
+        warnings=tuple(bench.cell.warnings(sequence.listed_hz)),
+    )
+
+
+def _field_v_m(reading: Reading, bench: Bench) -> float:
+    transmitter = Transmitter(bench, float(reading.arrays["frequency_hz"][0]))
+    _, net_dbm = transmitter.settled(reading)
+    return transmitter.field_v_m(net_dbm)
+
+
+def _factor_db(reading: Reading, bench: Bench) -> float:
+    shown_v_m = reading.arrays["probe_v_m"][_ALIGNED[reading.key.position]]
+    return float(to_db(_field_v_m(reading, bench)) - to_db(shown_v_m))
+
+
+def _isotropy_db(readings: list[Reading], factors_db: Array, bench: Bench) -> Array:
+    shown_v_m = [np.linalg.norm(r.arrays["probe_v_m"] * from_db(factors_db)) for r in readings]
+    return to_db(np.divide(shown_v_m, [_field_v_m(reading, bench) for reading in readings]))
