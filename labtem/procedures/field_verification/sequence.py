@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 from labtem.analysis.curve import Curve
@@ -18,6 +19,8 @@ from labtem.config.sequence import SpotSequence
 from labtem.formats.calibrations import (
     read_probe_factors,
 )
+from labtem.procedures.field_verification.uniformity import grid_m
+from labtem.units import Array, from_db
 
 
 class Area(Model):
@@ -40,3 +43,14 @@ class FieldVerificationSequence(SpotSequence):
     area: Area
     criteria: Criteria = Criteria()
     probe_factors: Annotated[Curve, table(read_probe_factors)] | None = None
+
+    @property
+    def grid_m(self) -> list[tuple[float, float]]:
+        """Each point's offset from the test point, across and up."""
+        return grid_m(self.area.width, self.area.height, self.area.grid)
+
+    def probe_scale(self) -> Array:
+        """(frequencies, 3): what each axis's reading must be multiplied by."""
+        if not self.probe_factors:
+            return np.ones((len(self.listed_hz), 3))
+        return from_db(self.probe_factors.at(self.listed_hz).T)

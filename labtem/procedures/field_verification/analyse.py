@@ -1,0 +1,65 @@
+"""The field's uniformity and TEM purity, and the power that it takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labtem.actions.transmitter import Transmitter
+from labtem.config.bench import Bench
+from labtem.procedures.field_verification.sequence import FieldVerificationSequence
+from labtem.procedures.field_verification.uniformity import uniformity
+from labtem.procedures.result import Files, Result
+from labtem.store.run import Run
+from labtem.units import Array, to_db, to_watts
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FieldVerificationResult(Result):
+    frequency_hz: Array
+    deviation_db: Array
+    """The primary field's standard deviation over the grid, at each frequency."""
+    secondary_db: Array
+    """The larger secondary field against the primary, as the criteria's share of points meet it."""
+    e0: Array
+    """The mean primary field per √W of net power, in √Ω/m."""
+    forward_power_dbm: Array
+    """What gives at least `field_v_m` at that share of the points."""
+    field_v_m: float
+    grid_m: list[tuple[float, float]]
+    """Each point's offset from the test point, across and up."""
+
+    def files(self) -> Files:
+        return {
+            "e0.csv": {"frequency_hz": self.frequency_hz, "e0": self.e0},
+            "forward-power.csv": {
+                "frequency_hz": self.frequency_hz,
+                "forward_power_dbm": self.forward_power_dbm,
+                "field_v_m": np.full(len(self.frequency_hz), self.field_v_m),
+            },
+        }
+
+
+def analyse(run: Run, sequence: FieldVerificationSequence, bench: Bench) -> FieldVerificationResult:
+    frequency, probe_scale = sequence.listed_hz, sequence.probe_scale()
+    # The field per √W of forward and of net power, as (frequencies, points, axes).
+    by_forward, by_net = np.zeros((2, len(frequency), len(sequence.grid_m), 3))
+    for reading in run.readings("grid"):
+        row, point = sequence.index_of(reading.arrays["frequency_hz"][0]), reading.key.position - 1
+        forward_w, net_w = to_watts(Transmitter(bench, frequency[row]).settled(reading))
+        field_v_m = reading.arrays["probe_v_m"] * probe_scale[row]
+        by_forward[row, point] = field_v_m / np.sqrt(forward_w)
+        by_net[row, point] = field_v_m / np.sqrt(net_w)
+
+    share = sequence.criteria.share_of_points
+    found = uniformity(by_forward, share)
+    uncalibrated = "No probe_factors are given, so the probe's own error is in e0."
+    return FieldVerificationResult(
+        frequency_hz=frequency,
+        deviation_db=found.deviation_db,
+        secondary_db=found.secondary_db,
+        e0=uniformity(by_net, share).mean,
+        forward_power_dbm=to_db(sequence.field) - to_db(found.reference) + 30,
+        field_v_m=sequence.field,
+        grid_m=sequence.grid_m,
+        warnings=() if sequence.probe_factors else (uncalibrated,),
+    )
