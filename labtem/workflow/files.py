@@ -20,7 +20,7 @@ from labtem.formats.readings_table import is_readings_table, marks, read_reading
 from labtem.formats.sheet import Sheet
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
-from labtem.procedures.emission.assessment import Assessment
+from labtem.procedures.emission.analyse import analyse
 from labtem.procedures.emission.procedure import Emission
 from labtem.procedures.emission.sequence import EmissionSequence, with_choices
 from labtem.report.record import Origin
@@ -69,8 +69,7 @@ def analyse_files(
         options = Options(frequency_unit, level_unit, trace, drive_dbm)
         stages, notes = _exports(paths, [*map(Path, ambient)], wanted.the_scheme, options)
         notes += _refer_to_port(stages, known)
-    result = Assessment(stages, wanted, known).result(live=False)
-    result.warnings += notes
+    result = analyse(stages, wanted, known, live=False, notes=notes)
     origin = Origin(files=tuple(path.name for path in paths))
     outcome = Outcome(
         result, Emission(wanted, known), origin, None, "SIMULATED" in mark, "INCOMPLETE" not in mark

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from labtem.procedures.emission.assessment import Assessment
+from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.result import EmissionResult
 from labtem.report.model import Plot
 from labtem.report.plots import GREY, RED, curve, frequency_axis, legend
 from labtem.units import Array, from_db, hertz
@@ -12,33 +13,37 @@ from labtem.units import Array, from_db, hertz
 _RANGE_DB = 20
 
 
-def spectrum_plot(found: Assessment, limit_dbuv_m: Array | None) -> Plot:
+def spectrum_plot(result: EmissionResult) -> Plot:
+    found, compared = result.site_field, result.comparison
+
     def draw(figure: Any) -> None:
         axes, mhz = figure.subplots(), found.frequency_hz / 1e6
         style = {"linestyle": ""} if len(mhz) <= 60 else {"linewidth": 0.7}
         curve(axes, mhz, found.scan_dbuv_m, "EUT", **style)
         if found.noise_dbuv_m is not None:
             curve(axes, mhz, found.noise_dbuv_m, "Noise floor", color=GREY, alpha=0.8, **style)
-        if limit_dbuv_m is not None and found.limit:
+        if compared:
             sparse = {"marker": "_", "markersize": 14, "linestyle": ""} if len(mhz) <= 60 else {}
-            curve(axes, mhz, limit_dbuv_m, found.limit.name[:50], color=RED, **sparse)
+            curve(axes, mhz, compared.limit_dbuv_m, compared.limit[:50], color=RED, **sparse)
         if final := found.stages.get("final"):
             at = [abs(found.frequency_hz - f).argmin() for f in final.readings.frequency_hz]
-            axes.plot(mhz[at], found.judged[0][at], "D", color="#d9730d", label="Final reading")
+            axes.plot(
+                mhz[at], result.best.field_dbuv_m[at], "D", color="#d9730d", label="Final reading"
+            )
         axes.set_ylabel(f"Field at {found.site.distance_m:g} m (dBµV/m)")
         bottom, top = axes.get_ylim()
         axes.set_ylim(max(min(bottom, top - 10), top - 120), top + 2)
         frequency_axis(axes, found.frequency_hz)
         legend(axes)
 
-    return Plot(f"The field from {found.field_basis}.", draw)
+    return Plot(f"The field from {found.basis}.", draw)
 
 
-def pattern_plots(found: Assessment) -> list[Plot]:
+def pattern_plots(found: SiteField, peaks: Array) -> list[Plot]:
     """At the worst peak whose pattern is known."""
     emission = found.emission
     peak = emission.peak_field_dbuv_m
-    known = [] if peak is None else [int(row) for row in found.peaks if np.isfinite(peak[row])]
+    known = [] if peak is None else [int(row) for row in peaks if np.isfinite(peak[row])]
     if peak is None or not known:
         return []
     row = known[0]

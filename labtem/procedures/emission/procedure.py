@@ -14,10 +14,12 @@ from labtem.config.sequence import Receiver
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.emission import report
-from labtem.procedures.emission.assessment import Assessment, check_field_choice
+from labtem.procedures.emission.analyse import analyse
+from labtem.procedures.emission.field import SiteField, check_field_choice
+from labtem.procedures.emission.finals import suspects
+from labtem.procedures.emission.result import EmissionResult
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.stages import gather
-from labtem.procedures.untyped import UntypedResult
 from labtem.report.model import Section
 from labtem.runner.positioning import Pose, plan_poses
 from labtem.runner.preflight import Preflight
@@ -31,7 +33,7 @@ _LEVEL_MOVED_DB = 0.5
 Actions = dict[str, list[Spectrum] | list[Ratio]]
 
 
-class Emission(Procedure[EmissionSequence, UntypedResult]):
+class Emission(Procedure[EmissionSequence, EmissionResult]):
     title = "Radiated emission"
     model = EmissionSequence
     analyses_partial_runs = True
@@ -170,9 +172,9 @@ class Emission(Procedure[EmissionSequence, UntypedResult]):
         first = [step for step in steps if step.key.stage != "repeat"]
         runner.take(first)
         if self.sequence.final:
-            peaks = Assessment(
-                self.stages(runner.run, "scan", "ambient"), self.sequence, self.bench
-            ).suspects()
+            peaks = suspects(
+                SiteField(self.stages(runner.run, "scan", "ambient"), self.sequence, self.bench)
+            )
             actions: Actions = {
                 channel: [
                     Spectrum(
@@ -181,7 +183,9 @@ class Emission(Procedure[EmissionSequence, UntypedResult]):
                         f,
                         drive(preflight, f, self.sequence.drive),
                     )
-                    for f, rbw, detector in peaks
+                    for f, rbw, detector in (
+                        (p.frequency_hz, p.rbw_hz, DETECTORS.index(p.detector)) for p in peaks
+                    )
                 ]
                 for channel, path in self.paths.items()
             }
@@ -221,12 +225,11 @@ class Emission(Procedure[EmissionSequence, UntypedResult]):
         }
         return {name: stage for name, stage in found.items() if stage}
 
-    def analyse(self, run: Run) -> UntypedResult:
-        assessment = Assessment(self.stages(run), self.sequence, self.bench)
-        result = assessment.result(live=True)
-        for path in self.paths.values():
-            result.warnings += path.warnings(assessment.frequency_hz)
-        return result
+    def analyse(self, run: Run) -> EmissionResult:
+        stages, notes = self.stages(run), []
+        if scan := stages.get("scan"):
+            notes = [w for p in self.paths.values() for w in p.warnings(scan.readings.frequency_hz)]
+        return analyse(stages, self.sequence, self.bench, live=True, notes=notes)
 
-    def sections(self, result: UntypedResult) -> list[Section]:
+    def sections(self, result: EmissionResult) -> list[Section]:
         return report.sections(result)

@@ -1,61 +1,65 @@
 """The sections of an emission report."""
 
-from typing import Any
-
 import numpy as np
 
 from labtem.analysis.facilities import equivalent_limits_dbm, expected_directivity
-from labtem.analysis.limits import DETECTORS
+from labtem.analysis.limits import DETECTORS, highest_peaks
 from labtem.analysis.uncertainty import expanded_uncertainty
-from labtem.procedures.emission.assessment import Assessment
+from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
-from labtem.procedures.untyped import UntypedResult
+from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.report.model import Section, Table, columns, facts, number
 from labtem.units import Array, hertz
 
 
-def sections(result: UntypedResult) -> list[Section]:
-    found: Assessment = result.detail
-    data, peaks = result.values, found.peaks
+def sections(result: EmissionResult) -> list[Section]:
+    found, compared, peaks = result.site_field, result.comparison, _peaks(result)
     rows = np.sort(peaks)
-    spectrum = Section("Spectrum", [spectrum_plot(found, data.get("limit_dbuv_m"))])
-    head = [_margins(found, data), spectrum] if found.limit else [spectrum]
     return [
-        *head,
+        *([_margins(result, compared, peaks[:8])] if compared else []),
+        Section("Spectrum", [spectrum_plot(result)]),
         _powers(found, rows),
         _moments(found, rows),
         Section("Levels by position", [_levels(found, peaks[:6])]),
-        Section("Pattern", [*pattern_plots(found)]),
-        *(
-            [_uncertainty(found), _facilities(found, data, rows)]
-            if found.limit
-            else [_uncertainty(found)]
-        ),
+        Section("Pattern", [*pattern_plots(found, peaks)]),
+        _uncertainty(found),
+        *([_facilities(found, compared, rows)] if compared else []),
         Section("Method", [_method(found)]),
     ]
 
 
-def _margins(found: Assessment, data: dict[str, Any]) -> Section:
-    field, detector, _ = found.judged
+def _peaks(result: EmissionResult) -> Array:
+    """Indices of the worst margins, or with no limit the highest fields, worst first."""
+    frequency = result.frequency_hz
+    height = -result.comparison.margin_db if result.comparison else result.best.field_dbuv_m
+    if np.isnan(height).all():
+        height = result.radiated_power_dbm
+    apart_hz = np.zeros(len(frequency))  # of a short list, every frequency is a line of its own
+    if len(frequency) > 50:
+        apart_hz = np.maximum(3 * result.site_field.scan.rbw_hz, 0.005 * frequency)
+    return highest_peaks(frequency, height, apart_hz, 12)
+
+
+def _margins(result: EmissionResult, compared: Comparison, rows: Array) -> Section:
     table = columns(
-        ("Frequency", found.frequency_hz, "Hz"),
-        ("Field (dBµV/m)", field, ".1f"),
-        ("Limit (dBµV/m)", data["limit_dbuv_m"], ".1f"),
-        ("Margin (dB)", data["margin_db"], "+.1f"),
-        ("Noise (dBµV/m)", data["noise_field_dbuv_m"], ".1f"),
-        ("Detector", {i: DETECTORS[detector[i]] for i in found.peaks}, ""),
-        rows=found.peaks[:8],
+        ("Frequency", result.frequency_hz, "Hz"),
+        ("Field (dBµV/m)", compared.field_dbuv_m, ".1f"),
+        ("Limit (dBµV/m)", compared.limit_dbuv_m, ".1f"),
+        ("Margin (dB)", compared.margin_db, "+.1f"),
+        ("Noise (dBµV/m)", compared.noise_field_dbuv_m, ".1f"),
+        ("Detector", {row: DETECTORS[result.best.detector[row]] for row in rows}, ""),
+        rows=rows,
         brief=True,
         caption=(
-            f"{data['limit']} at {found.site.distance_m:g} m, judged by the field from "
-            f"{found.field_basis}. A negative margin is over the limit. Uncertainty "
-            f"±{data['expanded_uncertainty_db']:.1f} dB (k = 2)."
+            f"{compared.limit} at {compared.distance_m:g} m, judged by the field from "
+            f"{result.site_field.basis}. A negative margin is over the limit. Uncertainty "
+            f"±{compared.expanded_uncertainty_db:.1f} dB (k = 2)."
         ),
     )
     return Section("Worst margins", [table])
 
 
-def _powers(found: Assessment, rows: Array) -> Section:
+def _powers(found: SiteField, rows: Array) -> Section:
     emission, some = found.emission, len(rows) < len(found.frequency_hz)
     table = columns(
         ("Frequency", emission.frequency_hz, "Hz"),
@@ -66,7 +70,7 @@ def _powers(found: Assessment, rows: Array) -> Section:
         ("Free-space peak", emission.peak_field_dbuv_m, ".1f"),
         ("Fit residual", emission.fit_residual, ".3f"),
         rows=rows,
-        brief=not found.limit,
+        brief=not found.sequence.limit,
         caption=(
             f"The {len(rows)} main peaks of {len(found.frequency_hz):,} frequencies. "
             * some
@@ -77,7 +81,7 @@ def _powers(found: Assessment, rows: Array) -> Section:
     return Section("Peaks" if some else "Power and field", [table])
 
 
-def _moments(found: Assessment, rows: Array) -> Section:
+def _moments(found: SiteField, rows: Array) -> Section:
     emission = found.emission
     if emission.electric_moment is None or emission.magnetic_moment is None:
         return Section("")
@@ -100,7 +104,7 @@ def _moments(found: Assessment, rows: Array) -> Section:
     return Section("Dipole moments", [Table(header, body, caption)])
 
 
-def _levels(found: Assessment, peaks: Array) -> Table:
+def _levels(found: SiteField, peaks: Array) -> Table:
     readings, rows = found.scan.readings, np.sort(peaks)
     several = len(readings.channels) > 1
     body = [
@@ -115,7 +119,7 @@ def _levels(found: Assessment, peaks: Array) -> Table:
     )
 
 
-def _uncertainty(found: Assessment) -> Section:
+def _uncertainty(found: SiteField) -> Section:
     body = [
         [line.name, line.distribution, number(line.half_width), number(line.standard)]
         for line in found.budget
@@ -128,11 +132,11 @@ def _uncertainty(found: Assessment) -> Section:
     return Section("Uncertainty", [Table(header, body, caption, numeric_from=2)])
 
 
-def _facilities(found: Assessment, data: dict[str, Any], rows: Array) -> Section:
+def _facilities(found: SiteField, compared: Comparison, rows: Array) -> Section:
     frequency, radius = found.frequency_hz[rows], found.sequence.eut.radius_m
     directivity = expected_directivity(frequency, radius or 0)
     levels = equivalent_limits_dbm(
-        data["limit_dbuv_m"][rows], frequency,
+        compared.limit_dbuv_m[rows], frequency,
         "open-site" if found.sequence.site.ground_plane else "anechoic-room",
         e0=found.bench.cell.e0_size(frequency), distance_m=found.site.distance_m,
         directivity=directivity,
@@ -149,7 +153,7 @@ def _facilities(found: Assessment, data: dict[str, Any], rows: Array) -> Section
     return Section("The limit in other facilities", [table])
 
 
-def _method(found: Assessment) -> Table:
+def _method(found: SiteField) -> Table:
     site, scan, e0 = found.site, found.scan, found.bench.cell.e0_size(found.frequency_hz)
     low, high = site.antenna_heights_m
     span = "–".join(dict.fromkeys(f"{value:.4g}" for value in (e0.min(), e0.max())))

@@ -127,6 +127,18 @@ class EmissionSequence(Sequence):
         return [part for band in self.bands for part in band.swept(self.receiver.rbw)]
 
     @property
+    def judged_field(self) -> str:
+        return self.limit.field if self.limit else "standard"
+
+    @property
+    def scans_ambient(self) -> bool:
+        return bool(self.limit and not self.phase) if self.ambient is None else self.ambient
+
+    @property
+    def repeats_first(self) -> bool:
+        return bool(self.limit) if self.repeat_first is None else self.repeat_first
+
+    @property
     def the_scheme(self) -> Scheme:
         if self.scheme:
             return get_scheme(self.scheme, self.tilt)

@@ -1,0 +1,86 @@
+"""From readings at the port to the emission result: find the field, and then judge it."""
+
+from dataclasses import replace
+
+from labtem.analysis.diagnosis import diagnose
+from labtem.analysis.readings import Stage
+from labtem.analysis.uncertainty import expanded_uncertainty
+from labtem.config.bench import Bench
+from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.finals import BestReadings, best_readings
+from labtem.procedures.emission.result import Comparison, EmissionResult
+from labtem.procedures.emission.sequence import EmissionSequence
+from labtem.procedures.emission.verdict import cautions, judge
+from labtem.units import wavenumber, where
+
+_DRIFT_WARNING_DB = 1.0
+
+
+def analyse(
+    stages: dict[str, Stage],
+    sequence: EmissionSequence,
+    bench: Bench,
+    *,
+    live: bool,
+    notes: list[str],
+) -> EmissionResult:
+    """`notes` are warnings about how the readings were got."""
+    found = SiteField(stages, sequence, bench)
+    emission, best = found.emission, best_readings(found)
+    diagnosis = diagnose(found.scan.readings, found.scheme, bench.cell.e0_vector)
+    result = EmissionResult(
+        frequency_hz=emission.frequency_hz,
+        radiated_power_dbm=emission.radiated_power_dbm,
+        standard_power_dbm=emission.standard_power_dbm,
+        standard_free_space_field_dbuv_m=emission.standard_free_space_field_dbuv_m,
+        standard_oats_field_dbuv_m=emission.standard_oats_field_dbuv_m,
+        electric_moment=emission.electric_moment,
+        magnetic_moment=emission.magnetic_moment,
+        phase_deg=emission.phase_deg,
+        fit_residual=emission.fit_residual,
+        peak_field_dbuv_m=emission.peak_field_dbuv_m,
+        oats_field_dbuv_m=emission.oats_field_dbuv_m,
+        misplaced_positions=diagnosis.misplaced or None,
+        offset_m=diagnosis.offset_m,
+        drift_db=found.drift_db,
+        comparison=_compare(found, best),
+        site_field=found,
+        best=best,
+    )
+    result = result.judged(judge(result, live))
+    warnings = (*diagnosis.warnings, *_warnings(found), *cautions(result), *notes)
+    return replace(result, warnings=warnings)
+
+
+def _compare(found: SiteField, best: BestReadings) -> Comparison | None:
+    if not (choice := found.sequence.limit):
+        return None
+    limit_dbuv_m, _ = choice.limit.at(found.frequency_hz, found.site.distance_m)
+    return Comparison(
+        field_dbuv_m=best.field_dbuv_m,
+        limit_dbuv_m=limit_dbuv_m,
+        margin_db=limit_dbuv_m - best.field_dbuv_m,
+        noise_field_dbuv_m=found.noise_dbuv_m,
+        limit=choice.limit.name,
+        verdict_field=found.key,
+        distance_m=found.site.distance_m,
+        expanded_uncertainty_db=expanded_uncertainty(found.budget),
+    )
+
+
+def _warnings(found: SiteField) -> list[str]:
+    eut, cell, frequency = found.sequence.eut, found.bench.cell, found.frequency_hz
+    notes = [*found.emission.warnings, *cell.warnings(frequency)]
+    if eut.radius_m and (large := wavenumber(frequency) * eut.radius_m > 1).any():
+        notes.append(
+            f"The EUT is electrically large (ka > 1) at {where(frequency, large)}, where six "
+            "dipoles may not describe it."
+        )
+    if eut.size and (height := cell.height_under_septum_m) and max(eut.size) > height / 3:
+        notes.append(
+            f"The EUT ({max(eut.size):g} m) fills over a third of the {height:g} m under the "
+            "septum, so it changes the cell's field."
+        )
+    if found.drift_db is not None and abs(found.drift_db) > _DRIFT_WARNING_DB:
+        notes.append(f"Position 1 drifted by {found.drift_db:+.1f} dB during the run.")
+    return notes

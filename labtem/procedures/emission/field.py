@@ -1,0 +1,159 @@
+"""Finds the field at the site from readings at the port, for live runs and saved files alike."""
+
+from functools import cached_property
+
+import numpy as np
+
+from labtem.analysis import limits
+from labtem.analysis.emission import Emission, analyse_emission
+from labtem.analysis.readings import Readings, Stage
+from labtem.analysis.schemes import HYBRID
+from labtem.analysis.uncertainty import Contribution, scheme_errors_db
+from labtem.config.bench import Bench
+from labtem.config.cell import Cell
+from labtem.errors import InputError
+from labtem.procedures.emission.sequence import EmissionSequence
+from labtem.units import Array, to_db
+
+# By limit.field and site.ground_plane: the result's key for that field, and how it is got.
+_FIELDS = {
+    ("standard", True): (
+        "standard_oats_field_dbuv_m",
+        "the standard's formula, over a ground plane",
+    ),
+    ("standard", False): (
+        "standard_free_space_field_dbuv_m",
+        "the standard's formula, in free space",
+    ),
+    ("moments", True): ("oats_field_dbuv_m", "the dipole moments, over a ground plane"),
+    ("moments", False): ("peak_field_dbuv_m", "the dipole pattern, in free space"),
+}
+_DIPOLE_MODEL_DB = 0.1  # against NEC-2 on the wire cases
+
+
+def check_field_choice(sequence: EmissionSequence, moments: bool, pattern: bool) -> None:
+    possible = moments or (pattern and not sequence.site.ground_plane)
+    if sequence.judged_field == "moments" and not possible:
+        raise InputError(
+            "a verdict from the moments needs tem-6 or gtem-12 with phase (in free space, gtem-24 "
+            'will do); or judge by the "standard" field'
+        )
+
+
+class SiteField:
+    """`stages` has "scan", and may have "ambient", "final" and "repeat".
+
+    `scan_dbuv_m` is the field that a verdict goes by, and `key` its name in the result.
+    """
+
+    def __init__(self, stages: dict[str, Stage], sequence: EmissionSequence, bench: Bench) -> None:
+        if "scan" not in stages:
+            raise InputError("no frequency has been read in every position")
+        self.stages, self.sequence, self.bench = stages, sequence, bench
+        self.scheme, self.site, self.scan = sequence.the_scheme, sequence.the_site, stages["scan"]
+        self.frequency_hz = self.scan.readings.frequency_hz
+        self.key, self.basis = _FIELDS[sequence.judged_field, sequence.site.ground_plane]
+        self.emission = self._analyse(_as_if_matched(self.scan.readings, bench.cell))
+        check_field_choice(
+            sequence,
+            moments=self.emission.phase_deg is not None,
+            pattern=self.emission.peak_field_dbuv_m is not None,
+        )
+        self.scan_dbuv_m: Array = getattr(self.emission, self.key)
+
+    def of(self, readings: Readings) -> Array:
+        """The same kind of field in dBµV/m, from other readings in the same positions."""
+        field: Array = getattr(self._analyse(_as_if_matched(readings, self.bench.cell)), self.key)
+        return field
+
+    def _analyse(self, readings: Readings) -> Emission:
+        cell = self.bench.cell
+        return analyse_emission(
+            readings,
+            self.scheme,
+            cell.e0_vector,
+            site=self.site,
+            e0_scale=cell.e0_scale(readings.frequency_hz),
+            eut_radius_m=self.sequence.eut.radius_m if self.sequence.site.large_eut else None,
+        )
+
+    def _on_scan_grid(self, name: str) -> Stage | None:
+        stage = self.stages.get(name)
+        if stage and not np.array_equal(stage.readings.frequency_hz, self.frequency_hz):
+            raise InputError(f"the {name} readings must have the same frequencies as the scan")
+        return stage
+
+    @cached_property
+    def noise_dbuv_m(self) -> Array | None:
+        """The field that the ambient scan would stand for, if it were read in every position."""
+        if not (ambient := self._on_scan_grid("ambient")):
+            return None
+        # Attenuation added after an overload raised the floor of those readings.
+        raised_db = np.maximum(np.subtract(self.scan.attenuation_db, ambient.attenuation_db), 0)
+        everywhere_dbm = np.repeat(ambient.readings.level_dbm, len(self.scheme), axis=1)
+        level_dbm = everywhere_dbm + np.reshape(raised_db, (-1, 1, 1))
+        noise = self._analyse(
+            Readings(self.frequency_hz, level_dbm, None, ambient.readings.channels)
+        )
+        standard_key, _ = _FIELDS["standard", self.sequence.site.ground_plane]
+        field: Array = getattr(noise, standard_key)
+        return field
+
+    @cached_property
+    def drift_db(self) -> float | None:
+        """The largest change of position 1 from start to end, at its strong peaks."""
+        if not (repeat := self._on_scan_grid("repeat")):
+            return None
+        before_dbm, after_dbm = _first_position_dbm(self.scan), _first_position_dbm(repeat)
+        higher_dbm = np.maximum(before_dbm, after_dbm)
+        ambient = self.stages.get("ambient")
+        least_dbm = _first_position_dbm(ambient) + 15 if ambient else higher_dbm.max() - 20
+        strong_dbm = np.where(higher_dbm > least_dbm, higher_dbm, np.nan)
+        peaks = limits.highest_peaks(self.frequency_hz, strong_dbm, 3 * self.scan.rbw_hz, 20)
+        change_db = (after_dbm - before_dbm)[peaks]
+        return float(change_db[abs(change_db).argmax()]) if len(peaks) else None
+
+    @cached_property
+    def budget(self) -> list[Contribution]:
+        """The bench's budget and the scheme's own error."""
+        return [*(line.contribution() for line in self.bench.uncertainty), self._own_error()]
+
+    def _own_error(self) -> Contribution:
+        if self.sequence.judged_field == "moments":
+            return Contribution("Dipole model", _DIPOLE_MODEL_DB, "normal")
+        errors_db = scheme_errors_db(
+            self.scheme,
+            self.bench.cell.e0_vector,
+            self.frequency_hz,
+            self.site,
+            self.sequence.site.ground_plane,
+        )
+        low, high = np.percentile(errors_db, [2.5, 97.5])
+        name = (
+            f"The scheme with the standard's formula (95 % of errors: {low:+.1f} to {high:+.1f} dB)"
+        )
+        rms_db = float(np.sqrt(np.mean(errors_db**2)))  # so that the bias counts too
+        return Contribution(name, 2 * rms_db, "normal")
+
+
+def _first_position_dbm(stage: Stage) -> Array:
+    return stage.readings.level_dbm[:, 0].max(axis=1)
+
+
+def _as_if_matched(readings: Readings, cell: Cell) -> Readings:
+    """The readings that the cell would give if its transitions were matched."""
+    frequency = readings.frequency_hz
+    if not (transitions := cell.transitions_at(frequency)):
+        return readings
+    if len(readings.channels) == 2 and readings.phase_known.all():
+        total, difference = np.moveaxis(readings.hybrid_waves(), 2, 0)
+        a, b = transitions.correct((total + difference) / 2, (total - difference) / 2)
+        return Readings.from_waves(frequency, np.stack([a + b, a - b], axis=2), HYBRID)
+    if readings.channels != HYBRID or not transitions.alike.all():
+        raise InputError(
+            "correcting the transitions needs both ports, and for unlike ones their phases too"
+        )
+    # Like transitions scale the sum by (1 − Γ)/T and the difference by (1 + Γ)/T.
+    reflection, transmission = transitions.reflection_a, transitions.transmission_a
+    factor = np.column_stack([1 - reflection, 1 + reflection]) / transmission[:, None]
+    return Readings(frequency, readings.level_dbm + to_db(factor)[:, None], None, HYBRID)

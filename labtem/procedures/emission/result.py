@@ -1,0 +1,82 @@
+"""What an emission test gives."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.finals import BestReadings
+from labtem.procedures.result import GROUP, REPORT_ONLY, WHEN_FOUND, Columns, Result
+from labtem.units import Array
+
+_COMPONENTS = {
+    "electric_moment": ("x", "y", "z"),
+    "magnetic_moment": ("x", "y", "z"),
+    "phase_deg": ("ex", "ey", "ez", "mx", "my", "mz"),
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison:
+    """The field against a limit. Arrays have one value a frequency."""
+
+    field_dbuv_m: Array
+    """With final readings in place of their peaks."""
+    limit_dbuv_m: Array
+    """NaN where the limit has no value."""
+    margin_db: Array
+    """The limit less the field, so it is negative over the limit."""
+    noise_field_dbuv_m: Array | None
+    """From the ambient scan, if there is one."""
+    limit: str
+    """The limit's title."""
+    verdict_field: str
+    """Which of the result's fields was judged."""
+    distance_m: float
+    expanded_uncertainty_db: float
+    """Of the field, at k = 2."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EmissionResult(Result):
+    """Frequency is the first axis of every array. What the scheme cannot give is None."""
+
+    frequency_hz: Array
+    radiated_power_dbm: Array
+    """The true power."""
+    standard_power_dbm: Array
+    """By the printed formula, which gives half of it."""
+    standard_free_space_field_dbuv_m: Array
+    """By the standard's formula."""
+    standard_oats_field_dbuv_m: Array
+    """The same over a ground plane."""
+    electric_moment: Array | None
+    """RMS magnitudes along x′, y′, z′, in A·m."""
+    magnetic_moment: Array | None
+    """The same in A·m²."""
+    phase_deg: Array | None
+    """Of the electric three, and then the magnetic three."""
+    fit_residual: Array | None
+    """‖model − readings‖/‖readings‖, on waves."""
+    peak_field_dbuv_m: Array | None
+    """The pattern's highest field in free space."""
+    oats_field_dbuv_m: Array | None
+    """The moments' highest field over a ground plane."""
+    misplaced_positions: tuple[int, ...] | None = field(metadata=WHEN_FOUND)
+    offset_m: tuple[float | None, ...] | None = field(metadata=WHEN_FOUND)
+    """How far the source seems to be off the turning centre."""
+    drift_db: float | None = field(metadata=WHEN_FOUND)
+    """Of position 1, from start to end."""
+    comparison: Comparison | None = field(metadata=GROUP)
+    site_field: SiteField = field(metadata=REPORT_ONLY)
+    best: BestReadings = field(metadata=REPORT_ONLY)
+
+    def table(self) -> Columns:
+        columns = {}
+        for name, values in super().table().items():
+            if values.ndim == 1:
+                columns[name] = values
+            else:
+                parts = zip(_COMPONENTS[name], np.transpose(values), strict=True)
+                columns |= {f"{name}_{part}": column for part, column in parts}
+        return columns
