@@ -7,13 +7,25 @@ import numpy as np
 from labtem.actions.ratio import port_waves
 from labtem.actions.spectrum import port_levels
 from labtem.analysis.limits import DETECTORS
-from labtem.analysis.readings import Readings, Stage
+from labtem.analysis.readings import STAGES, Readings, Stage, positions_in
 from labtem.config.bench import Bench
+from labtem.procedures.emission.paths import paths_for
+from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.store.run import Reading, Run
 from labtem.units import Array, to_db
 
 
-def gather(
+def stored_stages(
+    run: Run, sequence: EmissionSequence, bench: Bench, names: tuple[str, ...] = STAGES
+) -> dict[str, Stage]:
+    channels, stages = tuple(paths_for(sequence, bench)), {}
+    for name in names:
+        if stage := _stage(run, name, bench, positions_in(name, sequence.the_scheme), channels):
+            stages[name] = stage
+    return stages
+
+
+def _stage(
     run: Run, stage: str, bench: Bench, positions: int, channels: tuple[str, ...]
 ) -> Stage | None:
     """The bands that have been read in every position and channel.
