@@ -31,6 +31,11 @@ class Document:
     def read(cls, path: Path) -> "Document":
         return cls(File.read(path, MOST_BYTES), path.parent)
 
+    @classmethod
+    def of_options(cls) -> "Document":
+        """Stands in for a file where a command's options give all the keys."""
+        return cls(File("the options", b""), Path())
+
     def attachment(self, name: str, path: Path | None = None) -> File:
         if name not in self.attachments:
             if path is None and self.folder is None:

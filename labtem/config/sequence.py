@@ -23,6 +23,7 @@ from labtem.config.fields import (
 )
 from labtem.units import Array, hertz
 
+DEFAULT_PROCEDURE = "emission"
 MOST_POINTS = 2_000_000
 MOST_LISTED = 10_000
 MOST_POSITIONS = 200
@@ -144,7 +145,7 @@ class Simulation(Model):
 
 class Sequence(Model):
     version: Literal[1] = 1
-    procedure: str = "emission"
+    procedure: str = DEFAULT_PROCEDURE
     title: Text = ""
     eut: Eut = Eut()
     frequencies: Annotated[tuple[Frequency, ...], Field(max_length=MOST_LISTED)] = ()

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from labtem.config.bench import Bench
+from labtem.config.document import Document
 from labtem.config.sequence import Sequence
+from labtem.errors import InputError
+from labtem.procedures.requests import SavedFiles
+from labtem.procedures.result import Result
 from labtem.report.model import Section
 from labtem.store.run import Run
 
@@ -62,3 +68,27 @@ class Procedure(Generic[S, R]):
     def sections(self, result: R) -> list[Section]:
         """The procedure's own part of the report."""
         raise NotImplementedError
+
+    def export(self, run: Run, folder: Path, mark: str) -> None:
+        """Write any files that `labtem export` should add to the raw readings and the result."""
+
+    @classmethod
+    def with_limit(
+        cls, sequence: Document, limit: str | Path | None, distance_m: float | None
+    ) -> dict[str, Any]:
+        """The sequence's data, with what --limit and --distance gave in place of its own."""
+        raise InputError("a limit and a distance apply only to an emission run")
+
+    @classmethod
+    def analyse_files(cls, saved: SavedFiles) -> FilesAnalysis:
+        raise InputError(f"{saved.sequence.file.name} is no emission sequence")
+
+
+@dataclass(frozen=True)
+class FilesAnalysis:
+    """`simulated` and `complete` are what the files say of themselves."""
+
+    procedure: Procedure[Any, Any]
+    result: Result
+    simulated: bool
+    complete: bool

@@ -12,7 +12,6 @@ from labtem.config.bench import Bench
 from labtem.config.cell import Cell
 from labtem.config.document import Document
 from labtem.errors import InputError
-from labtem.formats.text import File
 
 
 def read_cell(bench: Path | None, geometry_m: dict[str, float], point_m: dict[str, float]) -> Cell:
@@ -23,7 +22,7 @@ def read_cell(bench: Path | None, geometry_m: dict[str, float], point_m: dict[st
         raise InputError(
             f"give --{missing[0].replace('_', '-')}, or a --bench with [cell.geometry]"
         )
-    document = Document.read(bench) if bench else Document(File("the options", b""))
+    document = Document.read(bench) if bench else Document.of_options()
     data: dict[str, Any] = {"kind": "gtem" if "given_at" in geometry_m else "tem"}
     if bench:
         document.parse(Bench)

@@ -7,10 +7,7 @@ import numpy as np
 
 from labtem.config.document import Document
 from labtem.errors import InputError
-from labtem.formats.readings_table import HEADER, readings_rows
 from labtem.formats.writers import json_text, write_bytes, write_csv, write_text
-from labtem.procedures.emission.procedure import Emission
-from labtem.procedures.emission.stages import stored_stages
 from labtem.store.run import KEY_COLUMNS, Run
 from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_results, write_table
@@ -47,10 +44,7 @@ def export_run(folder: Path, out: Path | None) -> Outcome:
         ]
         marks = {"simulated": outcome.simulated, "complete": outcome.complete}
         write_text(target / "raw.json", json_text(marks | {"readings": readings}))
-        if isinstance(job.procedure, Emission) and (
-            stages := stored_stages(run, job.procedure.sequence, job.bench)
-        ):
-            write_csv(target / "readings.csv", HEADER, readings_rows(stages), outcome.mark)
+        job.procedure.export(run, target, outcome.mark)
     if table := outcome.result.table():
         write_table(target / "result.csv", table, outcome.mark)
     write_results(outcome, target)

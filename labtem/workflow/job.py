@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.config.fields import word
-from labtem.config.sequence import Sequence
+from labtem.config.sequence import DEFAULT_PROCEDURE, Sequence
 from labtem.errors import InputError
 from labtem.procedures import NAMES, procedure_class
 from labtem.shipped import SEQUENCES
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def procedure_name(document: Document) -> str:
     try:
-        return word(document.data().get("procedure", "emission"), NAMES)
+        return word(document.data().get("procedure", DEFAULT_PROCEDURE), NAMES)
     except InputError:
         raise
     except ValueError as error:

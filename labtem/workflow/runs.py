@@ -10,7 +10,7 @@ from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.config.overrides import with_e0
 from labtem.errors import InputError
-from labtem.procedures.emission.sequence import with_choices
+from labtem.procedures import procedure_class
 from labtem.procedures.result import Progress
 from labtem.procedures.self_check.facts import (
     BenchHealth,
@@ -38,10 +38,11 @@ def analyse_run(
     """
     with Run(Path(run)) as stored:
         sequence = stored.document("sequence")
-        if (limit or distance_m is not None) and procedure_name(sequence) != "emission":
-            raise InputError("a limit and a distance apply only to an emission run")
+        data = None
+        if limit or distance_m is not None:
+            data = procedure_class(procedure_name(sequence)).with_limit(sequence, limit, distance_m)
         document = Document.read(Path(bench)) if bench else stored.document("bench")
-        job = Job.load(sequence, document, with_choices(sequence, limit, distance_m))
+        job = Job.load(sequence, document, data)
         if e0 is not None:
             job.procedure.bench = document.parse(Bench, with_e0(document.data(), e0))
         outcome = outcome_of(stored, job)

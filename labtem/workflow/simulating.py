@@ -18,7 +18,7 @@ from labtem.workflow.job import Job
 from labtem_sim import TWINS, Motor, Route, Simulator, Wiring, WorldSpec
 from labtem_sim.faults import parse_fault
 
-DEFAULT_BENCH = SEQUENCES / "benches/tem.toml"  # it has a path for every emission scheme
+DEFAULT_BENCH = SEQUENCES / "benches/tem.toml"  # it has a path for every scheme
 DEFAULT_WORLD = SEQUENCES / "worlds/eut.toml"
 _TIMEOUT_S = 1.0  # loopback answers at once, and a simulated fault should not be waited for
 _WRITTEN = "# Written by `labtem sim`. The addresses hold only while it runs.\n"

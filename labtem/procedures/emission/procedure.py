@@ -5,15 +5,20 @@ What needs the instrument libraries is imported where it is used, since saved fi
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from labtem.analysis.schemes import HYBRID
-from labtem.procedures.base import Procedure
-from labtem.procedures.emission import report
+from labtem.config.document import Document
+from labtem.formats.readings_table import HEADER, readings_rows
+from labtem.formats.writers import write_csv
+from labtem.procedures.base import FilesAnalysis, Procedure
+from labtem.procedures.emission import report, saved_files
 from labtem.procedures.emission.analyse import analyse
 from labtem.procedures.emission.paths import paths_for
 from labtem.procedures.emission.result import EmissionResult
-from labtem.procedures.emission.sequence import EmissionSequence
+from labtem.procedures.emission.sequence import EmissionSequence, with_choices
+from labtem.procedures.requests import SavedFiles
 from labtem.report.model import Section
 from labtem.store.run import Run
 
@@ -58,3 +63,27 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
 
     def sections(self, result: EmissionResult) -> list[Section]:
         return report.sections(result)
+
+    def export(self, run: Run, folder: Path, mark: str) -> None:
+        from labtem.procedures.emission.stages import stored_stages
+
+        if stages := stored_stages(run, self.sequence, self.bench):
+            write_csv(folder / "readings.csv", HEADER, readings_rows(stages), mark)
+
+    @classmethod
+    def with_limit(
+        cls, sequence: Document, limit: str | Path | None, distance_m: float | None
+    ) -> dict[str, Any]:
+        return with_choices(sequence, limit, distance_m)
+
+    @classmethod
+    def analyse_files(cls, saved: SavedFiles) -> FilesAnalysis:
+        sequence = saved_files.sequence_for(saved)
+        bench = saved_files.bench_for(saved, sequence.the_scheme)
+        read = saved_files.read_saved(saved, sequence.the_scheme, bench)
+        return FilesAnalysis(
+            cls(sequence, bench),
+            analyse(read.stages, sequence, bench, live=False, notes=read.notes),
+            simulated="SIMULATED" in read.marks,
+            complete="INCOMPLETE" not in read.marks,
+        )

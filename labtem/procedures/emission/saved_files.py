@@ -1,12 +1,10 @@
-"""Analyses a readings table, or traces saved from an analyser."""
+"""Reads a readings table, or traces saved from an analyser."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.schemes import HYBRID, Scheme, get_scheme
@@ -20,89 +18,54 @@ from labtem.formats.readings_table import is_readings_table, marks, read_reading
 from labtem.formats.sheet import Sheet
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
-from labtem.procedures.emission.analyse import analyse
-from labtem.procedures.emission.procedure import Emission
 from labtem.procedures.emission.sequence import EmissionSequence, with_choices
-from labtem.report.record import Origin
-from labtem.store.run import FILE_NAME
-from labtem.workflow.job import procedure_name
-from labtem.workflow.outcome import Outcome
-from labtem.workflow.outputs import write_outputs
+from labtem.procedures.requests import SavedFiles
 
 
-def analyse_files(
-    files: Sequence[str | Path],
-    *,
-    scheme: str | None = None,
-    e0: ArrayLike | None = None,
-    sequence: str | Path | None = None,
-    bench: str | Path | None = None,
-    limit: str | Path | None = None,
-    distance_m: float | None = None,
-    tilt_deg: float | None = None,
-    ambient: Sequence[str | Path] = (),
-    frequency_unit: str | None = None,
-    level_unit: str | None = None,
-    trace: str | None = None,
-    drive_dbm: float | None = None,
-    out: str | Path | None = None,
-) -> Outcome:
-    """One table, or one export a position; for a two-port scheme, its sum and then its difference.
+@dataclass(frozen=True)
+class SavedReadings:
+    """`marks` has SIMULATED or INCOMPLETE where labtem's own export says so."""
 
-    A table's levels are at the cell's port. Exports get the bench's path corrections.
-    """
-    if out and (Path(out) / FILE_NAME).exists():
-        raise InputError(f"{out} holds a run; choose another --out")
-    wanted = _sequence(sequence, scheme, tilt_deg, limit, distance_m)
-    known = _bench(bench, e0, wanted.the_scheme)
-    paths, mark = [Path(file) for file in files], ""
-    if (
-        len(paths) == 1
-        and not is_touchstone(only := File.read(paths[0]))
-        and is_readings_table(sheet := Sheet(only))
-    ):
-        if ambient:
+    stages: dict[str, Stage]
+    notes: list[str]
+    marks: str = ""
+
+
+def read_saved(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings:
+    """One table, whose levels are at the port; or exports, which get the path's corrections."""
+    if table := _readings_table(saved.paths):
+        if saved.ambient:
             raise InputError("--ambient is for exports; a table has a `stage` column for that")
-        stages, mark = read_readings(sheet, wanted.the_scheme), marks(sheet)
-        notes: list[str] = []
-    else:
-        options = Options(frequency_unit, level_unit, trace, drive_dbm)
-        stages, notes = _exports(paths, [*map(Path, ambient)], wanted.the_scheme, options)
-        notes += _refer_to_port(stages, known)
-    result = analyse(stages, wanted, known, live=False, notes=notes)
-    origin = Origin(files=tuple(path.name for path in paths))
-    outcome = Outcome(
-        result, Emission(wanted, known), origin, None, "SIMULATED" in mark, "INCOMPLETE" not in mark
-    )
-    if out:
-        write_outputs(outcome, Path(out))
-    return outcome
+        return SavedReadings(read_readings(table, scheme), [], marks(table))
+    stages, notes = _exports(saved.paths, saved.ambient, scheme, saved.reading)
+    notes += _refer_to_port(stages, bench)
+    return SavedReadings(stages, notes)
 
 
-def _sequence(
-    path: str | Path | None, scheme: str | None, tilt_deg: float | None,
-    limit: str | Path | None, distance_m: float | None,
-) -> EmissionSequence:  # fmt: skip
-    if not (path or scheme):
-        raise InputError("give --scheme, such as iec-3, or a --sequence that names one")
-    document = Document.read(Path(path)) if path else Document(File("the options", b""), Path())
-    if procedure_name(document) != "emission":
-        raise InputError(f"{path} is no emission sequence")
-    data = with_choices(document, limit, distance_m)
-    if scheme:
-        data["scheme"] = get_scheme(scheme).name
-    if tilt_deg is not None:
-        data["tilt"] = f"{tilt_deg:.9e}"
-    return document.parse(EmissionSequence, data)
+def _readings_table(paths: list[Path]) -> Sheet | None:
+    if len(paths) != 1 or is_touchstone(file := File.read(paths[0])):
+        return None
+    sheet = Sheet(file)
+    return sheet if is_readings_table(sheet) else None
 
 
-def _bench(path: str | Path | None, e0: ArrayLike | None, scheme: Scheme) -> Bench:
-    if path is None and e0 is None:
+def sequence_for(saved: SavedFiles) -> EmissionSequence:
+    data = with_choices(saved.sequence, saved.limit, saved.distance_m)
+    if saved.scheme:
+        data["scheme"] = get_scheme(saved.scheme).name
+    if saved.tilt_deg is not None:
+        data["tilt"] = f"{saved.tilt_deg:.9e}"
+    return saved.sequence.parse(EmissionSequence, data)
+
+
+def bench_for(saved: SavedFiles, scheme: Scheme) -> Bench:
+    if saved.bench:
+        document = Document.read(saved.bench)
+        return document.parse(Bench, with_e0(document.data(), saved.e0))
+    if saved.e0 is None:
         raise InputError("give the cell's --e0 in √Ω/m, or a --bench that has it")
-    document = Document.read(Path(path)) if path else Document(File("the options", b""))
-    kind = "tem" if scheme.channels == HYBRID else "gtem"
-    data = document.data() if path else {"name": "not given", "cell": {"kind": kind}}
-    return document.parse(Bench, with_e0(data, e0))
+    data = {"name": "not given", "cell": {"kind": "tem" if scheme.channels == HYBRID else "gtem"}}
+    return Document.of_options().parse(Bench, with_e0(data, saved.e0))
 
 
 def _exports(
