@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # analysing saved files should load no instrument library
     from labtem.runner.steps import Step
 
 S = TypeVar("S", bound=Sequence)
-R = TypeVar("R")
+R = TypeVar("R", bound=Result)
 
 
 class Procedure(Generic[S, R]):

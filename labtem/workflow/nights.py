@@ -58,7 +58,7 @@ def begin_night(run: Run, procedure: SelfCheck) -> None:
             for e in history.entries(procedure.bench.name, run.simulated)
             if e.series == procedure.series
         )
-        reference, ewma_db = reference_from(nights, procedure.criteria)
+        reference, ewma_db = reference_from(nights, procedure.sequence.criteria)
         members = [night.to_data() for night in reference.members]
         stored = StoredReference(
             members=members,

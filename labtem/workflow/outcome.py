@@ -6,7 +6,7 @@ from typing import Any
 
 from labtem.analysis.verdict import Judgement, Verdict
 from labtem.procedures.base import Procedure
-from labtem.procedures.result import Files
+from labtem.procedures.result import Files, Result
 from labtem.report.record import Origin
 
 _INCOMPLETE = Judgement.inconclusive("The run is incomplete; `labtem resume` finishes it.")
@@ -16,7 +16,7 @@ _INCOMPLETE = Judgement.inconclusive("The run is incomplete; `labtem resume` fin
 class Outcome:
     """Public: `data`, `verdict`, `exit_code` and `folder`. The rest serves the report."""
 
-    result: Any
+    result: Result
     procedure: Procedure[Any, Any]
     origin: Origin
     folder: Path | None = None

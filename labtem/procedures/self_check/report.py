@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from labtem.procedures.self_check.analyse import SelfCheckResult
 from labtem.procedures.self_check.history import Entry
-from labtem.procedures.untyped import UntypedResult
+from labtem.procedures.self_check.sequence import SelfCheckSequence
 from labtem.report.model import Page, Plot, Section, Table, moment, number
 from labtem.report.plots import GREY, RED, line_plot
 
@@ -21,8 +22,7 @@ _CHARTS = {
 }
 
 
-def sections(result: UntypedResult) -> list[Section]:
-    data = result.values
+def sections(result: SelfCheckResult, sequence: SelfCheckSequence) -> list[Section]:
     rows = [
         [
             check["name"] + f" ({check['unit']})" * bool(check["unit"]),
@@ -32,20 +32,20 @@ def sections(result: UntypedResult) -> list[Section]:
             ),
             "ok" if check["passed"] else "OUT",
         ]
-        for check in data["checks"]
+        for check in result.checks
     ]
     table = Table(["Check", "Value", "Low", "High", ""], rows, brief=True, numeric_from=1)
 
     def by_position(values: Any) -> dict[str, Any]:
-        return {f"Position {n}": row for n, row in zip(data["positions"], values, strict=True)}
+        return {f"Position {n}": row for n, row in zip(result.positions, values, strict=True)}
 
-    frequency, tolerance = data["frequency_hz"], result.detail.level_db
-    levels = by_position(data["level_dbm"]) | {"Noise floor": data["floor_dbm"]}
+    frequency, tolerance = result.frequency_hz, sequence.tolerances.level
+    levels = by_position(result.level_dbm) | {"Noise floor": result.floor_dbm}
     lines = Section(
         "Lines", [line_plot("At the cell's port.", frequency, None, "Level (dBm)", levels)]
     )
-    if data["deviation_db"] is not None:
-        deviations, limits = by_position(data["deviation_db"]), (-tolerance, tolerance)
+    if result.deviation_db is not None:
+        deviations, limits = by_position(result.deviation_db), (-tolerance, tolerance)
         lines.items.insert(
             0,
             line_plot("From the reference.", frequency, None, "Deviation (dB)", deviations, limits),

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from labtem.analysis.schemes import EXACT_ONE_PORT
+from labtem.analysis.schemes import EXACT_ONE_PORT, get_scheme
+from labtem.config.bench import Bench
 from labtem.config.fields import (
     Frequency,
     Level,
@@ -19,6 +20,8 @@ from labtem.formats.calibrations import (
     Certificate,
     read_certificate,
 )
+from labtem.procedures.self_check.control import Criteria
+from labtem.runner.positioning import Pose, motor_poses
 
 
 class Tolerances(Model):
@@ -36,3 +39,12 @@ class SelfCheckSequence(SpotSequence):
     tolerances: Tolerances = Tolerances()
     chart_nights: Annotated[int, Field(ge=8, le=365)] = 20
     certificate: Annotated[Certificate, table(read_certificate)] | None = None
+
+    @property
+    def criteria(self) -> Criteria:
+        given = self.tolerances
+        return Criteria(given.level, given.floor, given.repeat, given.reflection, self.chart_nights)
+
+    def poses(self, bench: Bench) -> dict[int, Pose]:
+        """The scheme's positions that the motors reach, since nobody is there at night."""
+        return motor_poses(get_scheme(self.scheme).rotations, bench.motors) or {1: Pose()}
