@@ -30,15 +30,15 @@ def history(
     """List the recent self-checks, and write a page of their charts."""
     from labtem.cli.show import print_json, say, show_sections
     from labtem.procedures.self_check.history import DEFAULT_FOLDER, History
-    from labtem.procedures.self_check.report import history_page
+    from labtem.procedures.self_check.history_page import history_page
     from labtem.report.html import write_page
     from labtem.workflow.outputs import page_path
 
     kept = History(folder or history or DEFAULT_FOLDER)
     if rebuild or runs:
-        from labtem.workflow import nights
+        from labtem.procedures.self_check import recording
 
-        count, notes = nights.rebuild(kept, runs or ())
+        count, notes = recording.rebuild(kept, runs or ())
         say("\n".join([*notes, f"Entered {count} runs."]), stderr=True)
     if not (entries := kept.entries()):
         raise InputError(

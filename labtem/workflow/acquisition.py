@@ -5,6 +5,7 @@ from contextlib import ExitStack, suppress
 from labtem import __version__
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
+from labtem.procedures.self_check import recording
 from labtem.procedures.self_check.procedure import SelfCheck
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator, SimulatedOperator
@@ -13,7 +14,7 @@ from labtem.runner.runner import Runner
 from labtem.runner.steps import roles_of
 from labtem.store.facts import Simulation
 from labtem.store.run import Run
-from labtem.workflow import nights, simulating
+from labtem.workflow import simulating
 from labtem.workflow.bench_access import locks_of, safely
 from labtem.workflow.job import Job
 from labtem.workflow.outcome import Outcome
@@ -90,7 +91,7 @@ class Acquisition:
                 self._compare(run, live.identities)
                 run.note("connected", {"identities": live.identities, "software": __version__})
                 if isinstance(procedure, SelfCheck):
-                    nights.begin_night(run, procedure)
+                    recording.begin_night(run, procedure)
                 if resuming and (doubt := procedure.before_resuming(runner, self._steps)):
                     self._doubt(run, doubt)
                 runner.perform(lambda: procedure.measure(runner, self.preflight, self._steps))
@@ -99,7 +100,7 @@ class Acquisition:
             with suppress(LabtemError):
                 run.note("ended", str(error))
                 if isinstance(procedure, SelfCheck):
-                    nights.record_night(run, procedure, None)
+                    recording.record_night(run, procedure, None)
             error.add_note(
                 f"The readings so far are kept; `labtem resume {run.folder}` goes on from them."
             )
@@ -128,7 +129,7 @@ def publish(run: Run, job: Job) -> Outcome:
     outcome = outcome_of(run, job)
     try:
         if isinstance(job.procedure, SelfCheck):
-            nights.record_night(run, job.procedure, outcome)
+            recording.record_night(run, job.procedure, outcome)
         write_outputs(outcome, run.folder)
     except InputError as error:
         raise BenchFault(

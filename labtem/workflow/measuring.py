@@ -11,6 +11,7 @@ from typing import Any
 from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.formats.text import printable
+from labtem.procedures.self_check import recording
 from labtem.procedures.self_check.facts import (
     Baseline,
     NightOptions,
@@ -20,7 +21,6 @@ from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator
 from labtem.store.facts import Conditions, Facts, Simulation
 from labtem.store.run import LOCK_NAME, Run
-from labtem.workflow import nights
 from labtem.workflow.acquisition import Acquisition, publish
 from labtem.workflow.job import Job
 from labtem.workflow.outcome import Outcome
@@ -68,7 +68,7 @@ def run_sequence(
     kept = (
         History(Path(history))
         if history
-        else nights.history_of(job.bench, Path(bench).parent if bench else None)
+        else recording.history_of(job.bench, Path(bench).parent if bench else None)
     )
     facts: list[Facts] = []
     if nightly:
@@ -94,7 +94,7 @@ def run_sequence(
         Run.check_free(folder)
         acquisition = Acquisition(job, simulation, operator, display or Display(), stack)
         if not nightly:
-            facts.append(nights.last_self_check(job.bench, kept, simulated))
+            facts.append(recording.last_self_check(job.bench, kept, simulated))
         stack.enter_context(holding(_lock(folder)))
         conditions = Conditions(
             simulated=simulated,
