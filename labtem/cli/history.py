@@ -36,9 +36,9 @@ def history(
 
     kept = History(folder or history or DEFAULT_FOLDER)
     if rebuild or runs:
-        from labtem.procedures.self_check import recording
+        from labtem.procedures.self_check import rebuilding
 
-        count, notes = recording.rebuild(kept, runs or ())
+        count, notes = rebuilding.rebuild(kept, runs or ())
         say("\n".join([*notes, f"Entered {count} runs."]), stderr=True)
     if not (entries := kept.entries()):
         raise InputError(

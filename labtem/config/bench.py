@@ -146,6 +146,10 @@ class SelfCheckPolicy(Model):
     require_pass: bool = False
     max_age: Annotated[float, quantity(q.TIME), Field(gt=0)] | None = None
 
+    @property
+    def binding(self) -> bool:
+        return self.require_pass or bool(self.max_age)
+
 
 class Simulator(Model):
     """`labtem sim` writes this, so that its operator follows the prompts."""
@@ -217,6 +221,11 @@ class Bench(Model):
     def sensors(self) -> dict[str, Sensor]:
         arms = {arm: getattr(self.transmit, arm, None) for arm in ("forward", "reflected")}
         return {arm: sensor for arm, sensor in arms.items() if sensor}
+
+    @property
+    def binding_preconditions(self) -> tuple[str, ...]:
+        """The procedures without whose word this bench may not measure."""
+        return ("self-check",) if self.self_check.binding else ()
 
     def find_path(self, channel: str, receiver: str) -> SignalPath | None:
         return next((p for p in self.paths if (p.channel, p.receiver) == (channel, receiver)), None)

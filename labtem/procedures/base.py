@@ -10,7 +10,7 @@ from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.config.sequence import Sequence
 from labtem.errors import InputError
-from labtem.procedures.requests import SavedFiles
+from labtem.procedures.requests import RunOptions, RunSetup, SavedFiles
 from labtem.procedures.result import Result
 from labtem.report.model import Section
 from labtem.store.run import Run
@@ -49,6 +49,18 @@ class Procedure(Generic[S, R]):
         """The steps known beforehand. Refuses whatever the bench cannot do."""
         raise NotImplementedError
 
+    def set_up(self, options: RunOptions) -> RunSetup:
+        """Before a new run exists, and before any instrument is touched."""
+        if options.history or options.baseline:
+            raise InputError(
+                "--history and --baseline are for a self-check; a bench file names its history as "
+                "self_check.history"
+            )
+        return RunSetup()
+
+    def before_measuring(self, run: Run) -> None:
+        """In each sitting, once the instruments are connected."""
+
     def before_resuming(self, runner: Runner, steps: list[Step]) -> str | None:
         """A reason why new readings would not match the stored ones, if there is one."""
         return None
@@ -60,6 +72,9 @@ class Procedure(Generic[S, R]):
         from earlier readings alone.
         """
         runner.take(steps)
+
+    def after_run(self, run: Run, result: R | None) -> None:
+        """Once the bench is safe. There is no result if a fault or a stop ended the sitting."""
 
     def analyse(self, run: Run) -> R:
         """The result and its verdict, from nothing but the stored run."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from labtem.config.document import Document
+from labtem.store.facts import Facts
 
 if TYPE_CHECKING:
     from labtem.formats.exports import Options
@@ -26,3 +27,23 @@ class SavedFiles:
     e0: ArrayLike | None
     limit: str | Path | None
     distance_m: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """The flags of `labtem run` that only a procedure with a history can use."""
+
+    history: Path | None
+    baseline: bool
+    by: str | None
+    reason: str | None
+    bench_folder: Path
+
+
+@dataclass(frozen=True)
+class RunSetup:
+    """What a procedure wants of a new run."""
+
+    facts: tuple[Facts, ...] = ()
+    runs_folder: Path = Path("runs")  # where the run goes if --out does not say
+    simulated_night: int = 0  # how many nights a simulated bench has aged

@@ -5,8 +5,6 @@ from contextlib import ExitStack, suppress
 from labtem import __version__
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
-from labtem.procedures.self_check import recording
-from labtem.procedures.self_check.procedure import SelfCheck
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.preflight import Preflight
@@ -90,8 +88,7 @@ class Acquisition:
                 runner.connect(self._roles)
                 self._compare(run, live.identities)
                 run.note("connected", {"identities": live.identities, "software": __version__})
-                if isinstance(procedure, SelfCheck):
-                    recording.begin_night(run, procedure)
+                procedure.before_measuring(run)
                 if resuming and (doubt := procedure.before_resuming(runner, self._steps)):
                     self._doubt(run, doubt)
                 runner.perform(lambda: procedure.measure(runner, self.preflight, self._steps))
@@ -99,8 +96,7 @@ class Acquisition:
         except (LabtemError, Interrupted) as error:
             with suppress(LabtemError):
                 run.note("ended", str(error))
-                if isinstance(procedure, SelfCheck):
-                    recording.record_night(run, procedure, None)
+                procedure.after_run(run, None)
             error.add_note(
                 f"The readings so far are kept; `labtem resume {run.folder}` goes on from them."
             )
@@ -128,8 +124,7 @@ class Acquisition:
 def publish(run: Run, job: Job) -> Outcome:
     outcome = outcome_of(run, job)
     try:
-        if isinstance(job.procedure, SelfCheck):
-            recording.record_night(run, job.procedure, outcome)
+        job.procedure.after_run(run, outcome.result)
         write_outputs(outcome, run.folder)
     except InputError as error:
         raise BenchFault(

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.formats.exports import Options
-from labtem.procedures import procedure_class
+from labtem.procedures import procedure_class, procedure_name
 from labtem.procedures.requests import SavedFiles
 from labtem.report.record import Origin
 from labtem.store.run import FILE_NAME
-from labtem.workflow.job import procedure_name
 from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_outputs
 

@@ -6,23 +6,15 @@ from typing import TYPE_CHECKING, Any, Self
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
-from labtem.config.fields import word
-from labtem.config.sequence import DEFAULT_PROCEDURE, Sequence
+from labtem.config.sequence import Sequence
 from labtem.errors import InputError
-from labtem.procedures import NAMES, procedure_class
+from labtem.procedures import preconditions, procedure_class, procedure_name
+from labtem.procedures.precondition import Precondition
 from labtem.shipped import SEQUENCES
+from labtem.store.facts import Facts
 
 if TYPE_CHECKING:
     from labtem.procedures.base import Procedure
-
-
-def procedure_name(document: Document) -> str:
-    try:
-        return word(document.data().get("procedure", DEFAULT_PROCEDURE), NAMES)
-    except InputError:
-        raise
-    except ValueError as error:
-        raise InputError(f"{document.file.name}: procedure: {error}") from None
 
 
 def beside(document: Document, name: str) -> Path:
@@ -68,3 +60,18 @@ class Job:
     def read_world(self, world: Path | None) -> None:
         name = self.sequence.simulation.world or self.procedure.simulated_world
         self.documents["world"] = Document.read(world or beside(self.documents["sequence"], name))
+
+    def preconditions(self) -> dict[str, Precondition]:
+        """Those of the other procedures, by their names."""
+        return {name: one for name, one in preconditions().items() if name != self.name}
+
+    def admissions(self, bench_folder: Path, simulated: bool) -> list[Facts]:
+        """Ask each precondition whether a new run may start."""
+        installed = self.preconditions()
+        for name in self.bench.binding_preconditions:
+            if name != self.name and name not in installed:
+                raise InputError(
+                    f"bench '{self.bench.name}' may measure only after its {name}, but that "
+                    "procedure is not installed"
+                )
+        return [one.admit(self.bench, bench_folder, simulated) for one in installed.values()]

@@ -1,25 +1,18 @@
 """Runs a sequence on a bench, or finishes a run that was cut short."""
 
-import getpass
 import secrets
 import time
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from labtem.config.document import Document
 from labtem.errors import InputError
-from labtem.formats.text import printable
-from labtem.procedures.self_check import recording
-from labtem.procedures.self_check.facts import (
-    Baseline,
-    NightOptions,
-)
-from labtem.procedures.self_check.history import History
+from labtem.procedures.requests import RunOptions
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator
-from labtem.store.facts import Conditions, Facts, Simulation
+from labtem.store.facts import Conditions, Simulation
 from labtem.store.run import LOCK_NAME, Run
 from labtem.workflow.acquisition import Acquisition, publish
 from labtem.workflow.job import Job
@@ -59,42 +52,26 @@ def run_sequence(
     if (by or reason) and not baseline:
         raise InputError("--by and --reason go only with --baseline")
     job = Job.read(Path(sequence), Path(bench) if bench else None)
-    nightly, simulated = job.name == "self-check", simulate or bool(job.bench.simulator)
-    if (history or baseline) and not nightly:
-        raise InputError(
-            "--history and --baseline are for a self-check; a bench file names its history as "
-            "self_check.history"
-        )
-    kept = (
-        History(Path(history))
-        if history
-        else recording.history_of(job.bench, Path(bench).parent if bench else None)
+    bench_folder = Path(bench).parent if bench else Path()
+    options = RunOptions(
+        history=Path(history) if history else None,
+        baseline=baseline,
+        by=by,
+        reason=reason,
+        bench_folder=bench_folder,
     )
-    facts: list[Facts] = []
-    if nightly:
-        who = Baseline(
-            by=printable(by or _user()), reason=printable(reason or "no reason was given")
-        )
-        facts.append(
-            NightOptions(history=str(kept.folder.resolve()), baseline=who if baseline else None)
-        )
-    simulation = None
+    setup = job.procedure.set_up(options)
+    simulated, simulation = simulate or bool(job.bench.simulator), None
     if simulate:
         job.read_world(Path(world) if world else None)
-        night = len(kept.entries(job.bench.name, True)) if nightly else 0
         simulation = Simulation(
-            faults=parse_faults(faults), time_scale=time_scale or 0.0, night=night
+            faults=parse_faults(faults), time_scale=time_scale or 0.0, night=setup.simulated_night
         )
-    folder = (
-        Path(out)
-        if out
-        else _new_folder(kept.folder / "runs" if nightly else Path("runs"), Path(sequence).stem)
-    )
+    folder = Path(out) if out else _new_folder(setup.runs_folder, Path(sequence).stem)
     with ExitStack() as stack:
         Run.check_free(folder)
         acquisition = Acquisition(job, simulation, operator, display or Display(), stack)
-        if not nightly:
-            facts.append(recording.last_self_check(job.bench, kept, simulated))
+        admissions = job.admissions(bench_folder, simulated)
         stack.enter_context(holding(_lock(folder)))
         conditions = Conditions(
             simulated=simulated,
@@ -102,7 +79,8 @@ def run_sequence(
             simulation=simulation,
             notes=tuple(acquisition.preflight.notes),
         )
-        run = stack.enter_context(Run.create(folder, job.documents, conditions, *facts))
+        facts = (conditions, *setup.facts, *admissions)
+        run = stack.enter_context(Run.create(folder, job.documents, *facts))
         acquisition.measure(run, resuming=False)
         return publish(run, job)
 
@@ -177,9 +155,3 @@ def _lock(folder: Path) -> dict[Path, str]:
 
 def _new_folder(parent: Path, name: str) -> Path:
     return parent / f"{time.strftime('%Y%m%d-%H%M%S')}-{name}-{secrets.token_hex(2)}"
-
-
-def _user() -> str:
-    with suppress(OSError, KeyError):
-        return getpass.getuser()
-    return "an unknown user"

@@ -10,15 +10,11 @@ from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.config.overrides import with_e0
 from labtem.errors import InputError
-from labtem.procedures import procedure_class
+from labtem.procedures import procedure_class, procedure_name
 from labtem.procedures.result import Progress
-from labtem.procedures.self_check.facts import (
-    BenchHealth,
-)
-from labtem.report.model import moment
 from labtem.report.record import Origin
 from labtem.store.run import Run
-from labtem.workflow.job import Job, procedure_name
+from labtem.workflow.job import Job
 from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_outputs
 
@@ -74,17 +70,9 @@ def outcome_of(run: Run, job: Job) -> Outcome:
         warnings.append(
             f"Faults that were met by trying again: {len(retries)}. The first: {retries[0]}."
         )
-    remarks, health = {}, run.recall(BenchHealth)
-    last = health.last_self_check
-    if health.model_fields_set:
-        remarks["Last self-check"] = (
-            f"{last.verdict}, {moment(last.at)}" if last else "none on record"
-        )
-    if last and last.verdict != "pass":
-        warnings.append(
-            f"The bench's last self-check, on {last.at[:10]}, ended as: {last.verdict}."
-        )
-    origin = Origin(record, identities, remarks)
+    remarks = [precondition.remark(run) for precondition in job.preconditions().values()]
+    warnings += [remark.warning for remark in remarks if remark.warning]
+    origin = Origin(record, identities, {remark.heading: remark.text for remark in remarks})
     return Outcome(
         result, job.procedure, origin, run.folder, run.simulated, run.complete, tuple(warnings)
     )

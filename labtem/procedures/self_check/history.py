@@ -9,6 +9,7 @@ from typing import Any
 from filelock import FileLock
 from pydantic_core import from_json
 
+from labtem.config.bench import Bench
 from labtem.errors import InputError, NewerFormat
 from labtem.formats.writers import json_text
 from labtem.store.database import connect, creating, now, reporting
@@ -46,6 +47,10 @@ class History:
         self.folder = folder
         self._path = folder / FILE_NAME
 
+    @classmethod
+    def of_bench(cls, bench: Bench, bench_folder: Path) -> "History":
+        return cls(bench_folder / (bench.self_check.history or DEFAULT_FOLDER))
+
     def _query(self, query: str, rows: Iterable[tuple[object, ...]]) -> list[Any]:
         try:
             opened = connect(self._path, _APPLICATION, FORMAT_VERSION, "labtem history")
@@ -58,6 +63,12 @@ class History:
 
     def latest(self, bench: str, simulated: bool) -> Entry | None:
         return next(iter(self.entries(bench, simulated, last=1)), None)
+
+    def count(self, bench: str, simulated: bool) -> int:
+        if not self._path.exists():
+            return 0
+        query = "SELECT count(*) FROM nights WHERE bench = ? AND simulated = ?"
+        return int(self._query(query, [(bench, simulated)])[0][0])
 
     def entries(
         self, bench: str | None = None, simulated: bool | None = None, last: int = -1

@@ -1,10 +1,15 @@
 """The nightly self-check, as the workflow sees it."""
 
-import hashlib
+import getpass
+from contextlib import suppress
 
+from labtem.formats.text import printable
 from labtem.procedures.base import Procedure
-from labtem.procedures.self_check import measure, report
+from labtem.procedures.requests import RunOptions, RunSetup
+from labtem.procedures.self_check import measure, recording, report
 from labtem.procedures.self_check.analyse import SelfCheckResult, analyse
+from labtem.procedures.self_check.facts import Baseline, NightOptions
+from labtem.procedures.self_check.history import History
 from labtem.procedures.self_check.sequence import SelfCheckSequence
 from labtem.report.model import Section
 from labtem.runner.preflight import Preflight
@@ -18,20 +23,39 @@ class SelfCheck(Procedure[SelfCheckSequence, SelfCheckResult]):
     simulated_bench = "benches/gtem-motorised.toml"
     simulated_world = "worlds/reference-radiator.toml"
 
-    @property
-    def series(self) -> str:
-        """Names all that must be the same for two nights to compare."""
-        sequence, receiver = self.sequence, self.sequence.receiver
-        radiator = (sequence.eut.name, sequence.eut.serial, sequence.listed_hz.tolist())
-        method = (sequence.scheme, list(sequence.poses(self.bench)), sequence.drive)
-        settings = (receiver.rbw, receiver.detector, receiver.attenuation, receiver.sweeps)
-        return hashlib.sha256(repr(radiator + method + settings).encode()).hexdigest()[:12]
+    def set_up(self, options: RunOptions) -> RunSetup:
+        history = History.of_bench(self.bench, options.bench_folder)
+        if options.history:
+            history = History(options.history)
+        baseline = None
+        if options.baseline:
+            reason = options.reason or "no reason was given"
+            baseline = Baseline(by=printable(options.by or _user()), reason=printable(reason))
+        return RunSetup(
+            facts=(NightOptions(history=str(history.folder.resolve()), baseline=baseline),),
+            runs_folder=history.folder / "runs",
+            simulated_night=history.count(self.bench.name, simulated=True),
+        )
 
     def plan(self, preflight: Preflight) -> list[Step]:
         return measure.plan(self.sequence, self.bench, preflight)
+
+    def before_measuring(self, run: Run) -> None:
+        recording.fix_reference(run, self.sequence, self.bench)
+        self.after_run(run, None)  # lists the night as unfinished, in case it never ends
+
+    def after_run(self, run: Run, result: SelfCheckResult | None) -> None:
+        entry = recording.entry_of(run, self.sequence, self.bench, result)
+        recording.history_of(run).record([entry])
 
     def analyse(self, run: Run) -> SelfCheckResult:
         return analyse(run, self.sequence, self.bench)
 
     def sections(self, result: SelfCheckResult) -> list[Section]:
         return report.sections(result, self.sequence)
+
+
+def _user() -> str:
+    with suppress(OSError, KeyError):
+        return getpass.getuser()
+    return "an unknown user"

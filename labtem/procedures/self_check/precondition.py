@@ -1,0 +1,46 @@
+"""Other procedures' runs note the last self-check, and are barred by it if the bench says so."""
+
+import datetime
+from pathlib import Path
+
+from labtem.config.bench import Bench, SelfCheckPolicy
+from labtem.errors import BenchFault
+from labtem.procedures.precondition import Precondition, Remark
+from labtem.procedures.self_check.facts import BenchHealth, LastNight
+from labtem.procedures.self_check.history import Entry, History
+from labtem.report.model import moment
+from labtem.store.run import Run
+
+_HEADING = "Last self-check"
+
+
+class LastSelfCheck(Precondition):
+    def admit(self, bench: Bench, bench_folder: Path, simulated: bool) -> BenchHealth:
+        history = History.of_bench(bench, bench_folder)
+        last = history.latest(bench.name, simulated)
+        if cause := _objection(bench.self_check, last, history):
+            raise BenchFault(
+                f"bench '{bench.name}' may not measure: {cause}. Run the self-check, or change "
+                "[self_check] in the bench file"
+            )
+        night = LastNight(at=last.at, verdict=last.verdict) if last else None
+        return BenchHealth(last_self_check=night)
+
+    def remark(self, run: Run) -> Remark:
+        if not (last := run.recall(BenchHealth).last_self_check):
+            return Remark(_HEADING, "none on record")
+        warning = None
+        if last.verdict != "pass":
+            warning = f"The bench's last self-check, on {last.at[:10]}, ended as: {last.verdict}."
+        return Remark(_HEADING, f"{last.verdict}, {moment(last.at)}", warning)
+
+
+def _objection(policy: SelfCheckPolicy, last: Entry | None, history: History) -> str | None:
+    if not last:
+        return f"{history.folder} has no self-check of it" if policy.binding else None
+    if policy.require_pass and last.verdict != "pass":
+        return f"its last self-check, on {last.at[:10]}, ended as: {last.verdict}"
+    age = datetime.datetime.now(datetime.UTC) - datetime.datetime.fromisoformat(last.at)
+    if policy.max_age and age.total_seconds() > policy.max_age:
+        return f"its last self-check, on {last.at[:10]}, is too old"
+    return None
