@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from labtem import analysis, cell, workflow
 from labtem.config import bench, paths, sequence
 from labtem.config import cell as cell_keys
-from labtem.procedures import NAMES, procedure_class
+from labtem.procedures.registry import procedure_class, procedure_names
 from labtem.runner.preflight import driver_class
 from labtem_drivers import DRIVERS
 from labtem_sim import Simulator, Wiring, WorldSpec
@@ -66,7 +66,7 @@ def test_links_lead_somewhere():
 
 
 def test_every_key_driver_fault_and_public_name_is_documented():
-    own = [import_module(procedure_class(name).model.__module__) for name in NAMES]
+    own = [import_module(procedure_class(name).model.__module__) for name in procedure_names()]
     modules = (bench, cell_keys, paths, sequence, *own)
     models = [
         m

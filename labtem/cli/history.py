@@ -28,6 +28,11 @@ def history(
     as_json: Json = False,
 ) -> int:
     """List the recent self-checks, and write a page of their charts."""
+    from labtem.procedures.registry import preconditions
+
+    if "self-check" not in preconditions():
+        raise InputError("the procedure 'self-check' is not installed")
+
     from labtem.cli.show import print_json, say, show_sections
     from labtem.procedures.self_check.history import DEFAULT_FOLDER, History
     from labtem.procedures.self_check.history_page import history_page

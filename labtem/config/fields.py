@@ -28,9 +28,13 @@ def quantity(kind: q.Kind) -> BeforeValidator:
     return BeforeValidator(lambda value: q.parse_quantity(value, kind))
 
 
+def plain_word(value: object) -> str:
+    return re.sub(r"[\s_]+", "-", str(value).strip().lower())
+
+
 def word(value: object, choices: tuple[str, ...]) -> str:
     """One of some words, in any case and with any spacing."""
-    found = re.sub(r"[\s_]+", "-", str(value).strip().lower())
+    found = plain_word(value)
     if found not in choices:
         raise ValueError(f"'{value}' is not known; {suggestion(found, choices)}")
     return found

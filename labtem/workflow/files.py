@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.formats.exports import Options
-from labtem.procedures import procedure_class, procedure_name
+from labtem.procedures.registry import procedure_class, procedure_name
 from labtem.procedures.requests import SavedFiles
 from labtem.report.record import Origin
 from labtem.store.run import FILE_NAME

@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.config.sequence import Sequence
 from labtem.errors import InputError
-from labtem.procedures import preconditions, procedure_class, procedure_name
+from labtem.procedures.base import Procedure
 from labtem.procedures.precondition import Precondition
+from labtem.procedures.registry import preconditions, procedure_class, procedure_name
 from labtem.shipped import SEQUENCES
 from labtem.store.facts import Facts
-
-if TYPE_CHECKING:
-    from labtem.procedures.base import Procedure
 
 
 def beside(document: Document, name: str) -> Path:
@@ -28,7 +26,7 @@ class Job:
     """`documents` has "sequence" and "bench", and for a simulation "world"."""
 
     name: str
-    procedure: "Procedure[Any, Any]"
+    procedure: Procedure[Any, Any]
     documents: dict[str, Document]
 
     @property

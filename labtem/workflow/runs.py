@@ -10,7 +10,7 @@ from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.config.overrides import with_e0
 from labtem.errors import InputError
-from labtem.procedures import procedure_class, procedure_name
+from labtem.procedures.registry import procedure_class, procedure_name
 from labtem.procedures.result import Progress
 from labtem.report.record import Origin
 from labtem.store.run import Run

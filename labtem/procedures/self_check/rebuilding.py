@@ -5,7 +5,7 @@ from pathlib import Path
 
 from labtem.config.bench import Bench
 from labtem.errors import InputError
-from labtem.procedures import procedure_name
+from labtem.procedures.registry import procedure_name
 from labtem.procedures.self_check.analyse import analyse
 from labtem.procedures.self_check.history import Entry, History
 from labtem.procedures.self_check.recording import entry_of
