@@ -10,7 +10,7 @@ from hypothesis import settings
 
 from labtem.cli import main
 from labtem.workflow import outputs
-from support import ROOT, edited, strict_json
+from support import ROOT, edited, served_bench, strict_json, witness
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -53,3 +53,42 @@ def labtem(capsys):
 @pytest.fixture
 def edit(tmp_path):
     return partial(edited, folder=tmp_path)
+
+
+@pytest.fixture
+def run_in_field(labtem):
+    """Runs a sequence that makes a field, and holds that the bench was kept safe."""
+
+    def call(sequence, *flags, out="run"):
+        ended = labtem("run", sequence, "--simulate", "--out", out, "--json", *flags)
+        if ended.code != 2:
+            state = witness(out)["state"]
+            assert not any(
+                state[key]
+                for key in (
+                    "rf_on",
+                    "ratings_exceeded",
+                    "retuned_with_level_up",
+                    "cell_opened_with_rf_on",
+                )
+            )
+        return ended
+
+    return call
+
+
+@pytest.fixture
+def served(edit):
+    """A simulator that outlives the runs, as a real bench does, and a bench file for it."""
+    started = []
+
+    def call(name="gtem-coupled", faults=None, time_scale=0, by_hand=False, **changes):
+        simulator, bench = served_bench(
+            edit(f"benches/{name}.toml", **changes), faults, time_scale, by_hand
+        )
+        started.append(simulator)
+        return simulator, bench
+
+    yield call
+    for simulator in started:
+        simulator.close()

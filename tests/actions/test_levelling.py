@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+
+from labtem.store.run import Run
+from labtem.workflow import simulating
+from support import SEQUENCES
+
+CALIBRATION = SEQUENCES / "probe-calibration.toml"
+FEW = {"bands": None, "frequencies": ["80 MHz", "91 MHz"]}
+
+
+@pytest.mark.parametrize("by_voltage", [False, True])
+def test_the_true_field_comes_to_its_target_from_below(
+    run_in_field, edit, monkeypatch, tmp_path, by_voltage
+):
+    started, start = [], simulating.start
+    monkeypatch.setattr(
+        simulating, "start", lambda *a, **k: started.append(start(*a, **k)) or started[0]
+    )
+    changes = {
+        "transmit__voltage_up_to": "1 GHz",
+        "instruments__voltmeter__driver": "scpi-multimeter",
+        "cell__impedance": 50,
+    }
+    bench = edit(
+        "benches/tem-transmit.toml",
+        instruments__probe=None,
+        axes=None,
+        **changes if by_voltage else {},
+    )
+    assert (
+        run_in_field(
+            edit("probe-calibration.toml", linearity_fields=None), "--simulate-bench", bench
+        ).code
+        == 0
+    )
+    highest = np.array([*started[0].transmitter.highest_v_m.values()])
+    assert len(highest) == 5 and abs(20 * np.log10(highest / 20)).max() < 0.1
+    with Run(tmp_path / "run") as stored:
+        assert max(len(r.arrays["generator_dbm"]) for r in stored.readings()) <= 4
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("dead-sensor", "dead sensor"),
+        ("amplifier-compression", "amplifier compression"),
+        ("reflection=0.5", "high reflection"),
+    ],
+)
+def test_a_fault_ends_the_levelling_safely_with_its_cause(run_in_field, fault, cause):
+    ended = run_in_field(CALIBRATION, "--fault", fault)
+    assert ended.code == 3 and cause in ended.err
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "cause"),
+    [
+        (
+            "probe-calibration",
+            {"frequencies": ["10 MHz", "200 MHz"]},
+            "above the cell's first cutoff",
+        ),
+        ("probe-calibration", {"field": "160 V/m"}, "is over transmit.ratings"),
+        ("immunity", {"field": "100 V/m"}, "crest of the modulation"),
+    ],
+)
+def test_what_the_bench_cannot_bear_is_refused_before_the_run(
+    run_in_field, edit, tmp_path, name, changes, cause
+):
+    ended = run_in_field(edit(f"{name}.toml", **changes))
+    assert ended.code == 2 and cause in ended.err and not (tmp_path / "run").exists()
+
+
+def test_am_without_headroom_stops_the_sweep(run_in_field, edit):
+    ended = run_in_field(edit("immunity.toml", **FEW), "--fault", "amplifier-compression=23.5")
+    assert ended.code == 3 and "compression at the crests" in ended.err
+
+
+@pytest.mark.parametrize("name", ["immunity", "field-verification"])
+def test_the_shipped_sweeps_pass_in_one_per_cent_steps(run_in_field, name):
+    ended = run_in_field(SEQUENCES / f"{name}.toml")
+    assert ended.code == 0 and np.diff(np.log(np.unique(ended.json["frequency_hz"]))).max() < 0.01

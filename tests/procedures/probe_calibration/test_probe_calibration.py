@@ -1,0 +1,21 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from support import SEQUENCES
+
+CALIBRATION = SEQUENCES / "probe-calibration.toml"
+
+
+@pytest.mark.reports
+def test_a_probe_with_a_known_error_is_calibrated(run_in_field, tmp_path):
+    ended = run_in_field(CALIBRATION)
+    found = ended.json
+    assert ended.code == 0
+    slope = 0.4 * np.log10(np.divide(found["frequency_hz"], 1e7))
+    for axis, error in zip("xyz", (0.8, -0.5, 1.2), strict=True):
+        assert found[f"factor_{axis}_db"] == approx(-error - slope, abs=0.1)
+    assert np.ptp(found["isotropy_db"]) == approx(1.7, abs=0.1)
+    assert np.abs(found["corrected_isotropy_db"] + found["linearity_db"]).max() < 0.1
+    assert (found["worst_case_percent"], round(found["worst_case_db"], 1)) == (approx(10), 0.8)
+    assert "±10.0 %, 0.8 dB" in (tmp_path / "run/report.html").read_text("utf-8")
