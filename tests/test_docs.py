@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from labtem import analysis, cell, workflow
+from labtem import analysis, cell, plugin, workflow
 from labtem.config import bench, paths, sequence
 from labtem.config import cell as cell_keys
 from labtem.procedures.registry import procedure_class, procedure_names
@@ -30,6 +30,7 @@ def test_examples(labtem, page):
     labtem("init", ".")
     for kind, text in BLOCK.findall(PAGES[page]):
         if named := re.match(r"# (\S+\.\w+)\n", text):
+            Path(named[1]).parent.mkdir(exist_ok=True)
             Path(named[1]).write_text(text, "utf-8")
         elif kind == "python":
             Path("example.py").write_text(text, "utf-8")
@@ -75,6 +76,13 @@ def test_every_key_driver_fault_and_public_name_is_documented():
         if isinstance(m, type) and issubclass(m, BaseModel) and m is not BaseModel
     ]
     names = {key for model in models for key in model.model_fields}
-    names |= {*DRIVERS, *KINDS, *analysis.__all__, *cell.__all__, *workflow.__all__}
+    names |= {
+        *DRIVERS,
+        *KINDS,
+        *analysis.__all__,
+        *cell.__all__,
+        *workflow.__all__,
+        *plugin.__all__,
+    }
     quoted = " ".join(re.findall(r"```.*?```|`[^`]+`", " ".join(PAGES.values()), re.S))
     assert not names - set(re.findall(r"[\w-]+", quoted))
