@@ -4,7 +4,7 @@ This interface is provisional: unlike the rest of the public one, a later releas
 """
 
 from labtem.actions.spectrum import Spectrum, port_levels, spot_sweep
-from labtem.analysis.verdict import Judgement
+from labtem.analysis.verdict import Check, Judgement
 from labtem.config.fields import Duration, Frequency, Level, Tolerance
 from labtem.config.sequence import Receiver, Sequence, SpotSequence
 from labtem.procedures.base import Procedure
@@ -19,6 +19,7 @@ from labtem.store.run import Key, Measurement, Run
 
 __all__ = [
     "Action",
+    "Check",
     "Duration",
     "Frequency",
     "Judgement",

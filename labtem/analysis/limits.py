@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.analysis.verdict import Verdict
+from labtem.analysis.verdict import Check, Judgement
 from labtem.units import Array, hertz, where
 
 # No detector reads higher than one later in this list.
@@ -60,15 +60,6 @@ class Limit:
         return level + 20 * np.log10(listed / distance_m), detector
 
 
-@dataclass(frozen=True, eq=False)
-class Judgement:
-    """`margin_db` is the limit less the field, so it is negative over the limit."""
-
-    verdict: Verdict
-    margin_db: Array
-    reasons: tuple[str, ...]
-
-
 def judge(
     frequency_hz: Array,
     field_dbuv_m: Array,
@@ -86,7 +77,7 @@ def judge(
     margin = limit_dbuv_m - field_dbuv_m
     limited = ~np.isnan(limit_dbuv_m)
     if not limited.any():
-        return Judgement(Verdict.INCONCLUSIVE, margin, ("No frequency lies within the limit.",))
+        return Judgement([Check.not_made("limit", "No frequency lies within the limit.")])
     over = margin < 0
     doubts = {"The field is not determined": np.isnan(field_dbuv_m), **(unreliable or {})}
     if noise_dbuv_m is not None:
@@ -99,21 +90,21 @@ def judge(
         doubts["The peak is over the limit with no final reading"] = (
             over & upper_bound & unexplained
         )
-    reasons = [
-        f"{reason} at {where(frequency_hz, mask & limited)}."
+    checks = [
+        Check.not_made("soundness", f"{reason} at {where(frequency_hz, mask & limited)}.")
         for reason, mask in doubts.items()
         if (mask & limited).any()
     ]
-    failed = over & ~np.logical_or.reduce(list(doubts.values()))
-    if failed.any():
-        worst = np.flatnonzero(failed)[margin[failed].argmin()]
-        reason = f"{-margin[worst]:.1f} dB over the limit at {hertz(frequency_hz[worst])}."
-        return Judgement(Verdict.FAIL, margin, (reason, *reasons))
-    if reasons:
-        return Judgement(Verdict.INCONCLUSIVE, margin, tuple(reasons))
-    worst = np.nanargmin(margin)
-    reason = f"The smallest margin is {margin[worst]:.1f} dB, at {hertz(frequency_hz[worst])}."
-    return Judgement(Verdict.PASS, margin, (reason,))
+    sound = limited & ~np.logical_or.reduce(list(doubts.values()))
+    if not sound.any():
+        return Judgement(checks)
+    worst = np.flatnonzero(sound)[margin[sound].argmin()]
+    at = hertz(frequency_hz[worst])
+    if over[worst]:
+        failure = Check.failed("limit", f"{-margin[worst]:.1f} dB over the limit at {at}.")
+        return Judgement([failure, *checks])
+    claim = f"The smallest margin is {margin[worst]:.1f} dB, at {at}."
+    return Judgement([Check.passed("limit", claim), *checks], claim)
 
 
 def highest_peaks(frequency_hz: Array, height: Array, apart_hz: Array, most: int) -> Array:

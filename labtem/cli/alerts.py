@@ -5,6 +5,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
+from labtem.analysis.verdict import CheckOutcome
 from labtem.cli.show import say
 from labtem.errors import InputError
 from labtem.formats.text import printable
@@ -13,6 +14,11 @@ from labtem.workflow.outcome import Outcome
 
 _COMMAND_TIMEOUT_S = 120
 _KINDS = {0: None, 1: "failure"}
+_CHECK_KINDS = {
+    CheckOutcome.PASSED: None,
+    CheckOutcome.FAILED: "failure",
+    CheckOutcome.NOT_MADE: "error",
+}
 Case = tuple[str, str | None, str]
 
 
@@ -26,12 +32,8 @@ class Alerts:
 
     def of_outcome(self, outcome: Outcome) -> None:
         cases: list[Case] = [
-            (
-                check["name"],
-                None if check["passed"] else "failure",
-                f"{check['value']:.3f} {check['unit']}".strip(),
-            )
-            for check in outcome.data.get("checks", ())
+            (check.name, _CHECK_KINDS[check.outcome], check.detail)
+            for check in outcome.judgement.checks
         ]
         self._tell(
             outcome.exit_code,

@@ -9,7 +9,7 @@ from labtem.procedures.base import Procedure
 from labtem.procedures.result import Files, Result
 from labtem.report.record import Origin
 
-_INCOMPLETE = Judgement.inconclusive("The run is incomplete; `labtem resume` finishes it.")
+_INCOMPLETE = "The run is incomplete; `labtem resume` finishes it."
 
 
 @dataclass
@@ -25,16 +25,17 @@ class Outcome:
     run_warnings: tuple[str, ...] = ()  # of the run as a whole, whatever its procedure
 
     @property
-    def _judgement(self) -> Judgement | None:
-        return self.result.judgement if self.complete else _INCOMPLETE
+    def judgement(self) -> Judgement:
+        judgement = self.result.judgement or Judgement()
+        return judgement if self.complete else judgement.unfinished(_INCOMPLETE)
 
     @property
     def verdict(self) -> Verdict | None:
-        return self._judgement.verdict if self._judgement else None
+        return self.judgement.verdict
 
     @property
     def reasons(self) -> list[str]:
-        return list(self._judgement.reasons) if self._judgement else []
+        return self.judgement.reasons
 
     @property
     def warnings(self) -> list[str]:
@@ -59,6 +60,8 @@ class Outcome:
         data = self.result.data() | {"warnings": self.warnings}
         if self.verdict:
             data |= {"verdict": self.verdict.value, "reasons": self.reasons}
+        if checks := self.judgement.checks:
+            data["checks"] = [check.data() for check in checks]
         if self.origin.record or self.mark:
             data |= {"simulated": self.simulated, "complete": self.complete}
         return data

@@ -1,5 +1,6 @@
 """The report of an outcome: its procedure's sections, then what all reports share."""
 
+from labtem.analysis.verdict import Judgement
 from labtem.procedures.result import Progress
 from labtem.report.model import Page, Section, Table, moment
 from labtem.report.record import equipment_section, record_section
@@ -19,12 +20,20 @@ def report_page(outcome: Outcome) -> Page:
         verdict=outcome.verdict or "",
         reasons=outcome.reasons,
         sections=[
-            *own,
+            *own[:1],
+            _checks_section(outcome.judgement),
+            *own[1:],
             Section("Warnings", [*outcome.warnings]),
             equipment_section(procedure.bench, origin),
             record_section(procedure.sequence.eut, procedure.bench, origin),
         ],
     )
+
+
+def _checks_section(judgement: Judgement) -> Section:
+    rows = [[check.name, check.outcome.value, check.detail] for check in judgement.checks]
+    table = Table(["Check", "Outcome", "Detail"], rows, brief=True, numeric_from=3)
+    return Section("Checks", [table] if rows else [])
 
 
 def _progress_section(progress: Progress) -> Section:

@@ -4,7 +4,7 @@ import numpy as np
 
 from labtem.analysis import limits
 from labtem.analysis.emission import RESIDUAL_WARNING
-from labtem.analysis.verdict import Judgement, Verdict
+from labtem.analysis.verdict import Check, Judgement, Verdict
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.units import Array, hertz, where
 
@@ -20,7 +20,11 @@ def judge(result: EmissionResult, live: bool) -> Judgement | None:
         for why, at in _spoilt(result).items()
         if at.any()
     ]
-    return Judgement.inconclusive(*reasons) if live and reasons else None
+    return (
+        Judgement([Check.not_made("soundness", why) for why in reasons])
+        if live and reasons
+        else None
+    )
 
 
 def _spoilt(result: EmissionResult) -> dict[str, Array]:
@@ -50,7 +54,7 @@ def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgem
         poor_fit = result.fit_residual > RESIDUAL_WARNING
         doubts["The moments do not fit the readings"] = near & poor_fit
     only_prescanned = (detector > limits_detector) & (detector == found.scan.detector)
-    judged = limits.judge(
+    return limits.judge(
         result.frequency_hz,
         compared.field_dbuv_m,
         compared.limit_dbuv_m,
@@ -58,7 +62,6 @@ def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgem
         unreliable=doubts,
         upper_bound=only_prescanned if "final" in found.stages else None,
     )
-    return Judgement(judged.verdict, judged.reasons)
 
 
 def cautions(result: EmissionResult) -> list[str]:

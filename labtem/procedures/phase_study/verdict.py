@@ -1,6 +1,6 @@
 """Does the VNA read the phase that was set?"""
 
-from labtem.analysis.verdict import Judgement
+from labtem.analysis.verdict import Check, Judgement
 from labtem.procedures.phase_study.analyse import PhaseStudyResult
 from labtem.procedures.phase_study.sequence import PhaseStudySequence
 
@@ -13,6 +13,5 @@ def judge(found: PhaseStudyResult, sequence: PhaseStudySequence) -> Judgement | 
         f"The VNA follows the set phase within {worst_deg:.2f}°; "
         f"{sequence.phase_tolerance:g}° is allowed."
     )
-    if worst_deg > sequence.phase_tolerance:
-        return Judgement.failed(text)
-    return Judgement.passed(text)
+    check = Check.at_most("VNA phase", worst_deg, sequence.phase_tolerance, text)
+    return Judgement([check], claim=text)

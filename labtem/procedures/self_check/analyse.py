@@ -1,7 +1,6 @@
 """A night's readings, against the reference that stood when it began."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -32,8 +31,6 @@ class SelfCheckResult(Result):
     """The change in the first position from start to end."""
     deviation_db: Array | None
     """From the reference, by position and line; NaN where not compared."""
-    checks: list[dict[str, Any]]
-    """The `name`, `value`, `low`, `high` and `unit` of each, and whether it `passed`."""
     cause: str | None
     """Of a failure: a key of `control.CAUSES`."""
     baseline: dict[str, str] | None
@@ -73,7 +70,6 @@ def analyse(run: Run, sequence: SelfCheckSequence, bench: Bench) -> SelfCheckRes
         reflection=night.reflection,
         repeat_db=night.repeat_db,
         deviation_db=finding.deviation_db,
-        checks=[vars(check) | {"passed": check.passed} for check in finding.checks],
         cause=finding.cause,
         baseline=baseline.model_dump() if baseline else None,
         ewma_db=finding.ewma_db,

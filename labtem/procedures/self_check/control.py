@@ -60,7 +60,7 @@ class Night:
 
 
 @dataclass(frozen=True)
-class Check:
+class Figure:
     """A value with its limits; `low` is None where there is no lower one."""
 
     name: str
@@ -139,17 +139,17 @@ class Charts:
     def _shape(self, night: Night) -> tuple[float, Array, float]:
         return _shape(night.level_dbm - self._centre.level_dbm, self._used)
 
-    def checks(self, night: Night, ewma_db: float) -> list[Check]:
+    def checks(self, night: Night, ewma_db: float) -> list[Figure]:
         level, lines, spread = self._shape(night)
         worst = int(np.abs(lines / self._line).argmax())
         found = [
-            Check("level chart", level, -self._level, self._level),
-            Check(
+            Figure("level chart", level, -self._level, self._level),
+            Figure(
                 "drift chart", ewma_db + EWMA_WEIGHT * (level - ewma_db), -self._drift, self._drift
             ),
-            Check("line chart", float(lines[worst]), -self._line[worst], self._line[worst]),
-            Check("spread chart", spread, None, self._spread),
-            Check(
+            Figure("line chart", float(lines[worst]), -self._line[worst], self._line[worst]),
+            Figure("spread chart", spread, None, self._spread),
+            Figure(
                 "floor chart",
                 float(np.mean(night.floor_dbm - self._centre.floor_dbm)),
                 None,
@@ -157,7 +157,7 @@ class Charts:
             ),
         ]
         if self._reflection is not None and night.reflection is not None:
-            found.append(Check("reflection chart", night.reflection, None, self._reflection, ""))
+            found.append(Figure("reflection chart", night.reflection, None, self._reflection, ""))
         return found
 
 
@@ -175,7 +175,7 @@ class Finding:
     """`cause` is a key of CAUSES. `deviation_db` is from the reference, NaN where not compared."""
 
     verdict: Verdict
-    checks: tuple[Check, ...]
+    checks: tuple[Figure, ...]
     cause: str | None
     deviation_db: Array | None
 
@@ -232,23 +232,23 @@ def judge_night(
     """
     above_floor = float((night.level_dbm - night.floor_dbm).max(axis=0).min())
     checks = [
-        Check("lines above floor", above_floor, CLEAR_OF_FLOOR_DB, np.inf),
-        Check("repeat", night.repeat_db, -criteria.repeat_db, criteria.repeat_db),
+        Figure("lines above floor", above_floor, CLEAR_OF_FLOOR_DB, np.inf),
+        Figure("repeat", night.repeat_db, -criteria.repeat_db, criteria.repeat_db),
     ]
     if night.reflection is not None:
-        checks.append(Check("reflection", night.reflection, None, criteria.reflection, ""))
+        checks.append(Figure("reflection", night.reflection, None, criteria.reflection, ""))
     expected = None if baseline else reference.expected
     deviation = shape = certified_db
     if expected:
         shape = np.where(expected.clear, night.level_dbm - expected.level_dbm, np.nan)
         deviation = shape if deviation is None and reference.baselines else deviation
         floor = float(np.mean(night.floor_dbm - expected.floor_dbm))
-        checks.append(Check("floor", floor, -criteria.floor_db, criteria.floor_db))
+        checks.append(Figure("floor", floor, -criteria.floor_db, criteria.floor_db))
         if len(reference.members) >= criteria.chart_nights:
             checks += reference.charts.checks(night, ewma_db)
     if deviation is not None:
         worst = float(deviation.flat[np.nanargmax(np.abs(deviation))])
-        checks.insert(0, Check("level", worst, -criteria.level_db, criteria.level_db))
+        checks.insert(0, Figure("level", worst, -criteria.level_db, criteria.level_db))
         shape = deviation if abs(worst) > criteria.level_db else shape
     failed = {check.name: check.value for check in checks if not check.passed}
     if failed:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from labtem.config.bench import Bench
 from labtem.procedures.self_check.analyse import SelfCheckResult
@@ -14,7 +15,6 @@ from labtem.store.run import Run
 
 # The keys of a night's result that the history holds.
 _KEPT = (
-    "checks",
     "cause",
     "baseline",
     "ewma_db",
@@ -67,11 +67,13 @@ def entry_of(
     run: Run, sequence: SelfCheckSequence, bench: Bench, result: SelfCheckResult | None
 ) -> Entry:
     """With no result, the night is listed as an error."""
-    verdict, detail = "error", {"reasons": run.events("ended")[-1:] or ["The run did not finish."]}
-    if result and result.judgement:
-        data = result.data()
+    verdict = "error"
+    detail: dict[str, Any] = {"reasons": run.events("ended")[-1:] or ["The run did not finish."]}
+    if result and result.judgement and result.judgement.verdict:
+        data, judgement = result.data(), result.judgement
         verdict = result.judgement.verdict.value
-        detail = {key: data[key] for key in _KEPT} | {"reasons": list(result.judgement.reasons)}
+        detail = {key: data[key] for key in _KEPT}
+        detail |= {"checks": [c.data() for c in judgement.checks], "reasons": judgement.reasons}
     return Entry(
         id=run.record.id,
         at=run.record.started,

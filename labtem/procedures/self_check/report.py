@@ -4,24 +4,11 @@ from typing import Any
 
 from labtem.procedures.self_check.analyse import SelfCheckResult
 from labtem.procedures.self_check.sequence import SelfCheckSequence
-from labtem.report.model import Section, Table, number
+from labtem.report.model import Section
 from labtem.report.plots import line_plot
 
 
 def sections(result: SelfCheckResult, sequence: SelfCheckSequence) -> list[Section]:
-    rows = [
-        [
-            check["name"] + f" ({check['unit']})" * bool(check["unit"]),
-            *(
-                number(check[part], ".2f" if check["unit"] else ".3f")
-                for part in ("value", "low", "high")
-            ),
-            "ok" if check["passed"] else "OUT",
-        ]
-        for check in result.checks
-    ]
-    table = Table(["Check", "Value", "Low", "High", ""], rows, brief=True, numeric_from=1)
-
     def by_position(values: Any) -> dict[str, Any]:
         return {f"Position {n}": row for n, row in zip(result.positions, values, strict=True)}
 
@@ -36,4 +23,4 @@ def sections(result: SelfCheckResult, sequence: SelfCheckSequence) -> list[Secti
             0,
             line_plot("From the reference.", frequency, None, "Deviation (dB)", deviations, limits),
         )
-    return [Section("Checks", [table]), lines]
+    return [lines]

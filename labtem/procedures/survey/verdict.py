@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from labtem.analysis.verdict import Judgement
+from labtem.analysis.verdict import Check, Judgement
 from labtem.config.cell import Cell
 from labtem.procedures.survey.analyse import SurveyResult
 from labtem.procedures.survey.sequence import SurveySequence
@@ -20,6 +20,6 @@ def judge(found: SurveyResult, sequence: SurveySequence, cell: Cell) -> Judgemen
         f"In the TEM band the VSWR reaches {found.vswr[worst]:.2f}, at "
         f"{hertz(found.frequency_hz[worst])}; the limit is {sequence.max_vswr:g}."
     )
-    if found.vswr[worst] > sequence.max_vswr:
-        return Judgement.failed(text)
-    return Judgement.passed(text)
+    return Judgement(
+        [Check.at_most("VSWR", found.vswr[worst], sequence.max_vswr, text)], claim=text
+    )
