@@ -46,7 +46,11 @@ class Result:
         return {name: v for name, v in self.data().items() if isinstance(v, np.ndarray)}
 
     def files(self) -> Files:
-        """What is written beside the report."""
+        """What is written beside the report, whatever the verdict."""
+        return {}
+
+    def calibrations(self) -> dict[str, Columns]:
+        """Tables that a later run would trust. They are written only if every check passed."""
         return {}
 
 

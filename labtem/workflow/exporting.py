@@ -46,7 +46,10 @@ def export_run(folder: Path, out: Path | None) -> Outcome:
         write_text(target / "raw.json", json_text(marks | {"readings": readings}))
         job.procedure.export(run, target, outcome.mark)
     if table := outcome.result.table():
-        write_table(target / "result.csv", table, outcome.mark)
+        mark = outcome.mark
+        if outcome.result.calibrations() and not outcome.sound:
+            mark = f"{mark} FAILED".strip()  # it has the columns of a table that was withheld
+        write_table(target / "result.csv", table, mark)
     write_results(outcome, target)
     for role, document in job.documents.items():
         _write_document(target, role, document)

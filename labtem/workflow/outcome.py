@@ -39,11 +39,21 @@ class Outcome:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys([*self.result.warnings, *self.run_warnings]))
+        warnings = [*self.result.warnings, *self.run_warnings]
+        if not self.sound and (withheld := self.result.calibrations()):
+            warnings.append(f"Since the run did not pass, it gives no {' or '.join(withheld)}.")
+        return list(dict.fromkeys(warnings))
+
+    @property
+    def sound(self) -> bool:
+        """Whether a later run may build on this one."""
+        return self.verdict in (Verdict.PASS, None)
 
     @property
     def files(self) -> Files:
-        return self.result.files() if self.complete else {}
+        if not self.complete:
+            return {}
+        return self.result.files() | (self.result.calibrations() if self.sound else {})
 
     @property
     def exit_code(self) -> int:

@@ -29,8 +29,16 @@ def write_table(path: Path, columns: Columns, mark: str) -> None:
     write_csv(path, list(columns), rows, mark)
 
 
+def withdraw_calibrations(outcome: Outcome, folder: Path) -> None:
+    """An earlier analysis may have left them there."""
+    for name in outcome.result.calibrations():
+        (folder / name).unlink(missing_ok=True)
+
+
 def write_results(outcome: Outcome, folder: Path) -> None:
     write_text(folder / "result.json", json_text(outcome.data))
+    if not outcome.sound:
+        withdraw_calibrations(outcome, folder)
     for name, content in outcome.files.items():
         if isinstance(content, str):
             write_text(folder / name, content)

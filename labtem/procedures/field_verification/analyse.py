@@ -8,7 +8,7 @@ from labtem.actions.transmitter import Transmitter
 from labtem.config.bench import Bench
 from labtem.procedures.field_verification.sequence import FieldVerificationSequence
 from labtem.procedures.field_verification.uniformity import uniformity
-from labtem.procedures.result import Files, Result
+from labtem.procedures.result import Columns, Result
 from labtem.store.run import Run
 from labtem.units import Array, to_db, to_watts
 
@@ -28,7 +28,7 @@ class FieldVerificationResult(Result):
     grid_m: list[tuple[float, float]]
     """Each point's offset from the test point, across and up."""
 
-    def files(self) -> Files:
+    def calibrations(self) -> dict[str, Columns]:
         return {
             "e0.csv": {"frequency_hz": self.frequency_hz, "e0": self.e0},
             "forward-power.csv": {

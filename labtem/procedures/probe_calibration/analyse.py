@@ -12,10 +12,9 @@ from labtem.analysis.uncertainty import (
     standard_field_budget,
     worst_case,
 )
-from labtem.analysis.verdict import Verdict
 from labtem.config.bench import Bench
 from labtem.procedures.probe_calibration.sequence import ProbeCalibrationSequence
-from labtem.procedures.result import REPORT_ONLY, Columns, Files, Result
+from labtem.procedures.result import REPORT_ONLY, Columns, Result
 from labtem.store.run import Reading, Run
 from labtem.units import Array, from_db, to_db
 
@@ -58,9 +57,8 @@ class ProbeCalibrationResult(Result):
         factors = {f"factor_{axis}_db": values for axis, values in self.factors_db.items()}
         return {"frequency_hz": self.frequency_hz, **factors}
 
-    def files(self) -> Files:
-        passed = self.judgement and self.judgement.verdict is Verdict.PASS
-        return {"probe-factors.csv": self.table()} if passed else {}
+    def calibrations(self) -> dict[str, Columns]:
+        return {"probe-factors.csv": self.table()}
 
 
 def analyse(run: Run, sequence: ProbeCalibrationSequence, bench: Bench) -> ProbeCalibrationResult:

@@ -10,7 +10,7 @@ from labtem.cell.survey import vswr
 from labtem.cell.transitions import find_transitions
 from labtem.config.bench import Bench
 from labtem.formats.calibrations import TRANSITION_COLUMNS
-from labtem.procedures.result import Files, Result
+from labtem.procedures.result import Columns, Result
 from labtem.procedures.transitions.sequence import TransitionsSequence
 from labtem.store.run import Run
 from labtem.units import Array, to_db, wavenumber
@@ -32,7 +32,7 @@ class TransitionsResult(Result):
     vswr_a: Array
     vswr_b: Array
 
-    def files(self) -> Files:
+    def calibrations(self) -> dict[str, Columns]:
         names = ("frequency_hz", *TRANSITION_COLUMNS)
         return {"transitions.csv": {name: getattr(self, name) for name in names}}
 

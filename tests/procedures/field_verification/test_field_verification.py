@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -35,3 +37,15 @@ def test_a_poor_field_fails_verification(run_in_field, edit, cell):
         ).code
         == 1
     )
+
+
+def test_a_verification_that_fails_leaves_no_table_to_trust(run_in_field, labtem, edit):
+    run_in_field(edit("field-verification.toml", **FEW), out="good")
+    assert Path("good/e0.csv").exists() and Path("good/forward-power.csv").exists()
+    world = edit("worlds/eut.toml", cell={"cross_field_db": 0})
+    found = run_in_field(edit("field-verification.toml", **FEW), "--world", world).json
+    assert "gives no e0.csv or forward-power.csv" in found["warnings"][-1]
+    labtem("export", "run", "--out", "out")
+    labtem("analyse", "run", "--out", "good")
+    assert not [*Path().rglob("e0.csv"), *Path().rglob("forward-power.csv")]
+    assert Path("out/result.csv").read_text().count("SIMULATED FAILED") == 2
