@@ -10,7 +10,9 @@ def on_demand(package: str, names: list[str], *modules: str) -> Callable[[str], 
 
     def find(name: str) -> Any:
         for part in modules if name in names else ():
-            if hasattr(module := import_module(f"{package}.{part}"), name):
+            if hasattr(
+                module := import_module(part if part.startswith(".") else f".{part}", package), name
+            ):
                 return getattr(module, name)
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 

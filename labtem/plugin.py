@@ -15,7 +15,8 @@ from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Action, Step
-from labtem.store.run import Key, Measurement, Run
+from labtem.store.reading import Key, Measurement
+from labtem.store.run import Run
 
 __all__ = [
     "Action",

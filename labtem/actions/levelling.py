@@ -10,7 +10,7 @@ from labtem.actions.transmitter import Transmitter
 from labtem.errors import BenchFault, InputError
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
-from labtem.store.run import Measurement
+from labtem.store.reading import Measurement
 from labtem.units import Array, from_db, hertz
 
 _START_BELOW_DB = 15.0  # room for an amplifier with more gain than the bench file says

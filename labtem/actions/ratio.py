@@ -8,7 +8,7 @@ from labtem.actions.drive import Drive, drive, roles_used
 from labtem.config.paths import SignalPath
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
-from labtem.store.run import Measurement, Reading
+from labtem.store.reading import Measurement, Reading
 from labtem.units import Array, from_db
 from labtem_drivers import RatioSweep
 

@@ -11,7 +11,7 @@ from labtem.config.paths import SignalPath
 from labtem.config.sequence import Receiver, cispr_rbw_hz
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
-from labtem.store.run import Measurement, Reading
+from labtem.store.reading import Measurement, Reading
 from labtem.units import Array, hertz
 from labtem_drivers import Sweep
 

@@ -8,7 +8,7 @@ from labtem.config.bench import Bench, Transmit
 from labtem.config.paths import response
 from labtem.errors import InputError
 from labtem.runner.live_bench import LiveBench
-from labtem.store.run import Reading
+from labtem.store.reading import Reading
 from labtem.units import hertz, to_db, to_dbm, to_watts
 
 

@@ -9,7 +9,20 @@ from typing import Annotated
 import typer
 
 from labtem import __version__
-from labtem.cli import analyse, cell, check, doctor, export, history, init, report, resume, run, sim
+from labtem.cli import (
+    analyse,
+    cell,
+    check,
+    doctor,
+    export,
+    history,
+    init,
+    report,
+    resume,
+    run,
+    set_aside,
+    sim,
+)
 from labtem.cli.common import guarded
 
 app = typer.Typer(
@@ -22,8 +35,8 @@ app = typer.Typer(
     "130 interrupted. After 3 or 130, `labtem resume` goes on.",
 )
 for command in (
-    init.init, check.check, doctor.doctor, run.run, resume.resume, analyse.analyse,
-    report.report, export.export, history.history, cell.cell, sim.sim,
+    init.init, check.check, doctor.doctor, run.run, resume.resume, set_aside.set_aside,
+    analyse.analyse,    report.report, export.export, history.history, cell.cell, sim.sim,
 ):  # fmt: skip
     app.command()(guarded(command))
 

@@ -12,17 +12,10 @@ from labtem.cli.show import console, say
 from labtem.errors import Interrupted
 from labtem.formats import quantities as q
 from labtem.formats.text import printable
-from labtem.runner.operator import Answer, Display
+from labtem.runner.operator import Answer, Display, SetAside
 from labtem.units import duration
 
 _LOG_EVERY_S = 30.0
-_ANSWERS: dict[str, Answer] = {
-    "": "continue",
-    "r": "repeat",
-    "repeat": "repeat",
-    "p": "pause",
-    "pause": "pause",
-}
 
 
 class Terminal(Display):
@@ -88,23 +81,34 @@ class Terminal(Display):
             line = ""
         if not line:
             raise Interrupted("the terminal closed")
-        return line.strip().lower()
+        return line.strip()
 
     def do(self, instructions: list[str], can_repeat: bool) -> Answer:
         with self._asking():
             say("\nRF is off." if instructions else "\nThat was the last reading.", stderr=True)
             for text in instructions:
                 say(f"  {text}", "bold", stderr=True)
-            repeat = "r to repeat the readings since the last prompt, " * can_repeat
-            prompt = (
-                f"Enter {'when done and the cell is shut' if instructions else 'to finish'}, "
-                f"{repeat}p to pause: "
+            return self._answer(
+                "when done and the cell is shut" if instructions else "to finish", can_repeat
             )
-            while (answer := _ANSWERS.get(self._input(prompt))) is None or (
-                answer == "repeat" and not can_repeat
+
+    def _answer(self, when: str, can_repeat: bool) -> Answer:
+        again = "r to repeat the readings since the last prompt, s to set them aside, "
+        prompt = f"Enter {when}, {again if can_repeat else ''}p to pause: "
+        while True:
+            typed = self._input(prompt).lower()
+            if not typed:
+                return "continue"
+            if typed in ("p", "pause"):
+                return "pause"
+            if can_repeat and typed in ("r", "repeat"):
+                return "repeat"
+            if (
+                can_repeat
+                and typed in ("s", "set aside")
+                and (reason := self._input("Why do they not count? The report prints this: "))
             ):
-                pass
-        return answer
+                return SetAside(printable(reason))
 
     def watch(self, seconds: float) -> bool:
         """Typed keys are kept, so an Enter that comes a little late still counts as a failure."""

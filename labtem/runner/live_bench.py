@@ -12,6 +12,7 @@ from labtem.runner.operator import Operator
 from labtem.runner.positioning import controller_angle
 from labtem.runner.preflight import SOURCES, Preflight
 from labtem.runner.transcript import Transcript
+from labtem.store.reading import Measurement
 from labtem_drivers import DriverError
 
 
@@ -29,6 +30,7 @@ class LiveBench:
         self.identities: dict[str, str] = {}
         self.angles_deg: dict[str, float] = {}  # as the controllers last confirmed them
         self.current = ""
+        self.seen_so_far: Measurement | None = None
         self._transcript, self._operator, self._time_scale = transcript, operator, time_scale
         self._devices: dict[str, Any] = {}
         self._zeroed: set[str] = set()
@@ -45,6 +47,10 @@ class LiveBench:
 
     def describe(self, role: str) -> str:
         return f"the {role} at {self.bench.roles[role].address}"
+
+    def keep(self, seen_so_far: Measurement) -> None:
+        """Should a fault or a stop now cut the action short, this is stored as evidence."""
+        self.seen_so_far = seen_so_far
 
     def wait(self, seconds: float) -> None:
         time.sleep(seconds * self._time_scale)

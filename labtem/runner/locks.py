@@ -10,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from labtem.errors import BenchFault, InputError
+from labtem.store.run import LOCK_NAME
 
 
 def instrument_lock(address: str) -> Path:
@@ -41,3 +42,7 @@ def holding(locks: dict[Path, str]) -> Iterator[None]:
             except OSError as error:
                 raise InputError(f"cannot write {path}, to lock {what}: {error.strerror}") from None
         yield
+
+
+def run_lock(folder: Path) -> dict[Path, str]:
+    return {folder / LOCK_NAME: f"the run {folder}"}

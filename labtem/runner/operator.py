@@ -1,12 +1,25 @@
 """Who does what the motors cannot, and who is told how the run is going."""
 
 import time
+from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from labtem.errors import BenchFault
+from labtem.errors import BenchFault, InputError
 from labtem_drivers import Driver, DriverError
 
-Answer = Literal["continue", "repeat", "pause"]
+
+@dataclass(frozen=True)
+class SetAside:
+    """Take the readings since the last prompt again, and let the earlier ones count for nothing."""
+
+    reason: str
+
+    def __post_init__(self) -> None:
+        if not self.reason.strip():
+            raise InputError("a reading is set aside only with a reason")
+
+
+Answer = Literal["continue", "repeat", "pause"] | SetAside
 
 
 class Operator(Protocol):

@@ -6,10 +6,11 @@ from typing import TypeVar
 
 from labtem.errors import BenchFault, Interrupted
 from labtem.runner.live_bench import LiveBench
-from labtem.runner.operator import Display
+from labtem.runner.operator import Display, SetAside
 from labtem.runner.preflight import SOURCES
 from labtem.runner.steps import Step, durations_s
-from labtem.store.run import Key, Measurement, Reading, Run
+from labtem.store.reading import Key, Measurement, Reading
+from labtem.store.run import Run
 from labtem_drivers import AxisError, DriverError
 
 ATTEMPTS = 3
@@ -85,17 +86,28 @@ class Runner:
             self._ask(list(news.values()))
             self._standing |= news
 
-        def attempt() -> Measurement:
-            if step.pose:
-                live.move(step.pose.angles_deg)
-            return step.action.take(live)
-
-        measurement = self._with_retries(attempt)
+        measurement = self._with_retries(partial(self._attempt, step))
         assert measurement is not None
-        pose = {"angles_deg": live.angles_deg if step.pose else {}, **step.instructions}
-        number = self.run.add(step.key, pose, measurement)
+        number = self.run.add(step.key, self._pose_of(step), measurement)
         self._first_since_prompt = self._first_since_prompt or number
         self._with_retries(partial(live.rf_off, step.action.roles))
+
+    def _attempt(self, step: Step) -> Measurement:
+        live = self._live
+        live.seen_so_far = None
+        if step.pose:
+            live.move(step.pose.angles_deg)
+        try:
+            return step.action.take(live)
+        except BaseException:
+            if seen := live.seen_so_far:
+                live.send_rf_off()  # before the disk, which may be slow or full
+                cut_short = Measurement(seen.arrays, seen.settings | {"cut_short": True})
+                self.run.add(step.key, self._pose_of(step), cut_short, counts=False)
+            raise
+
+    def _pose_of(self, step: Step) -> dict[str, object]:
+        return {"angles_deg": self._live.angles_deg if step.pose else {}, **step.instructions}
 
     def _ask(self, instructions: list[str]) -> None:
         self._with_retries(self._live.rf_off)
@@ -103,8 +115,12 @@ class Runner:
         answer = self._live.operator.do(instructions, can_repeat=first is not None)
         if answer == "pause":
             raise Interrupted("paused")
-        if answer == "repeat" and first:
-            self.run.supersede_from(first)
+        if first and (answer == "repeat" or isinstance(answer, SetAside)):
+            if isinstance(answer, SetAside):
+                since = [entry.id for entry in self.run.index() if entry.id >= first]
+                self.run.set_aside(since, answer.reason)
+            else:
+                self.run.supersede_from(first)
             self._standing.clear()
             raise _Repeat
 

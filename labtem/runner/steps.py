@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from labtem.config.bench import Bench
 from labtem.runner.positioning import Pose, controller_angle
-from labtem.store.run import Key, Measurement
+from labtem.store.reading import Key, Measurement
 
 if TYPE_CHECKING:
     from labtem.runner.live_bench import LiveBench

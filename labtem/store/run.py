@@ -3,11 +3,10 @@
 import json
 import sqlite3
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
@@ -18,7 +17,7 @@ from labtem.errors import BenchFault, InputError
 from labtem.formats.text import File
 from labtem.store.database import connect, creating, now, reporting
 from labtem.store.facts import Ending, Facts, Identity, RunRecord
-from labtem.units import Array
+from labtem.store.reading import KEY_COLUMNS, Entry, Key, Measurement, Reading
 
 FILE_NAME = "run.sqlite"
 LOCK_NAME = ".lock"
@@ -44,44 +43,6 @@ _STANDING = "id NOT IN (SELECT reading FROM superseded)"
 _DTYPES = ("<f8", "<c16")
 F = TypeVar("F", bound=Facts)
 _Statement = tuple[str, tuple[object, ...]]
-
-
-class Key(NamedTuple):
-    """Names a reading in the same way in every attempt at a run. Position 0 is none.
-
-    `tuning` is what the instruments were set to: a frequency, a span or a phase. `variant` tells
-    apart readings that share all the rest, such as by their detector. Both are labels; the values
-    themselves are in the reading.
-    """
-
-    stage: str
-    position: int = 0
-    channel: str = ""
-    tuning: str = ""
-    variant: str = ""
-
-
-# What the run file and its exports call the fields of a key.
-KEY_COLUMNS = ("stage", "position", "channel", "band", "detector")
-
-
-@dataclass(frozen=True, eq=False)
-class Measurement:
-    """Arrays as the instruments gave them, and the settings that they read back."""
-
-    arrays: dict[str, Array]
-    settings: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    id: int
-    key: Key
-    at: str
-    pose: dict[str, Any]
-    arrays: dict[str, Array]
-    settings: dict[str, Any]
-    superseded: bool
 
 
 def _inserts(role: str, document: Document) -> list[_Statement]:
@@ -212,7 +173,9 @@ class Run:
         rows = self._rows("SELECT detail FROM events WHERE kind = ? ORDER BY rowid", kind)
         return [json.loads(detail) for (detail,) in rows]
 
-    def add(self, key: Key, pose: dict[str, Any], measurement: Measurement) -> int:
+    def add(
+        self, key: Key, pose: dict[str, Any], measurement: Measurement, counts: bool = True
+    ) -> int:
         number: int = self._rows("SELECT coalesce(max(id), 0) + 1 FROM readings")[0][0]
         row = (number, *key, now(), json.dumps(pose), json.dumps(measurement.settings))
         statements: list[_Statement] = [
@@ -224,13 +187,54 @@ class Run:
             statements.append(
                 ("INSERT INTO arrays VALUES (?, ?, ?, ?)", (number, name, kind, data))
             )
+        if not counts:
+            statements.append(("INSERT INTO superseded VALUES (?)", (number,)))
         self._write(*statements)
         return number
 
     def supersede_from(self, first_id: int) -> None:
-        """These readings stay in the file, but no longer count."""
+        """These readings are to be taken again. They stay in the file; see `replaced`."""
         query = "INSERT OR IGNORE INTO superseded SELECT id FROM readings WHERE id >= ?"
         self._write((query, (first_id,)))
+
+    def set_aside(self, numbers: Collection[int], reason: str) -> None:
+        """These readings stay in the file, but are no longer evidence of anything.
+
+        If any of them still counted, the run is unfinished until it has been taken again.
+        """
+        detail = json.dumps({"readings": sorted(numbers), "reason": reason})
+        statements: list[_Statement] = [
+            ("INSERT INTO events VALUES (?, ?, ?)", (now(), "set-aside", detail))
+        ]
+        statements += [("INSERT OR IGNORE INTO superseded VALUES (?)", (n,)) for n in numbers]
+        if any(entry.id in numbers and not entry.superseded for entry in self.index()):
+            statements += _fact_inserts(Ending(finished=None))
+        self._write(*statements)
+
+    def reasons_set_aside(self) -> dict[int, str]:
+        """By the reading's number."""
+        events = self.events("set-aside")
+        return {number: event["reason"] for event in events for number in event["readings"]}
+
+    def index(self) -> list[Entry]:
+        """Every reading ever taken, oldest first, without its data."""
+        query = (
+            f"SELECT id, {', '.join(KEY_COLUMNS)}, NOT {_STANDING}, "
+            """instr(settings, '"overloaded": true') FROM readings ORDER BY id"""
+        )
+        return [
+            Entry(number, Key(*key), bool(superseded), bool(overloaded))
+            for number, *key, superseded, overloaded in self._rows(query)
+        ]
+
+    def replaced(self, stage: str) -> Iterator[Reading]:
+        """Those of a stage that were taken again or cut short, and that nobody set aside.
+
+        They no longer count toward a result, but what they showed still counts against a pass.
+        """
+        aside = self.reasons_set_aside()
+        query = f"SELECT id FROM readings WHERE stage = ? AND NOT {_STANDING} ORDER BY id"
+        return (self.reading(n) for (n,) in self._rows(query, stage) if n not in aside)
 
     def find(self, key: Key) -> int | None:
         query = (

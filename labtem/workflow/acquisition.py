@@ -124,7 +124,7 @@ class Acquisition:
 def publish(run: Run, job: Job) -> Outcome:
     outcome = outcome_of(run, job)
     try:
-        job.procedure.after_run(run, outcome.result)
+        job.procedure.after_run(run, outcome.result.judged(outcome.judgement))
         write_outputs(outcome, run.folder)
     except InputError as error:
         raise BenchFault(

@@ -8,7 +8,8 @@ import numpy as np
 from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.formats.writers import json_text, write_bytes, write_csv, write_text
-from labtem.store.run import KEY_COLUMNS, Run
+from labtem.store.reading import KEY_COLUMNS
+from labtem.store.run import Run
 from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_results, write_table
 from labtem.workflow.runs import outcome_of, stored_job

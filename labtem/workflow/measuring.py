@@ -10,10 +10,10 @@ from typing import Any
 from labtem.config.document import Document
 from labtem.errors import InputError
 from labtem.procedures.requests import RunOptions
-from labtem.runner.locks import holding
+from labtem.runner.locks import holding, run_lock
 from labtem.runner.operator import Display, Operator
 from labtem.store.facts import Conditions, Simulation
-from labtem.store.run import LOCK_NAME, Run
+from labtem.store.run import Run
 from labtem.workflow.acquisition import Acquisition, publish
 from labtem.workflow.job import Job
 from labtem.workflow.outcome import Outcome
@@ -72,7 +72,7 @@ def run_sequence(
         Run.check_free(folder)
         acquisition = Acquisition(job, simulation, operator, display or Display(), stack)
         admissions = job.admissions(bench_folder, simulated)
-        stack.enter_context(holding(_lock(folder)))
+        stack.enter_context(holding(run_lock(folder)))
         conditions = Conditions(
             simulated=simulated,
             bench_file=str(Path(bench).resolve()) if bench else None,
@@ -96,7 +96,7 @@ def resume_run(
     """Take the readings that are missing. A finished run only has its outputs written again."""
     with ExitStack() as stack:
         stored = stack.enter_context(Run(Path(run)))
-        stack.enter_context(holding(_lock(stored.folder)))
+        stack.enter_context(holding(run_lock(stored.folder)))
         job = before = stored_job(stored)
         if stored.complete:
             return publish(stored, job)
@@ -147,10 +147,6 @@ def _changes(old: Document, new: Document) -> str:
         for key in one | other
         if one.get(key) != other.get(key) and not key.endswith(".timeout")
     )
-
-
-def _lock(folder: Path) -> dict[Path, str]:
-    return {folder / LOCK_NAME: f"the run {folder}"}
 
 
 def _new_folder(parent: Path, name: str) -> Path:

@@ -1,6 +1,6 @@
 """A result with all that is known about how it was got."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ from labtem.analysis.verdict import Judgement, Verdict
 from labtem.procedures.base import Procedure
 from labtem.procedures.result import Files, Result
 from labtem.report.record import Origin
+from labtem.workflow.evidence import Evidence
 
 _INCOMPLETE = "The run is incomplete; `labtem resume` finishes it."
 
@@ -23,10 +24,11 @@ class Outcome:
     simulated: bool = False
     complete: bool = True
     run_warnings: tuple[str, ...] = ()  # of the run as a whole, whatever its procedure
+    evidence: Evidence = field(default_factory=Evidence)
 
     @property
     def judgement(self) -> Judgement:
-        judgement = self.result.judgement or Judgement()
+        judgement = self.evidence.added_to(self.result.judgement or Judgement())
         return judgement if self.complete else judgement.unfinished(_INCOMPLETE)
 
     @property
@@ -39,7 +41,7 @@ class Outcome:
 
     @property
     def warnings(self) -> list[str]:
-        warnings = [*self.result.warnings, *self.run_warnings]
+        warnings = [*self.result.warnings, *self.evidence.warnings, *self.run_warnings]
         if not self.sound and (withheld := self.result.calibrations()):
             warnings.append(f"Since the run did not pass, it gives no {' or '.join(withheld)}.")
         return list(dict.fromkeys(warnings))
@@ -72,6 +74,8 @@ class Outcome:
             data |= {"verdict": self.verdict.value, "reasons": self.reasons}
         if checks := self.judgement.checks:
             data["checks"] = [check.data() for check in checks]
+        if self.evidence.set_aside:
+            data["set_aside"] = [vars(group) for group in self.evidence.set_aside]
         if self.origin.record or self.mark:
             data |= {"simulated": self.simulated, "complete": self.complete}
         return data

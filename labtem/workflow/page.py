@@ -4,6 +4,7 @@ from labtem.analysis.verdict import Judgement
 from labtem.procedures.result import Progress
 from labtem.report.model import Page, Section, Table, moment
 from labtem.report.record import equipment_section, record_section
+from labtem.workflow.evidence import Evidence
 from labtem.workflow.outcome import Outcome
 
 
@@ -23,6 +24,7 @@ def report_page(outcome: Outcome) -> Page:
             *own[:1],
             _checks_section(outcome.judgement),
             *own[1:],
+            _set_aside_section(outcome.evidence),
             Section("Warnings", [*outcome.warnings]),
             equipment_section(procedure.bench, origin),
             record_section(procedure.sequence.eut, procedure.bench, origin),
@@ -34,6 +36,12 @@ def _checks_section(judgement: Judgement) -> Section:
     rows = [[check.name, check.outcome.value, check.detail] for check in judgement.checks]
     table = Table(["Check", "Outcome", "Detail"], rows, brief=True, numeric_from=3)
     return Section("Checks", [table] if rows else [])
+
+
+def _set_aside_section(evidence: Evidence) -> Section:
+    rows = [[group.where, group.reason] for group in evidence.set_aside]
+    table = Table(["What", "Why"], rows, brief=True, numeric_from=2)
+    return Section("Readings set aside", [table] if rows else [])
 
 
 def _progress_section(progress: Progress) -> Section:

@@ -14,6 +14,7 @@ from labtem.procedures.registry import procedure_class, procedure_name
 from labtem.procedures.result import Progress
 from labtem.report.record import Origin
 from labtem.store.run import Run
+from labtem.workflow.evidence import Evidence
 from labtem.workflow.job import Job
 from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_outputs
@@ -74,5 +75,12 @@ def outcome_of(run: Run, job: Job) -> Outcome:
     warnings += [remark.warning for remark in remarks if remark.warning]
     origin = Origin(record, identities, {remark.heading: remark.text for remark in remarks})
     return Outcome(
-        result, job.procedure, origin, run.folder, run.simulated, run.complete, tuple(warnings)
+        result,
+        job.procedure,
+        origin,
+        run.folder,
+        run.simulated,
+        run.complete,
+        tuple(warnings),
+        Evidence.of(run),
     )

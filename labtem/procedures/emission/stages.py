@@ -11,7 +11,8 @@ from labtem.analysis.readings import STAGES, Readings, Stage, positions_in
 from labtem.config.bench import Bench
 from labtem.procedures.emission.paths import paths_for
 from labtem.procedures.emission.sequence import EmissionSequence
-from labtem.store.run import Reading, Run
+from labtem.store.reading import Reading
+from labtem.store.run import Run
 from labtem.units import Array, to_db
 
 

@@ -10,7 +10,7 @@ from labtem.procedures.field_verification.sequence import Area, FieldVerificatio
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
-from labtem.store.run import Key
+from labtem.store.reading import Key
 
 
 def plan(sequence: FieldVerificationSequence, bench: Bench, preflight: Preflight) -> list[Step]:

@@ -10,7 +10,8 @@ from labtem.actions.transmitter import Transmitter
 from labtem.config.bench import Bench
 from labtem.procedures.immunity.sequence import ImmunitySequence
 from labtem.procedures.result import Result
-from labtem.store.run import Reading, Run
+from labtem.store.reading import Reading
+from labtem.store.run import Run
 from labtem.units import Array, from_db
 
 

@@ -9,7 +9,7 @@ from labtem.actions.levelling import StandardField
 from labtem.errors import BenchFault
 from labtem.procedures.immunity.sequence import Monitor
 from labtem.runner.live_bench import LiveBench
-from labtem.store.run import Measurement
+from labtem.store.reading import Measurement
 from labtem.units import Array
 
 _MONITOR_EVERY_S = 0.25

@@ -13,7 +13,7 @@ from labtem.runner.positioning import Pose, plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
-from labtem.store.run import Key
+from labtem.store.reading import Key
 from labtem.units import hertz, to_db
 
 

@@ -11,7 +11,8 @@ from labtem.procedures.phase_study.sequence import PhaseStudySequence
 from labtem.runner.positioning import plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
-from labtem.store.run import Key, Run
+from labtem.store.reading import Key
+from labtem.store.run import Run
 from labtem_drivers import RatioSweep
 
 _TO_EUT = {

@@ -15,7 +15,8 @@ from labtem.analysis.uncertainty import (
 from labtem.config.bench import Bench
 from labtem.procedures.probe_calibration.sequence import ProbeCalibrationSequence
 from labtem.procedures.result import REPORT_ONLY, Columns, Result
-from labtem.store.run import Reading, Run
+from labtem.store.reading import Reading
+from labtem.store.run import Run
 from labtem.units import Array, from_db, to_db
 
 # The probe's axis that lies along the field in each position: P1, P2, P3.

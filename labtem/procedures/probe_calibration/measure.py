@@ -13,7 +13,7 @@ from labtem.procedures.probe_calibration.sequence import ProbeCalibrationSequenc
 from labtem.runner.positioning import Pose, controller_angle, plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
-from labtem.store.run import Key
+from labtem.store.reading import Key
 from labtem.units import hertz
 
 

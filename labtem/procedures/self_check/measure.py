@@ -14,7 +14,7 @@ from labtem.procedures.self_check.sequence import SelfCheckSequence
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
-from labtem.store.run import Key
+from labtem.store.reading import Key
 
 _REFLECTION_DRIVE_DBM = -10.0
 _REFLECTION_POINTS = 5

@@ -10,7 +10,8 @@ from labtem.procedures.survey.verdict import judge
 from labtem.report.model import Section
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
-from labtem.store.run import Key, Run
+from labtem.store.reading import Key
+from labtem.store.run import Run
 from labtem_drivers import RatioSweep
 
 

@@ -8,7 +8,7 @@ from labtem.procedures.transitions.sequence import TransitionsSequence
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
-from labtem.store.run import Key
+from labtem.store.reading import Key
 from labtem.units import wavenumber
 from labtem_drivers import RatioSweep
 
