@@ -50,20 +50,21 @@ def run(
 
     alerts = Alerts(sequence.stem, junit, on_failure)
     simulate = simulate or bool(simulate_bench)
+    terminal = Terminal()
     try:
         if bench and simulate:
             raise InputError(
                 "give --bench or --simulate, not both; --simulate-bench FILE simulates a "
                 "bench of your own"
             )
-        with Signals(), Terminal() as terminal:
+        with Signals(), terminal:
             outcome = run_sequence(
                 sequence, bench=bench or simulate_bench, simulate=simulate, out=out, world=world,
                 faults=faults or (), time_scale=time_scale, history=history, baseline=baseline,
                 by=by, reason=reason, operator=terminal.operator, display=terminal,
             )  # fmt: skip
     except (Exception, KeyboardInterrupt) as error:
-        alerts.of_error(*describe(error), simulate)
+        alerts.of_error(*describe(error), simulate or terminal.simulated)
         raise
     alerts.of_outcome(outcome)
     return show_outcome(

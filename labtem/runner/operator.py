@@ -36,6 +36,8 @@ class Operator(Protocol):
 class Display:
     """Hears how a run is going. This one shows nothing."""
 
+    simulated = False  # set as soon as the bench is known to be, so that a fault can say so too
+
     def expect(self, readings: int, seconds: float) -> None:
         """More work has been planned."""
 

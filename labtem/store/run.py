@@ -45,6 +45,11 @@ F = TypeVar("F", bound=Facts)
 _Statement = tuple[str, tuple[object, ...]]
 
 
+def is_twin(identity: str) -> bool:
+    """The twins say what they are, in case a bench file does not."""
+    return "SIMULATE" in identity
+
+
 def _inserts(role: str, document: Document) -> list[_Statement]:
     rows = [(role, Path(document.file.name).name, True, document.file.data)]
     rows += [(role, name, False, data) for name, data in document.attachments.items()]
@@ -151,8 +156,9 @@ class Run:
 
     @property
     def simulated(self) -> bool:
-        """The twins also say so in their identities, in case a bench file does not."""
-        return self.record.simulated or "SIMULATE" in str(self.events("connected"))
+        sittings = self.events("connected")
+        identities = (text for one in sittings for text in one["identities"].values())
+        return self.record.simulated or any(map(is_twin, identities))
 
     def document(self, role: str) -> Document:
         rows = self._rows("SELECT name, main, data FROM files WHERE document = ?", role)

@@ -11,7 +11,7 @@ from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import roles_of
 from labtem.store.facts import Simulation
-from labtem.store.run import Run
+from labtem.store.run import Run, is_twin
 from labtem.workflow import simulating
 from labtem.workflow.bench_access import locks_of, safely
 from labtem.workflow.job import Job
@@ -82,8 +82,10 @@ class Acquisition:
         for text in (*self.preflight.information, *self.preflight.cautions, *self.preflight.notes):
             self._display.say(text)
         procedure = self._job.procedure
+        identities: dict[str, str] = {}
         try:
             with safely(self.preflight, run.folder / "transcript.log", self._operator) as live:
+                identities = live.identities
                 runner = Runner(run, live, self._display)
                 runner.connect(self._roles)
                 self._compare(run, live.identities)
@@ -102,6 +104,8 @@ class Acquisition:
             )
             raise
         finally:
+            if any(map(is_twin, identities.values())):
+                self._display.simulated = True
             if self._simulator:
                 with suppress(LabtemError):
                     simulating.write_witness(run.folder, self._job, self._simulator)

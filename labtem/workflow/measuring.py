@@ -52,6 +52,8 @@ def run_sequence(
     if (by or reason) and not baseline:
         raise InputError("--by and --reason go only with --baseline")
     job = Job.read(Path(sequence), Path(bench) if bench else None)
+    display = display or Display()
+    display.simulated = simulated = simulate or bool(job.bench.simulator)
     bench_folder = Path(bench).parent if bench else Path()
     options = RunOptions(
         history=Path(history) if history else None,
@@ -61,7 +63,7 @@ def run_sequence(
         bench_folder=bench_folder,
     )
     setup = job.procedure.set_up(options)
-    simulated, simulation = simulate or bool(job.bench.simulator), None
+    simulation = None
     if simulate:
         job.read_world(Path(world) if world else None)
         simulation = Simulation(
@@ -70,7 +72,7 @@ def run_sequence(
     folder = Path(out) if out else _new_folder(setup.runs_folder, Path(sequence).stem)
     with ExitStack() as stack:
         Run.check_free(folder)
-        acquisition = Acquisition(job, simulation, operator, display or Display(), stack)
+        acquisition = Acquisition(job, simulation, operator, display, stack)
         admissions = job.admissions(bench_folder, simulated)
         stack.enter_context(holding(run_lock(folder)))
         conditions = Conditions(
