@@ -138,6 +138,8 @@ class LiveBench:
 
     def move(self, angles_deg: dict[str, float]) -> None:
         """Axes that are not named go to zero."""
+        if lacking := angles_deg.keys() - self.bench.motors.keys():
+            raise BenchFault(f"the bench has no axis called {min(lacking)}")
         for name, axis in self.bench.motors.items():
             target = controller_angle(axis, angles_deg.get(name, 0))
             if target is None:

@@ -7,6 +7,7 @@ from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator, SimulatedOperator
+from labtem.runner.plan_check import check_plan
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import roles_of
@@ -49,6 +50,7 @@ class Acquisition:
             bench = document.parse(Bench, simulating.served(document, self._simulator))
         self.preflight = Preflight(bench)
         self._steps = job.procedure.plan(self.preflight)
+        check_plan(self._steps, self.preflight)
         locks = locks_of(bench)
         if bench.simulator:
             operator = SimulatedOperator(

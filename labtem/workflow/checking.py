@@ -5,6 +5,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from labtem.runner.plan_check import check_plan
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import durations_s, roles_of
 from labtem.workflow.job import Job
@@ -14,8 +15,9 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
     """Readings that follow one another in one stage and position are listed as one step."""
     preflight = Preflight(job.bench)
     steps, listed = job.procedure.plan(preflight), []
-    for (stage, position), group in groupby(
-        durations_s(steps, job.bench), lambda item: item[0].key[:2]
+    check_plan(steps, preflight)
+    for (stage, position, _), group in groupby(
+        durations_s(steps, job.bench), lambda item: (*item[0].key[:2], item[0].pose)
     ):
         own, told, seconds = zip(*group, strict=True)
         listed.append(

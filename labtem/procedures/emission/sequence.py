@@ -124,7 +124,8 @@ class EmissionSequence(Sequence):
 
     @property
     def swept(self) -> list[tuple[float, float, float]]:
-        return [part for band in self.bands for part in band.swept(self.receiver.rbw)]
+        parts = (part for band in self.bands for part in band.swept(self.receiver.rbw))
+        return list(dict.fromkeys(parts))
 
     @property
     def judged_field(self) -> str:
