@@ -39,9 +39,16 @@ def describe(error: BaseException) -> tuple[int, str]:
     elif isinstance(error, OSError) and error.filename:
         code, text = 2, f"cannot use {error.filename}: {error.strerror}"
     else:
-        code = DEFECT
-        text = f"a defect in labtem: {error!r}. Please report it; LABTEM_DEBUG=1 shows where"
+        code, text = DEFECT, _defect(error)
     return code, "\n".join([text, *getattr(error, "__notes__", ())])
+
+
+def _defect(error: BaseException) -> str:
+    from labtem.procedures.registry import outside_modules_in_use
+
+    if outside := ", ".join(outside_modules_in_use):
+        return f"a defect in {outside}, or else in labtem: {error!r}. LABTEM_DEBUG=1 shows where"
+    return f"a defect in labtem: {error!r}. Please report it; LABTEM_DEBUG=1 shows where"
 
 
 def guarded(command: Callable[..., int]) -> Callable[..., None]:

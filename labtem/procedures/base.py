@@ -41,6 +41,10 @@ class Procedure(Generic[S, R]):
         self.sequence, self.bench = sequence, bench
 
     @classmethod
+    def is_shipped(cls) -> bool:
+        return cls.__module__.startswith("labtem.")
+
+    @classmethod
     def default_bench(cls, sequence: S) -> str:
         """The bench that --simulate uses where the sequence names none."""
         return cls.simulated_bench

@@ -15,6 +15,7 @@ from labtem.shipped import PROJECT_FILE
 
 _PROCEDURES, _PRECONDITIONS = "labtem.procedures", "labtem.preconditions"
 T = TypeVar("T")
+outside_modules_in_use: set[str] = set()  # so that a defect is not laid to labtem alone
 
 
 class NotInstalled(InputError):
@@ -30,11 +31,20 @@ def procedure_name(sequence: Document) -> str:
     try:
         return word(given, procedure_names())
     except ValueError as error:
-        raise InputError(f"{sequence.file.name}: procedure: {error}") from None
+        raise InputError(
+            f"{sequence.file.name}: procedure: {error} (one of a lab's own needs its package "
+            "installed)"
+        ) from None
 
 
 def procedure_class(name: str) -> type[Procedure[Any, Any]]:
-    return _load(_PROCEDURES, name, Procedure)
+    found = _load(_PROCEDURES, name, Procedure)
+    for needed in ("title", "model"):
+        if not hasattr(found, needed):
+            raise InputError(f"the procedure '{name}' ({found.__module__}) has no `{needed}`")
+    if not found.is_shipped():
+        outside_modules_in_use.add(found.__module__)
+    return found
 
 
 def preconditions() -> dict[str, Precondition]:

@@ -16,6 +16,8 @@ REPORT_ONLY = {"json": "never"}
 WHEN_FOUND = {"json": "when found"}  # left out where it is None
 GROUP = {"json": "group"}  # a dataclass whose own fields are the keys, unless it is None
 
+_OUTCOME_KEYS = {"warnings", "verdict", "reasons", "checks", "set_aside", "simulated", "complete"}
+
 
 def _json_keys(result: Any) -> dict[str, Any]:
     keys: dict[str, Any] = {}
@@ -35,6 +37,15 @@ class Result:
     warnings: tuple[str, ...] = field(default=(), metadata=REPORT_ONLY)
     judgement: Judgement | None = field(default=None, metadata=REPORT_ONLY)
 
+    def __post_init__(self) -> None:
+        name = type(self).__name__
+        if not isinstance(self.judgement, Judgement | None):
+            raise TypeError(f"{name}.judgement must be a Judgement or None")
+        if isinstance(self.warnings, str) or not all(isinstance(w, str) for w in self.warnings):
+            raise TypeError(f"{name}.warnings must be a tuple of sentences")
+        if taken := _OUTCOME_KEYS & self.data().keys():
+            raise TypeError(f"{name} may not have a field '{min(taken)}', which is labtem's own")
+
     def judged(self, judgement: Judgement | None) -> Self:
         return replace(self, judgement=judgement)
 
@@ -42,8 +53,10 @@ class Result:
         return _json_keys(self)
 
     def table(self) -> Columns:
-        """The columns of result.csv: by default, every array."""
-        return {name: v for name, v in self.data().items() if isinstance(v, np.ndarray)}
+        """The columns of result.csv: by default, every array as long as the first."""
+        arrays = {name: v for name, v in self.data().items() if isinstance(v, np.ndarray)}
+        first = next(iter(arrays.values()), ())
+        return {name: values for name, values in arrays.items() if len(values) == len(first)}
 
     def files(self) -> Files:
         """What is written beside the report, whatever the verdict."""

@@ -48,9 +48,14 @@ class Display:
 
 
 class SimulatedOperator:
-    """Passes the words that a person would be shown to the simulator's operator."""
+    """Passes the words that a person would be shown to the simulator's operator.
 
-    def __init__(self, address: str, time_scale: float, display: Display) -> None:
+    It knows every shipped instruction. Those of a lab's own procedure it can only acknowledge,
+    which `strict` forbids.
+    """
+
+    def __init__(self, address: str, time_scale: float, display: Display, strict: bool) -> None:
+        self._strict = strict
         self._address, self._time_scale, self._display = address, time_scale, display
 
     def _ask(self, line: str) -> str:
@@ -66,8 +71,11 @@ class SimulatedOperator:
     def do(self, instructions: list[str], can_repeat: bool) -> Answer:
         for text in instructions:
             self._display.say(f"Simulated operator: {text}")
-            if self._ask(f"DO {text}") != "DONE":
+            if self._ask(f"DO {text}") == "DONE":
+                continue
+            if self._strict:
                 raise BenchFault(f"the simulated operator did not understand: {text}")
+            self._display.say("That changes nothing in the simulator.")
         return "continue"
 
     def watch(self, seconds: float) -> bool:

@@ -87,7 +87,8 @@ class Runner:
             self._standing |= news
 
         measurement = self._with_retries(partial(self._attempt, step))
-        assert measurement is not None
+        if not isinstance(measurement, Measurement):
+            raise TypeError(f"{type(step.action).__name__}.take must return a Measurement")
         number = self.run.add(step.key, self._pose_of(step), measurement)
         self._first_since_prompt = self._first_since_prompt or number
         self._with_retries(partial(live.rf_off, step.action.roles))

@@ -45,6 +45,10 @@ F = TypeVar("F", bound=Facts)
 _Statement = tuple[str, tuple[object, ...]]
 
 
+def _json(value: object) -> str:
+    return json.dumps(value, default=lambda numpy_value: numpy_value.tolist())
+
+
 def is_twin(identity: str) -> bool:
     """The twins say what they are, in case a bench file does not."""
     return "SIMULATE" in identity
@@ -183,7 +187,7 @@ class Run:
         self, key: Key, pose: dict[str, Any], measurement: Measurement, counts: bool = True
     ) -> int:
         number: int = self._rows("SELECT coalesce(max(id), 0) + 1 FROM readings")[0][0]
-        row = (number, *key, now(), json.dumps(pose), json.dumps(measurement.settings))
+        row = (number, *key, now(), _json(pose), _json(measurement.settings))
         statements: list[_Statement] = [
             ("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
         ]

@@ -54,7 +54,10 @@ class Acquisition:
         locks = locks_of(bench)
         if bench.simulator:
             operator = SimulatedOperator(
-                bench.simulator.operator, bench.simulator.time_scale, display
+                bench.simulator.operator,
+                bench.simulator.time_scale,
+                display,
+                job.procedure.is_shipped(),
             )
         self._operator, self._roles = operator, roles_of(self._steps, bench)
         if not operator:

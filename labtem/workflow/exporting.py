@@ -70,7 +70,7 @@ def _raw_rows(run: Run) -> Iterator[tuple[object, ...]]:
     for reading in run.readings():
         head = (reading.id, *reading.key, reading.at, "yes" if reading.superseded else "no")
         arrays = dict(reading.arrays)
-        frequency = arrays.pop("frequency_hz")
+        frequency = arrays.pop("frequency_hz", np.array([np.nan]))
         for name, values in arrays.items():
             for at, value in zip(
                 np.resize(frequency, len(values)).tolist(), values.tolist(), strict=True

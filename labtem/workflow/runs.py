@@ -11,7 +11,7 @@ from labtem.config.document import Document
 from labtem.config.overrides import with_e0
 from labtem.errors import InputError
 from labtem.procedures.registry import procedure_class, procedure_name
-from labtem.procedures.result import Progress
+from labtem.procedures.result import Progress, Result
 from labtem.report.record import Origin
 from labtem.store.run import Run
 from labtem.workflow.evidence import Evidence
@@ -59,6 +59,8 @@ def outcome_of(run: Run, job: Job) -> Outcome:
     result = None
     if run.complete:
         result = job.procedure.analyse(run)
+        if not isinstance(result, Result):
+            raise TypeError(f"{type(job.procedure).__name__}.analyse must return a Result")
     elif job.procedure.analyses_partial_runs:
         with suppress(InputError):
             result = job.procedure.analyse(run)
