@@ -1,19 +1,17 @@
-"""Tables that a bench or sequence names: corrections, limits and calibrations."""
+"""Tables that a bench or sequence names: corrections and calibrations."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from labtem.analysis.curve import Curve
-from labtem.analysis.limits import Limit, Segment
 from labtem.errors import InputError
 from labtem.formats import quantities as q
 from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table, to_curve
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone, pick, read_touchstone
-from labtem.units import Array, to_db, to_dbuv_m
+from labtem.units import Array, to_db
 
-_LIMIT_DETECTORS = ("quasi-peak", "peak", "average", "rms")
 TRANSITION_COLUMNS = tuple(
     f"{what}_{port}_{part}"
     for what in ("reflection", "transmission")
@@ -105,42 +103,3 @@ def read_certificate(file: File) -> Certificate:
     position = values.get("position", np.ones(len(level)))
     table.body.order(position, values["frequency"], what="frequency and position")
     return Certificate(values["frequency"], position, level, "radiated_power" in values)
-
-
-def read_limit(file: File, name: str) -> Limit:
-    table = read_table(
-        file,
-        Column(("start", "from"), q.FREQUENCY),
-        Column(("stop", "to"), q.FREQUENCY),
-        Column(("limit", "level"), q.FIELD),
-        Column(("distance",), q.LENGTH),
-        Column(("limit_at_stop",), q.FIELD, required=False, blanks=True),
-        Column(("detector",), required=False, choices=_LIMIT_DETECTORS),
-    )
-    start, stop, level, distance = (
-        table.values[key] for key in ("start", "stop", "limit", "distance")
-    )
-    at_stop = table.values.get("limit_at_stop", level)
-    at_stop = np.where(np.isnan(at_stop), level, at_stop)
-    detector = table.values.get("detector", np.zeros(len(level), int))
-    wrong = ~((start > 0) & (stop > start) & (level > 0) & (at_stop > 0) & (distance > 0))
-    if wrong.any():
-        raise table.body.error(
-            int(wrong.argmax()), "stop must be above start, and every value above zero"
-        )
-    # The furthest distance comes first and is the limit's own, whatever the order of the rows.
-    order = table.body.order(start, -distance, what="start and distance")
-    return Limit(
-        name,
-        tuple(
-            Segment(
-                float(start[i]),
-                float(stop[i]),
-                float(to_dbuv_m(level[i])),
-                float(to_dbuv_m(at_stop[i])),
-                float(distance[i]),
-                _LIMIT_DETECTORS[detector[i]],
-            )
-            for i in order
-        ),
-    )

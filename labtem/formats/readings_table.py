@@ -107,8 +107,3 @@ def readings_rows(stages: dict[str, Stage]) -> Iterator[tuple[object, ...]]:
                 phase if known[f, p, c] else None, name, DETECTORS[stage.detector[f]],
                 stage.rbw_hz[f] or None, "yes" if stage.overloaded[f] else "no",
             )  # fmt: skip
-
-
-def marks(sheet: Sheet) -> str:
-    """What labtem's own export says of its rows: SIMULATED, INCOMPLETE, both or nothing."""
-    return " ".join(sheet.cells(1)[-1:]) if sheet.cells(0)[-1:] == ["mark"] else ""

@@ -15,7 +15,7 @@ from labtem.analysis import (
 from labtem.analysis import uncertainty as u
 from labtem.analysis.limits import judge
 from labtem.analysis.site import geometry_factors
-from labtem.formats.calibrations import read_limit
+from labtem.formats.limit_table import read_limit
 from labtem.formats.text import File
 from labtem.procedures.field_verification.uniformity import grid_m, uniformity
 from support import ETA, LIGHT, SEQUENCES, port_waves, positions

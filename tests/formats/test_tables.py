@@ -13,7 +13,8 @@ from pytest import approx
 from labtem.analysis import get_scheme
 from labtem.errors import InputError
 from labtem.formats import quantities as q
-from labtem.formats.calibrations import read_correction, read_limit
+from labtem.formats.calibrations import read_correction
+from labtem.formats.limit_table import read_limit
 from labtem.formats.readings_table import read_readings
 from labtem.formats.sheet import Sheet
 from labtem.formats.text import File

@@ -14,7 +14,8 @@ from labtem.config.overrides import with_e0
 from labtem.errors import InputError
 from labtem.formats.exports import Options, Trace, read_export, touchstone_trace
 from labtem.formats.grids import stack_traces
-from labtem.formats.readings_table import is_readings_table, marks, read_readings
+from labtem.formats.marks import marks
+from labtem.formats.readings_table import is_readings_table, read_readings
 from labtem.formats.sheet import Sheet
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone

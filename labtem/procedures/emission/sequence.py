@@ -23,7 +23,7 @@ from labtem.config.fields import (
 )
 from labtem.config.overrides import table_at
 from labtem.config.sequence import MOST_POINTS, Positions, Receiver, Sequence
-from labtem.formats.calibrations import read_limit
+from labtem.formats.limit_table import read_limit
 from labtem.shipped import SEQUENCES
 
 
