@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from labtem.config.bench import Bench, Transmit
+from labtem.config.bench import Bench
 from labtem.config.paths import response
+from labtem.config.transmit import Transmit
 from labtem.errors import InputError
 from labtem.runner.live_bench import LiveBench
 from labtem.store.reading import Reading

@@ -10,21 +10,17 @@ from labtem.analysis.uncertainty import DIVISORS, Contribution
 from labtem.config.cell import Cell
 from labtem.config.fields import (
     Angle,
-    Decibels,
     Duration,
-    FieldStrength,
-    Frequency,
-    Length,
     Level,
     Model,
-    Reflection,
-    Share,
     Text,
     Tolerance,
+    capitals,
     choice,
     quantity,
 )
-from labtem.config.paths import Corrections, SignalPath
+from labtem.config.paths import SignalPath
+from labtem.config.transmit import Sensor, Transmit
 from labtem.errors import InputError
 from labtem.formats import quantities as q
 
@@ -35,10 +31,6 @@ def _address(text: str) -> str:
             "this must be a VISA address, as in TCPIP::HOST::5025::SOCKET or ASRL3::INSTR"
         )
     return text
-
-
-def _capitals(value: Any) -> str:
-    return str(value).strip().upper()
 
 
 Address = Annotated[str, AfterValidator(_address)]
@@ -75,7 +67,7 @@ class Instruments(Model):
 
 class Axis(Model):
     instrument: Annotated[str, choice("positioner", "positioner2", "positioner3")] = "positioner"
-    axis: Annotated[str, BeforeValidator(_capitals)]
+    axis: Annotated[str, BeforeValidator(capitals)]
     min: Annotated[Angle, Field(le=0)] = -180.0
     max: Annotated[Angle, Field(ge=0)] = 360.0
     speed: Annotated[float, quantity(q.SPEED), Field(gt=0)] = 10.0
@@ -88,48 +80,6 @@ class Axes(Model):
     turntable: Axis | None = None
     tilt: Axis | None = None
     rotator: Axis | None = None
-
-
-class Sensor(Model):
-    """`corrections` lie between the cell's input and the sensor: the coupler and any pad."""
-
-    meter: Annotated[str, choice("meter", "meter2")] = "meter"
-    channel: Annotated[str, BeforeValidator(_capitals)] = "1"
-    corrections: Annotated[Corrections, Field(min_length=1)]
-
-
-class Ratings(Model):
-    amplifier_input: Level
-    amplifier_output: Level  # its 1 dB compression point
-    sensor: Level
-    termination: Level
-    field: FieldStrength
-
-
-class FieldBudget(Model):
-    """The defaults are those of TN 1319, section 7."""
-
-    power: Share = 0.03
-    impedance: Share = 0.03
-    distance: Share = 0.01
-    uniformity: Share = 0.06
-
-
-class Transmit(Model):
-    amplifier_gain: Decibels
-    ratings: Ratings
-    forward: Sensor | None = None
-    reflected: Sensor | None = None
-    voltage_up_to: Frequency | None = None
-    distance: Length | None = None
-    max_reflection: Reflection = 0.2
-    uncertainty: FieldBudget = FieldBudget()
-
-    @model_validator(mode="after")
-    def _has_sensors(self) -> Self:
-        if bool(self.forward) != bool(self.reflected) or not (self.forward or self.voltage_up_to):
-            raise ValueError("give both the forward and the reflected sensor, or voltage_up_to")
-        return self
 
 
 class BudgetLine(Model):

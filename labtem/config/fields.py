@@ -28,6 +28,10 @@ def quantity(kind: q.Kind) -> BeforeValidator:
     return BeforeValidator(lambda value: q.parse_quantity(value, kind))
 
 
+def capitals(value: object) -> str:
+    return str(value).strip().upper()
+
+
 def plain_word(value: object) -> str:
     return re.sub(r"[\s_]+", "-", str(value).strip().lower())
 
