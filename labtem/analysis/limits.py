@@ -1,5 +1,6 @@
 """Emission limits, and the judgement of a spectrum against one."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +11,12 @@ from labtem.units import Array, hertz, where
 # No detector reads higher than one later in this list.
 DETECTORS = ("average", "rms", "quasi-peak", "peak")
 CLEAR_OF_NOISE_DB = 6.0
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class Segment:
-    """The level is straight against log frequency."""
+    """The level is straight against log frequency. `ground_plane` None leaves the site open."""
 
     start_hz: float
     stop_hz: float
@@ -22,42 +24,103 @@ class Segment:
     stop_dbuv_m: float
     distance_m: float
     detector: str = "quasi-peak"
+    ground_plane: bool | None = None
+
+    def holds(self, frequency_hz: Array) -> Array:
+        low_hz, high_hz = self.start_hz * (1 - _ROUNDING), self.stop_hz * (1 + _ROUNDING)
+        return (frequency_hz >= low_hz) & (frequency_hz <= high_hz)
+
+    def level_dbuv_m(self, frequency_hz: Array) -> Array:
+        along = np.log(frequency_hz / self.start_hz) / np.log(self.stop_hz / self.start_hz)
+        level: Array = self.start_dbuv_m + along * (self.stop_dbuv_m - self.start_dbuv_m)
+        return level
+
+    def overlaps(self, other: "Segment") -> bool:
+        return max(self.start_hz, other.start_hz) < min(self.stop_hz, other.stop_hz)
+
+
+@dataclass(frozen=True, eq=False)
+class LimitLine:
+    """A limit for one detector at one site, at the `rows` of a spectrum where it applies.
+
+    `listed_m` differs from `distance_m` where the level was scaled as 1/r.
+    """
+
+    detector: str
+    distance_m: float
+    listed_m: float
+    ground_plane: bool | None
+    rows: Array
+    level_dbuv_m: Array
 
 
 @dataclass(frozen=True)
 class Limit:
-    """Segments may be listed for several distances; the first is the limit's own."""
+    """A band may have several detectors, and be listed for several distances."""
 
     name: str
     segments: tuple[Segment, ...]
 
     @property
     def distance_m(self) -> float:
-        return self.segments[0].distance_m
+        """The furthest that is listed."""
+        return max(segment.distance_m for segment in self.segments)
+
+    def lines(self, frequency_hz: Array, distance_m: float | None = None) -> list[LimitLine]:
+        """Every one of these must be met. The tighter value holds at an edge.
+
+        With no `distance_m` each band has its own, the furthest listed. With one, a band that is
+        not listed there is scaled as 1/r.
+        """
+        levels: dict[tuple[str, float, bool | None], Array] = {}
+        for segment in self.segments:
+            inside = self._applies(segment, frequency_hz, distance_m)
+            if not inside.any():
+                continue
+            kind = segment.detector, segment.distance_m, segment.ground_plane
+            if kind not in levels:
+                levels[kind] = np.full(len(frequency_hz), np.nan)
+            own_dbuv_m = segment.level_dbuv_m(frequency_hz[inside])
+            levels[kind][inside] = np.fmin(levels[kind][inside], own_dbuv_m)
+        lines = []
+        for (detector, listed_m, ground_plane), level in levels.items():
+            rows, judged_m = np.flatnonzero(~np.isnan(level)), distance_m or listed_m
+            scaled = level[rows] + 20 * np.log10(listed_m / judged_m)
+            lines.append(LimitLine(detector, judged_m, listed_m, ground_plane, rows, scaled))
+        return lines
+
+    def _applies(self, segment: Segment, frequency_hz: Array, distance_m: float | None) -> Array:
+        def preference(one: Segment) -> tuple[bool, float]:
+            return math.isclose(one.distance_m, distance_m or 0), one.distance_m
+
+        inside = segment.holds(frequency_hz)
+        if inside.sum() == 1 and self._only_touched(segment, frequency_hz, frequency_hz[inside]):
+            return np.zeros_like(inside)
+        for other in self.segments:
+            alternative = other.detector == segment.detector and other.overlaps(segment)
+            if alternative and preference(other) > preference(segment):
+                inside &= ~other.holds(frequency_hz)
+        return inside
+
+    def _only_touched(self, segment: Segment, frequency_hz: Array, point_hz: Array) -> bool:
+        """A scan that ends where the detector changes, as at 1 GHz, is not of the band beyond."""
+        beside = [s for s in self.segments if s.holds(point_hz)[0] and not s.overlaps(segment)]
+        if any(other.detector == segment.detector for other in beside):
+            return False
+        return any(other.holds(frequency_hz).sum() > 1 for other in beside)
+
+    def at(self, frequency_hz: Array, distance_m: float) -> tuple[Array, Array]:
+        """The lowest level (NaN where there is none), and its detector's index in DETECTORS."""
+        level = np.full(len(frequency_hz), np.nan)
+        detector = np.zeros(len(frequency_hz), np.int8)
+        for line in self.lines(frequency_hz, distance_m):
+            tighter = ~(level[line.rows] <= line.level_dbuv_m)
+            level[line.rows[tighter]] = line.level_dbuv_m[tighter]
+            detector[line.rows[tighter]] = DETECTORS.index(line.detector)
+        return level, detector
 
     def is_listed_at(self, distance_m: float) -> bool:
         return any(np.isclose(s.distance_m, distance_m) for s in self.segments)
-
-    def at(self, frequency_hz: Array, distance_m: float) -> tuple[Array, Array]:
-        """The level (NaN where there is none) and the index in DETECTORS of its detector.
-
-        The tighter value holds at an edge. At an unlisted distance the level scales as 1/r.
-        """
-        listed = distance_m if self.is_listed_at(distance_m) else self.distance_m
-        level = np.full(len(frequency_hz), np.inf)
-        detector = np.zeros(len(frequency_hz), np.int8)
-        for s in self.segments:
-            if not np.isclose(s.distance_m, listed):
-                continue
-            inside = (frequency_hz >= s.start_hz * (1 - 1e-12)) & (
-                frequency_hz <= s.stop_hz * (1 + 1e-12)
-            )
-            along = np.log(frequency_hz / s.start_hz) / np.log(s.stop_hz / s.start_hz)
-            value = s.start_dbuv_m + along * (s.stop_dbuv_m - s.start_dbuv_m)
-            tighter = inside & (value < level)
-            level[tighter], detector[tighter] = value[tighter], DETECTORS.index(s.detector)
-        level[np.isinf(level)] = np.nan
-        return level + 20 * np.log10(listed / distance_m), detector
 
 
 def judge(
