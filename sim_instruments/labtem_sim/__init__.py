@@ -70,6 +70,9 @@ class Simulator:
             "retuned_with_level_up": self.transmitter.hot_retunes,
             "highest_field_v_m": max(self.transmitter.highest_v_m.values(), default=0.0),
             "instrument_time_s": world.clock.busy_s,
+            "elapsed_s": world.clock.now_s,
+            "upsets": self.transmitter.victim.upsets,
+            "exposures": self.transmitter.exposures,
             **{f"{name}s": count for name, count in world.counts.items()},
         }
 

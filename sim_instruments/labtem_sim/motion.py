@@ -1,6 +1,7 @@
 """Time, motors, and the EUT's place in the cell."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,15 +9,26 @@ from labtem_sim.spec import Motor
 
 
 class Clock:
-    """Scales waits, and adds up how long real instruments would have been busy."""
+    """Scales waits, and adds up how long real instruments would have been busy.
+
+    `now_s` is the world's own time. It passes only as things are done, whatever the scale.
+    """
 
     def __init__(self, scale: float) -> None:
         self.scale = scale
-        self.busy_s = 0.0
+        self.busy_s = self.now_s = 0.0
+        self.before_passing: Callable[[float], None] | None = None
+
+    def let_pass(self, seconds: float) -> None:
+        """Time in which no instrument is busy, and for which nothing waits here."""
+        if self.before_passing:
+            self.before_passing(seconds)
+        self.now_s += seconds
 
     def begin(self, seconds: float) -> float:
         """Start something that takes this long, and return when it ends."""
         self.busy_s += seconds
+        self.let_pass(seconds)
         return time.monotonic() + seconds * self.scale
 
     def wait_until(self, end: float) -> None:

@@ -1,18 +1,41 @@
 """What a world file says, and how the bench is wired. A key's unit is in its name."""
 
 from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 Vector = tuple[float, float, float]
 Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
 Decibels = Annotated[float, Field(ge=-200, le=200)]
 _ZERO = (0.0, 0.0, 0.0)
 
 
 class _Spec(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Pulse(_Spec):
+    rate_hz: Annotated[float, Field(ge=1e-3, le=1e9)]
+    width_s: Annotated[float, Field(ge=1e-12)]
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if self.rate_hz * self.width_s > 1:
+            raise ValueError("width_s must be at most 1 / rate_hz")
+        return self
+
+
+class Burst(_Spec):
+    every_s: Annotated[float, Field(ge=1e-6)]
+    length_s: Positive
+    first_s: NotNegative = 0.0
+
+
+class Drift(_Spec):
+    ppm_s: float
+    most_ppm: Annotated[float, Field(gt=0, le=1e5)] = 1e4
 
 
 class Source(_Spec):
@@ -35,6 +58,33 @@ class Source(_Spec):
     period_s: Positive | None = None
     quasi_peak_db: Decibels = 0.0
     average_db: Decibels = 0.0
+    pulse: Pulse | None = None
+    burst: Burst | None = None
+    drift: Drift | None = None
+    spread_percent: Annotated[float, Field(ge=0, le=10)] = 0.0
+    band_hz: tuple[Positive, Positive] | None = None
+    from_s: NotNegative = 0.0
+    until_s: Positive | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is only lines that owe nothing to the clock or to the receiver's bandwidth."""
+        timed = self.pulse or self.burst or self.drift or self.from_s or self.until_s
+        return not (timed or self.spread_percent or self.band_hz)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.is_plain and (self.period_s or self.feed):
+            raise ValueError(
+                "period_s and feed go only with steady lines; make this a source of its own"
+            )
+        if self.band_hz and (self.tones_hz or self.comb_hz or self.drift or self.spread_percent):
+            raise ValueError("band_hz has no lines; give the tones a source of their own")
+        if self.band_hz and self.band_hz[0] >= self.band_hz[1]:
+            raise ValueError("band_hz must go from low to high")
+        if self.until_s and self.until_s <= self.from_s:
+            raise ValueError("until_s must be after from_s")
+        return self
 
 
 class Cell(_Spec):
@@ -72,6 +122,15 @@ class Transmit(_Spec):
     probe_slope_db_per_decade: Decibels = 0.4  # about 10 MHz
     failure_v_m: Positive = 1000.0  # the peak of the envelope that upsets the EUT
     failure_band_hz: tuple[float, float] = (0.0, 1e12)
+    failure_delay_s: NotNegative = 0.0
+    failure_length_s: Positive | None = None
+    failure_latches: bool = False
+    upset_reading: float = 3.0  # of the monitor, which otherwise reads 5
+    sensor_pad_db: Decibels = 0.0
+    cell_pad_db: Annotated[float, Field(ge=0, le=200)] = 0.0
+    amplifier_sag_db_s: NotNegative = 0.0
+    amplifier_trip_s: tuple[NotNegative, Positive] | None = None
+    probe_saturation_v_m: Positive | None = None
     amplifier_input_rating_dbm: Decibels = 5.0
     sensor_rating_dbm: Decibels = 20.0
     termination_rating_dbm: Decibels = 47.0

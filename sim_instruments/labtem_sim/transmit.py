@@ -1,10 +1,14 @@
 """The transmitting side: amplifier, coupler, field, probe and a susceptible EUT."""
 
+import math
+
 import numpy as np
 
+from labtem_sim.susceptibility import Victim
 from labtem_sim.world import World, amplitude
 
 _HALF_AM_CYCLE = np.cos(np.linspace(0, np.pi, 33))
+_SLICE_S = 0.05  # a field that changes by itself is taken as steady for this long
 
 
 class Transmitter:
@@ -17,9 +21,24 @@ class Transmitter:
         self.exceeded: set[str] = set()
         self.highest_v_m: dict[float, float] = {}  # carrier field at the test point, by frequency
         self.hot_retunes = 0
+        self.victim = Victim(self._spec)
+        # One for each setting of the generator that lasted a while, with its weakest field.
+        self.exposures: list[dict[str, float]] = []
         self._last_frequency_hz = self._carrier.frequency_hz
+        self._on_since_s: float | None = None
+        self._exposure: dict[str, float] | None = None
+        self._reflections: dict[tuple[float, float | None], float] = {}
+        world.clock.before_passing = self._expose
 
-    def _forward_wave(self, envelope: np.ndarray | float) -> np.ndarray:
+    def _gain_db(self, later_s: float) -> float:
+        spec, time_s = self._spec, self._world.clock.now_s + later_s
+        if spec.amplifier_trip_s and spec.amplifier_trip_s[0] <= time_s < spec.amplifier_trip_s[1]:
+            return -100.0
+        ripple_db = spec.amplifier_ripple_db * math.sin(3 * math.log(self._carrier.frequency_hz))
+        on_for_s = 0.0 if self._on_since_s is None else time_s - self._on_since_s
+        return spec.amplifier_gain_db + ripple_db - min(spec.amplifier_sag_db_s * on_for_s, 100)
+
+    def _forward_wave(self, envelope: np.ndarray | float, later_s: float = 0.0) -> np.ndarray:
         """In √W, after an amplifier that saturates smoothly (Rapp's model).
 
         `envelope` is the amplitude relative to the unmodulated carrier's.
@@ -27,18 +46,53 @@ class Transmitter:
         if not self._world.wiring.amplifier:
             return np.zeros(np.shape(envelope))
         spec, carrier = self._spec, self._carrier
-        ripple_db = spec.amplifier_ripple_db * np.sin(3 * np.log(carrier.frequency_hz))
-        linear = abs(carrier.phasor) * envelope * amplitude(spec.amplifier_gain_db + ripple_db - 30)
+        linear = abs(carrier.phasor) * envelope * amplitude(self._gain_db(later_s) - 30)
         early_db = self._world.faults.get("amplifier-compression", 0)
         ceiling = amplitude(spec.amplifier_saturation_dbm - early_db - 30)
         return np.asarray(linear / (1 + (linear / ceiling) ** 4) ** 0.25)
 
     def _reflection(self) -> float:
-        return float(abs(self._world.reflection(np.array([self._carrier.frequency_hz]))[0]))
+        world, frequency_hz = self._world, self._carrier.frequency_hz
+        key = frequency_hz, world.faults.get("reflection")
+        if key not in self._reflections:
+            self._reflections[key] = float(abs(world.reflection(np.array([frequency_hz]))[0]))
+        return self._reflections[key]
 
-    def _net_wave(self, envelope: float = 1.0) -> float:
-        """In √W: the root of the forward less the reflected power."""
-        return float(self._forward_wave(envelope) * np.sqrt(1 - self._reflection() ** 2))
+    def _net_wave(self, envelope: float = 1.0, later_s: float = 0.0) -> float:
+        """In √W: the root of the forward less the reflected power, at the cell."""
+        at_cell = self._forward_wave(envelope, later_s) * amplitude(-self._spec.cell_pad_db)
+        return float(at_cell * np.sqrt(1 - self._reflection() ** 2))
+
+    def _field_v_m(self, envelope: float = 1.0, later_s: float = 0.0) -> float:
+        return self._net_wave(envelope, later_s) * math.hypot(*self._world.e0)
+
+    def _expose(self, seconds: float) -> None:
+        """Put the EUT through the time that is about to pass."""
+        spec, carrier, now_s = self._spec, self._carrier, self._world.clock.now_s
+        if not (carrier.on and self._world.wiring.amplifier):
+            self.victim.expose(carrier.frequency_hz, 0.0, now_s, seconds)
+            return
+        unsteady = spec.amplifier_trip_s or spec.amplifier_sag_db_s
+        slices = min(max(math.ceil(seconds / _SLICE_S), 1), 1000) if unsteady else 1
+        for index in range(slices):
+            later_s = seconds * index / slices
+            peak_v_m = self._field_v_m(1 + carrier.am_depth, later_s) if self._world.eut_on else 0
+            self.victim.expose(carrier.frequency_hz, peak_v_m, now_s + later_s, seconds / slices)
+            if seconds:
+                self._record(self._field_v_m(1, later_s), seconds / slices)
+
+    def _record(self, field_v_m: float, seconds: float) -> None:
+        if self._exposure is None:
+            self._exposure = {
+                "frequency_hz": self._carrier.frequency_hz,
+                "am_depth": self._carrier.am_depth,
+                "from_s": self._world.clock.now_s,
+                "seconds": 0.0,
+                "lowest_v_m": field_v_m,
+            }
+            self.exposures.append(self._exposure)
+        self._exposure["seconds"] += seconds
+        self._exposure["lowest_v_m"] = min(self._exposure["lowest_v_m"], field_v_m)
 
     def watch(self) -> None:
         """Note what the generator's new state does to the bench."""
@@ -47,10 +101,16 @@ class Transmitter:
         if carrier.on and frequency_hz != self._last_frequency_hz and carrier.level_dbm > -100:
             self.hot_retunes += 1
         self._last_frequency_hz = frequency_hz
+        self._exposure = None
+        if not carrier.on:
+            self._on_since_s = None
+        elif self._on_since_s is None:
+            self._on_since_s = self._world.clock.now_s
+        self._expose(0.0)
         if not carrier.on or not self._world.wiring.amplifier:
             return
         self._note_exceeded_ratings()
-        field_v_m = self._net_wave() * float(np.linalg.norm(self._world.e0))
+        field_v_m = self._field_v_m()
         self.highest_v_m[frequency_hz] = max(self.highest_v_m.get(frequency_hz, 0), field_v_m)
 
     def _note_exceeded_ratings(self) -> None:
@@ -59,9 +119,9 @@ class Transmitter:
         peak_dbm = 20 * np.log10(self._forward_wave(crest)) + 30
         if abs(carrier.phasor) * crest > amplitude(spec.amplifier_input_rating_dbm):
             self.exceeded.add("amplifier input")
-        if peak_dbm - spec.coupling_db > spec.sensor_rating_dbm:
+        if peak_dbm - spec.coupling_db - spec.sensor_pad_db > spec.sensor_rating_dbm:
             self.exceeded.add("sensor")
-        if peak_dbm > spec.termination_rating_dbm:
+        if peak_dbm - spec.cell_pad_db > spec.termination_rating_dbm:
             self.exceeded.add("termination")
 
     def sensor_w(self, arm: str | None) -> float:
@@ -72,10 +132,10 @@ class Transmitter:
         if arm == "forward" and "dead-sensor" not in world.faults:
             arm_w = forward_w
         elif arm == "reflected":
-            arm_w = forward_w * self._reflection() ** 2
+            arm_w = forward_w * (self._reflection() * amplitude(-2 * self._spec.cell_pad_db)) ** 2
         else:
             arm_w = 0.0
-        coupled_w = arm_w * 10 ** (-self._spec.coupling_db / 10)
+        coupled_w = arm_w * 10 ** (-(self._spec.coupling_db + self._spec.sensor_pad_db) / 10)
         scatter = 1 + 5e-4 * world.random.normal()
         noise_w = 1e-11 * abs(world.noise(()))
         return float(coupled_w * scatter + noise_w)
@@ -95,10 +155,14 @@ class Transmitter:
         slope_db = spec.probe_slope_db_per_decade * np.log10(self._carrier.frequency_hz / 1e7)
         scatter = 1 + 1e-3 * world.random.normal(size=3)
         probe_error = amplitude(np.add(spec.probe_error_db, slope_db)) * scatter
-        return abs(direction @ world.rotation()) * local_e0 * self._net_wave() * probe_error
+        shown_v_m = abs(direction @ world.rotation()) * local_e0 * self._net_wave() * probe_error
+        if spec.probe_saturation_v_m:
+            return shown_v_m / np.hypot(1, shown_v_m / spec.probe_saturation_v_m)
+        return shown_v_m
 
-    def eut_upset(self) -> bool:
-        spec, carrier = self._spec, self._carrier
-        low_hz, high_hz = spec.failure_band_hz
-        peak_v_m = self._net_wave(1 + carrier.am_depth) * np.linalg.norm(self._world.e0)
-        return bool(low_hz <= carrier.frequency_hz <= high_hz and peak_v_m >= spec.failure_v_m)
+    def eut_upset(self, over_s: float = 0.0) -> bool:
+        """Whether the EUT is upset now, or at any moment while so many seconds pass."""
+        clock = self._world.clock
+        began_s = clock.now_s
+        clock.let_pass(over_s)
+        return self.victim.upset or self.victim.last_upset_s > began_s

@@ -165,7 +165,7 @@ class World:
     def spectrum(
         self, start_hz: float, stop_hz: float, detector: str, look_s: float
     ) -> dict[float, complex]:
-        """The lines at the analyser in a span. `look_s` is how long it listens to each."""
+        """The plain lines at the analyser in a span. `look_s` is how long it listens to each."""
         channel = self.channel("analyser")
         lines: dict[float, complex] = {}
 
@@ -181,7 +181,7 @@ class World:
                 add(frequency, carrier.phasor * self.driven(channel, feed, frequency))
         for source in self.spec.sources:
             # A source that can be driven does not run free while it is.
-            if not self.eut_on or (driven and source.feed):
+            if not self.eut_on or not source.is_plain or (driven and source.feed):
                 continue
             tones = self.tones_hz(source) * self._frequency_drift
             tones = tones[(tones >= start_hz) & (tones <= stop_hz)]

@@ -2,6 +2,9 @@
 
 from labtem_sim.twin import Reply, ScpiTwin, command
 
+_READING_S = 0.02  # one cycle of the mains
+_OVER_RANGE = 9.9e37
+
 
 class Multimeter(ScpiTwin):
     """As the voltmeter it reads the septum; as the monitor, a 5 V output that sags when upset."""
@@ -10,9 +13,13 @@ class Multimeter(ScpiTwin):
 
     @command(r"MEAS:(?:VOLT:[AD]C|CURR:[AD]C|RES|FREQ)\?")
     def measure(self) -> Reply:
+        self.world.clock.let_pass(_READING_S)
         if self.role == "voltmeter":
             volts = self.transmitter.volts()
+        elif self.transmitter.eut_upset():
+            volts = self.world.spec.transmit.upset_reading
         else:
-            volts = 3 if self.transmitter.eut_upset() else 5
+            volts = 5 if self.world.eut_on else 0
         scatter = 1 + 1e-4 * self.world.random.normal()
-        return self.deliver(f"{volts * scatter:+.8E}\n".encode())
+        shown = volts if abs(volts) >= _OVER_RANGE else volts * scatter
+        return self.deliver(f"{shown:+.8E}\n".encode())
