@@ -8,6 +8,7 @@ import numpy as np
 from labtem_sim.spec import Source
 
 BROADBAND_REFERENCE_HZ = 120e3
+_DRIFT_MOMENTS = 2001  # at which a sweep is compared with a drifting line
 _IMPULSE_BANDWIDTHS = 1.05  # of a Gaussian filter, in 6 dB bandwidths
 # How far a quasi-peak detector reads under the peak of short pulses, after the pulse response of
 # CISPR 16-1-1 for band B and for bands C and D.
@@ -60,17 +61,19 @@ def emits_within(source: Source, when: tuple[float, float]) -> bool:
     return not pulse or _recurs_within(0, 1 / pulse.rate_hz, pulse.width_s, when)
 
 
-def drifted_hz(source: Source, tone_hz: float, time_s: float) -> float:
-    if not (drift := source.drift):
-        return tone_hz
-    ppm = min(max(drift.ppm_s * time_s, -drift.most_ppm), drift.most_ppm)
-    return tone_hz * (1 + 1e-6 * ppm)
+def _met_hz(source: Source, tone_hz: float, scan: Scan) -> float:
+    """Where a drifting line is when the tuning comes nearest to it."""
+    assert source.drift
+    share = np.linspace(0, 1, _DRIFT_MOMENTS)
+    ppm = source.drift.ppm_s * (scan.begins_s + share * scan.lasts_s)
+    line_hz = tone_hz * (1 + 1e-6 * np.clip(ppm, -source.drift.most_ppm, source.drift.most_ppm))
+    tuning_hz = scan.start_hz + share * (scan.stop_hz - scan.start_hz)
+    return float(line_hz[abs(line_hz - tuning_hz).argmin()])
 
 
 def occupied_hz(source: Source, tone_hz: float, scan: Scan) -> tuple[float, float]:
     """The edges of a line as the sweep comes to it. A spread clock is spread downward."""
-    top_hz = drifted_hz(source, tone_hz, scan.begins_s + scan.lasts_s / 2)
-    top_hz = drifted_hz(source, tone_hz, sum(scan.tuned_s(top_hz, top_hz)) / 2)
+    top_hz = _met_hz(source, tone_hz, scan) if source.drift else tone_hz
     return top_hz * (1 - source.spread_percent / 100), top_hz
 
 
