@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from labtem.errors import BenchFault, InputError, Interrupted
-from labtem.runner.operator import Operator
+from labtem.runner.operator import Operator, SimulatedOperator
 from labtem.runner.positioning import controller_angle
 from labtem.runner.preflight import SOURCES, Preflight
 from labtem.runner.transcript import Transcript
@@ -54,6 +54,8 @@ class LiveBench:
 
     def wait(self, seconds: float) -> None:
         time.sleep(seconds * self._time_scale)
+        if isinstance(self._operator, SimulatedOperator):
+            self._operator.let_pass(seconds)
 
     def open(self, role: str) -> None:
         """Open the link, or open it anew, and at once turn RF off or stop the motion."""

@@ -80,7 +80,11 @@ class SimulatedOperator:
 
     def watch(self, seconds: float) -> bool:
         time.sleep(seconds * self._time_scale)
-        return self._ask("WATCH") == "UPSET"
+        return self._ask(f"WATCH {seconds:f}") == "UPSET"
+
+    def let_pass(self, seconds: float) -> None:
+        """Tell the simulated world of a wait, of which no instrument hears."""
+        self._ask(f"WATCH {seconds:f}")
 
     def read_probe(self) -> tuple[float, float, float]:
         x, y, z = map(float, self._ask("READ").split())

@@ -19,6 +19,7 @@ _NORMALS = {
     "FRONT": (0, 0, 1),
     "BACK": (0, 0, -1),
 }
+_INSTRUCTION_S = 20.0
 _NUMBER = r"([\d.]+)"
 _PLACE_EUT = r"its (\w+) face up and its (\w+) face toward the port"
 _SHIFT_EUT = rf"{_NUMBER} cm from the test point toward port (a|b)"
@@ -70,6 +71,9 @@ class Operator(Twin):
         world = self.world
         if any(carrier.on for carrier in world.carriers.values()):
             self.found_rf_on += 1
+        world.clock.let_pass(_INSTRUCTION_S)
+        if "back to normal" in text or text.startswith("Switch the EUT"):
+            self.transmitter.victim.reset()
         if match := re.search(_PLACE_EUT, text):
             up_face, front_face = match.groups()
             world.stage.place(_eut_rotation(up_face, front_face, text))
@@ -96,9 +100,10 @@ class Operator(Twin):
             return "WHAT?"
         return "DONE"
 
-    @command("WATCH")
-    def watch(self) -> Reply:
-        return "UPSET" if self.transmitter.eut_upset() else "FINE"
+    @command(r"WATCH(?: (\d+\.?\d*))?")
+    def watch(self, seconds: str | None) -> Reply:
+        """So many seconds pass in the world while the operator watches."""
+        return "UPSET" if self.transmitter.eut_upset(float(seconds or 0)) else "FINE"
 
     @command("READ")
     def read(self) -> Reply:
