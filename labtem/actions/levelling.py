@@ -1,30 +1,33 @@
 """Sets a standard field in a closed loop, from below (TN 1319, sections 5 and 6.2)."""
 
-import math
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from labtem.actions.transmitter import Transmitter
+from labtem.actions import field_rules as rules
+from labtem.actions.field_rules import Metered
+from labtem.actions.transmitter import HELD, MODULATED, Transmitter
 from labtem.errors import BenchFault, InputError
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
 from labtem.store.reading import Measurement
-from labtem.units import Array, from_db, hertz
+from labtem.units import Array, hertz
 
 _START_BELOW_DB = 15.0  # room for an amplifier with more gain than the bench file says
 _APPROACH_DB = 1.0
 _MOST_READINGS = 4
 _SETTLED_DB, _GOOD_ENOUGH_DB = 0.04, 0.08
-_MOST_MISSING_DB = 10.0
-_MOST_COMPRESSION_DB = 1.0
-_MOST_AM_SHORTFALL_DB = 0.5  # of the mean power: about 1 dB of compression at the crest
-_DIRECTIVITY_DB = 60.0  # no coupler is this good, so a lower reflected reading is no reading
+_MOST_OVERSHOOT_DB = 0.5
+_NOTABLE_SAG_DB = 0.2
+_READ_BACK_DB = 0.1
 
 
 class Observer(Protocol):
-    """What is read while the field is on."""
+    """What is read while the field is on. It leaves the field on.
+
+    When it starts, `live.seen_so_far` holds the levelling's readings, for it to add to and keep.
+    """
 
     @property
     def role(self) -> str: ...
@@ -54,107 +57,140 @@ class StandardField:
     def seconds(self) -> float:
         return 0.5 + self.observer.seconds
 
+    @property
+    def _least_generator_dbm(self) -> float:
+        """What reaches the target if the amplifier has its most gain."""
+        return self.target_dbm - self.transmitter.given.amplifier_gain
+
     def checked(self, preflight: Preflight) -> "StandardField":
-        frequency = self.transmitter.frequency_hz
+        transmitter, level_dbm = self.transmitter, self._least_generator_dbm
+        frequency_hz = transmitter.frequency_hz
         for role in self.roles:
             if role != "operator":
-                preflight.check_range(role, frequency, frequency)
-        level = self.target_dbm - self.transmitter.given.amplifier_gain
-        if excess := self.transmitter.excess(level, self.target_dbm, self.am_depth):
-            crest = " at the crest of the modulation" * bool(self.am_depth)
-            raise InputError(f"at {hertz(frequency)}{crest}, {excess}")
-        preflight.check_level("generator", level)
-        preflight.check_level("generator", level - _START_BELOW_DB)
+                preflight.check_range(role, frequency_hz, frequency_hz)
+        if cause := transmitter.wrong_distance():
+            raise InputError(f"at {hertz(frequency_hz)}, {cause}")
+        if excess := transmitter.excess(level_dbm, self.target_dbm, self.am_depth):
+            crest = " at the crest of the modulation" if self.am_depth else ""
+            raise InputError(f"at {hertz(frequency_hz)}{crest}, {excess}")
+        preflight.check_level("generator", level_dbm)
+        preflight.check_level("generator", level_dbm - _START_BELOW_DB)
         return self
 
     def take(self, live: LiveBench) -> Measurement:
+        meters = _Meters(self.transmitter, live)
         live["generator"].modulate(0)
-        trail = self._level(live)
-        arrays = {name: np.array([raw[name] for raw in trail]) for name in trail[0]}
+        before = self._level(live, meters)
         if self.am_depth:
-            arrays |= self._modulate(live, trail)
-        settings = {"target_dbm": self.target_dbm, "am_depth": self.am_depth}
-        frequency = np.array([self.transmitter.frequency_hz])
+            before = self._modulate(live, meters, before)
+
+        live.keep(self._measurement(meters, {}))
+        observed = self.observer.observe(live)
+        live.keep(self._measurement(meters, observed))
+
+        after = meters.read(before.generator_dbm, HELD)
+        measurement = self._measurement(meters, observed)
+        live.keep(measurement)
+        meters.stop_on(rules.unreadable(after) or rules.not_held(before, after))
+        return measurement
+
+    def _measurement(self, meters: "_Meters", observed: dict[str, Array]) -> Measurement:
+        frequency_hz = np.array([self.transmitter.frequency_hz])
         return Measurement(
-            {"frequency_hz": frequency, **arrays, **self.observer.observe(live)}, settings
+            {"frequency_hz": frequency_hz, **meters.arrays(), **observed},
+            {"target_dbm": self.target_dbm, "am_depth": self.am_depth},
         )
 
-    def _fault(self, cause: str, trail: list[dict[str, float]]) -> BenchFault:
-        steps = "; ".join(
-            ", ".join(f"{name} {value:.2f}" for name, value in raw.items()) for raw in trail
-        )
-        return BenchFault(
-            f"at {hertz(self.transmitter.frequency_hz)}, {cause}. Readings: {steps or 'none'}"
-        )
-
-    def _level(self, live: LiveBench) -> list[dict[str, float]]:
-        transmitter = self.transmitter
-        gain = transmitter.given.amplifier_gain
-        level = self.target_dbm - gain - _START_BELOW_DB
-        trail: list[dict[str, float]] = []
+    def _level(self, live: LiveBench, meters: "_Meters") -> Metered:
+        """Start well below, step to just under the target, and close in on it."""
+        level_dbm = self._least_generator_dbm - _START_BELOW_DB
+        gain_db = self.transmitter.given.amplifier_gain
+        trail: list[Metered] = []
         for count in range(1, _MOST_READINGS + 1):
-            if excess := transmitter.excess(level, level + gain, self.am_depth):
-                raise self._fault(f"the next step is refused: {excess}", trail)
-            level = live.tune("generator", transmitter.frequency_hz, round(level, 2))["level_dbm"]
-            trail.append({"generator_dbm": level, **transmitter.read(live)})
-            forward, net = transmitter.powers(trail[-1])
-            if cause := self._trouble(trail, forward, net):
-                raise self._fault(cause, trail)
-            short = self.target_dbm - (forward if self.on_forward else net)
-            if abs(short) <= (_SETTLED_DB if count < _MOST_READINGS else _GOOD_ENOUGH_DB):
-                return trail
-            if short < -0.5:
-                raise self._fault(
-                    "the field is over its target; is transmit.amplifier_gain too low?", trail
-                )
-            gain = forward - level
-            level += short - _APPROACH_DB * (count == 1 and short > 2 * _APPROACH_DB)
-        sag_db = transmitter.powers(trail[0])[0] - trail[0]["generator_dbm"] - gain
-        cause = "amplifier compression" if sag_db > 0.2 else "an unsteady source or sensor"
-        raise self._fault(f"the field did not settle in {_MOST_READINGS} readings: {cause}", trail)
+            level_dbm = self._set_generator(live, meters, round(level_dbm, 2), gain_db)
+            latest = meters.read(level_dbm)
+            trail.append(latest)
+            meters.stop_on(self._trouble(trail))
 
-    def _trouble(self, trail: list[dict[str, float]], forward: float, net: float) -> str | None:
-        transmitter, given = self.transmitter, self.transmitter.given
-        level, sensor = (
-            trail[-1]["generator_dbm"],
-            "voltmeter" if transmitter.by_voltage else "forward power sensor",
+            short_db = self.target_dbm - (latest.forward_dbm if self.on_forward else latest.net_dbm)
+            if abs(short_db) <= (_SETTLED_DB if count < _MOST_READINGS else _GOOD_ENOUGH_DB):
+                return latest
+            if short_db < -_MOST_OVERSHOOT_DB:
+                raise meters.fault("the field is over its target: an unsteady source or sensor")
+            gain_db = latest.gain_db
+            level_dbm += short_db - _APPROACH_DB if count == 1 else short_db
+
+        sagged = trail[0].gain_db - gain_db > _NOTABLE_SAG_DB
+        cause = "amplifier compression" if sagged else "an unsteady source or sensor"
+        raise meters.fault(f"the field did not settle in {_MOST_READINGS} readings: {cause}")
+
+    def _set_generator(
+        self, live: LiveBench, meters: "_Meters", level_dbm: float, gain_db: float
+    ) -> float:
+        """Only within every rating, and RF comes on only at the level that was asked for."""
+        if excess := self.transmitter.excess(level_dbm, level_dbm + gain_db, self.am_depth):
+            raise meters.fault(f"the next step is refused: {excess}")
+        live.check_level("generator", level_dbm)
+        settings = live["generator"].tune(self.transmitter.frequency_hz, level_dbm)
+        set_dbm: float = settings["level_dbm"]
+        if not set_dbm <= level_dbm + _READ_BACK_DB:
+            raise meters.fault(
+                f"the generator was asked for {level_dbm:.2f} dBm, but reads back {set_dbm:.2f} dBm"
+            )
+        live["generator"].rf_on()
+        return set_dbm
+
+    def _trouble(self, trail: list[Metered]) -> str | None:
+        given, first, latest = self.transmitter.given, trail[0], trail[-1]
+        # The first step is so low that a sound reflected sensor may show only its noise.
+        lost_reflection = rules.no_reflection(latest) if len(trail) > 1 else None
+        return (
+            rules.unreadable(latest)
+            or rules.not_following(first, latest)
+            or rules.no_power(latest, given)
+            or rules.too_much_gain(latest, given)
+            or rules.high_reflection(latest, given)
+            or lost_reflection
+            or self.transmitter.excess(latest.generator_dbm, latest.forward_dbm, self.am_depth)
         )
-        if (
-            len(trail) == 1
-            and (missing := level + given.amplifier_gain - forward) > _MOST_MISSING_DB
-        ):
-            return (
-                f"the {sensor} reads {missing:.0f} dB less than it should: a dead sensor, a loose "
-                "cable, or an amplifier that is off"
-            )
-        asked, got = level - trail[0]["generator_dbm"], forward - transmitter.powers(trail[0])[0]
-        if asked > 3 and got < 0.05 * asked:
-            return f"the {sensor} did not follow a rise of {asked:.1f} dB: a dead sensor"
-        if asked - got > _MOST_COMPRESSION_DB:
-            return (
-                f"amplifier compression: its output rose {got:.1f} dB for {asked:.1f} dB "
-                "at its input"
-            )
-        reflection = math.sqrt(max(1 - from_db(net - forward) ** 2, 0))
-        if reflection > given.max_reflection:
-            return (
-                f"high reflection: {reflection:.2f} is over {given.max_reflection:g}; check "
-                "the termination"
-            )
-        if len(trail) > 1 and not transmitter.by_voltage and reflection < from_db(-_DIRECTIVITY_DB):
-            return "the reflected power sensor reads nothing: a dead sensor or a loose cable"
-        return transmitter.excess(level, forward, self.am_depth)
 
-    def _modulate(self, live: LiveBench, trail: list[dict[str, float]]) -> dict[str, Array]:
-        """With headroom, AM raises the mean power by 1 + m²/2."""
+    def _modulate(self, live: LiveBench, meters: "_Meters", carrier: Metered) -> Metered:
         live["generator"].modulate(self.am_depth, self.am_rate_hz)
-        raw = self.transmitter.read(live)
-        rise = self.transmitter.powers(raw)[0] - self.transmitter.powers(trail[-1])[0]
-        expected = 10 * math.log10(1 + self.am_depth**2 / 2)
-        if abs(rise - expected) > _MOST_AM_SHORTFALL_DB:
-            raise self._fault(
-                f"AM raised the mean power by {rise:.2f} dB, not {expected:.2f} dB: amplifier "
-                "compression at the crests, or a generator that does not modulate",
-                [*trail, raw],
-            )
-        return {f"modulated_{name}": np.array([value]) for name, value in raw.items()}
+        modulated = meters.read(carrier.generator_dbm, MODULATED)
+        meters.stop_on(
+            rules.unreadable(modulated) or rules.wrong_modulation(carrier, modulated, self.am_depth)
+        )
+        return modulated
+
+
+class _Meters:
+    """Reads the meters for one field, and remembers what they said for the run and for a fault."""
+
+    def __init__(self, transmitter: Transmitter, live: LiveBench) -> None:
+        self._transmitter, self._live = transmitter, live
+        self._looks: list[dict[str, float]] = []
+
+    def read(self, generator_dbm: float, prefix: str = "") -> Metered:
+        """A look with a prefix is at the level that the last one without had."""
+        raw = self._transmitter.read(self._live)
+        named = {prefix + name: value for name, value in raw.items()}
+        self._looks.append(named if prefix else {"generator_dbm": generator_dbm, **named})
+        return self._transmitter.metered(generator_dbm, raw)
+
+    def arrays(self) -> dict[str, Array]:
+        values: dict[str, list[float]] = {}
+        for look in self._looks:
+            for name, value in look.items():
+                values.setdefault(name, []).append(value)
+        return {name: np.array(column) for name, column in values.items()}
+
+    def stop_on(self, cause: str | None) -> None:
+        if cause:
+            raise self.fault(cause)
+
+    def fault(self, cause: str) -> BenchFault:
+        looks = "; ".join(
+            ", ".join(f"{name} {value:.2f}" for name, value in look.items()) for look in self._looks
+        )
+        frequency = hertz(self._transmitter.frequency_hz)
+        return BenchFault(f"at {frequency}, {cause}. Readings: {looks or 'none'}")

@@ -1,16 +1,28 @@
-"""The way from generator to field: its meters, its ratings and e0."""
+"""The way from generator to field: its meters, its ratings, e0, and the checks on them."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 import numpy as np
 
+from labtem.actions import field_rules as rules
+from labtem.actions.field_rules import Metered
+from labtem.analysis.curve import Curve
+from labtem.analysis.verdict import Check
 from labtem.config.bench import Bench
 from labtem.config.paths import response
 from labtem.config.transmit import Transmit
 from labtem.errors import InputError
 from labtem.runner.live_bench import LiveBench
 from labtem.store.reading import Reading
-from labtem.units import hertz, to_db, to_dbm, to_watts
+from labtem.units import Array, hertz, to_db, to_dbm, to_watts, where
+
+# Before the names of the arrays that are read with AM on, and at the end of the dwell.
+MODULATED, HELD = "modulated_", "held_"
+_METER_ARRAYS = ("volts", "forward_dbm", "reflected_dbm")
+_FIELD_ROUNDING = 1.01  # so that a field equal to its rating is not refused for a rounding
 
 
 class Transmitter:
@@ -23,25 +35,46 @@ class Transmitter:
             )
         self.given: Transmit = bench.transmit
         self.bench, self.frequency_hz = bench, frequency_hz
-        at = np.array([frequency_hz])
         self.by_voltage = frequency_hz <= (self.given.voltage_up_to or 0)
         if not (self.by_voltage or bench.sensors):
             raise InputError(
                 f"{hertz(frequency_hz)} is over transmit.voltage_up_to, and there are no "
                 "power sensors"
             )
-        sensors = {} if self.by_voltage else bench.sensors
-        self.coupling_db = {
-            arm: float(response(s.corrections, at)[0, 0]) for arm, s in sensors.items()
-        }
-        self.roles = ("generator", *([s.meter for s in sensors.values()] or ["voltmeter"]))
-        # E = √(P·R)/d, or e0·√P.
-        distance = self.given.distance
-        self.e0 = (
-            math.sqrt(bench.cell.impedance_ohm) / distance
-            if distance
-            else float(bench.cell.e0_size(at)[0])
-        )
+        meters = ["voltmeter"] if self.by_voltage else [s.meter for s in bench.sensors.values()]
+        self.roles = ("generator", *meters)
+        self._cell_e0: float | None = None
+        if self.given.distance:
+            self.e0 = self._e0_across(self.given.distance)
+            with suppress(InputError):  # the distance serves where a measured e0 does not reach
+                self._cell_e0 = self._read_cell_e0()
+        else:
+            self.e0 = self._cell_e0 = self._read_cell_e0()
+        self._couplings_db: dict[str, float] = {}
+        if not self.by_voltage:
+            self._couplings_db = {arm: self._read_coupling_db(arm) for arm in bench.sensors}
+
+    def _read_cell_e0(self) -> float:
+        return float(self.bench.cell.e0_size(np.array([self.frequency_hz]))[0])
+
+    def _e0_across(self, gap_m: float) -> float:
+        """From E = √(P·R)/d."""
+        return math.sqrt(self.bench.cell.impedance_ohm) / gap_m
+
+    def _read_coupling_db(self, arm: str) -> float:
+        if arm not in self.bench.sensors:
+            raise InputError(f"the run read power sensors, but the bench has no transmit.{arm}")
+        corrections = self.bench.sensors[arm].corrections
+        return float(response(corrections, np.array([self.frequency_hz]))[0, 0])
+
+    def _coupling_db(self, arm: str) -> float:
+        return self._couplings_db[arm] if self._couplings_db else self._read_coupling_db(arm)
+
+    @property
+    def highest_e0(self) -> float:
+        """Of all that the bench file implies."""
+        septum_m = self.bench.cell.height_under_septum_m
+        return max(self.e0, self._cell_e0 or 0, self._e0_across(septum_m) if septum_m else 0)
 
     def power_for(self, field_v_m: float) -> float:
         return float(to_dbm((field_v_m / self.e0) ** 2))
@@ -58,37 +91,158 @@ class Transmitter:
             for arm, s in sensors
         }
 
-    def powers(self, raw: dict[str, float]) -> tuple[float, float]:
+    def powers(self, raw: Mapping[str, float]) -> tuple[float, float]:
         """Forward and net, from the meters' raw values."""
         if "volts" in raw:
-            net = float(to_dbm(raw["volts"] ** 2 / self.bench.cell.impedance_ohm))
-            return net, net
-        forward, reflected = (
-            raw[f"{arm}_dbm"] - self.coupling_db[arm] for arm in ("forward", "reflected")
-        )
-        return forward, float(to_dbm(to_watts(forward) - to_watts(reflected)))
+            net_dbm = float(to_dbm(np.square(raw["volts"]) / self.bench.cell.impedance_ohm))
+            return net_dbm, net_dbm
+        forward_dbm = raw["forward_dbm"] - self._coupling_db("forward")
+        reflected_dbm = raw["reflected_dbm"] - self._coupling_db("reflected")
+        with np.errstate(over="ignore", invalid="ignore"):  # an over-range meter says 9.9e37
+            return forward_dbm, float(to_dbm(to_watts(forward_dbm) - to_watts(reflected_dbm)))
+
+    def metered(self, generator_dbm: float, raw: Mapping[str, float]) -> Metered:
+        return Metered(generator_dbm, *self.powers(raw), by_voltage="volts" in raw)
 
     def settled(self, reading: Reading) -> tuple[float, float]:
         """Forward and net power of a stored reading, with today's corrections."""
-        names = ("volts", "forward_dbm", "reflected_dbm")
-        return self.powers(
-            {name: float(reading.arrays[name][-1]) for name in names if name in reading.arrays}
-        )
+        return self.powers(_stored_raw(reading.arrays))
 
     def excess(self, generator_dbm: float, forward_dbm: float, am_depth: float) -> str | None:
-        """The first rating that this would exceed at the crest of the modulation."""
-        ratings, crest = self.given.ratings, float(to_db(1 + am_depth))
-        peak = forward_dbm + crest
+        """The first rating that this could exceed at the crest of the modulation.
+
+        Whatever the meters say, the amplifier may have its most gain, and all of the power may
+        come back to the reflected sensor.
+        """
+        ratings, crest_db = self.given.ratings, float(to_db(1 + am_depth))
+        by_gain_dbm = generator_dbm + self.given.amplifier_gain
+        peak_dbm = max(by_gain_dbm, forward_dbm) + crest_db
+        peak_v_m = self.highest_e0 * math.sqrt(to_watts(peak_dbm))
         for what, value, rating, unit in (
-            ("amplifier_input", generator_dbm + crest, ratings.amplifier_input, "dBm"),
-            ("amplifier_output", peak, ratings.amplifier_output, "dBm"),
-            ("sensor", peak + max(self.coupling_db.values(), default=-999), ratings.sensor, "dBm"),
-            ("termination", peak, ratings.termination, "dBm"),
-            ("field", self.field_v_m(peak), ratings.field * 1.01, "V/m"),
+            ("amplifier_input", generator_dbm + crest_db, ratings.amplifier_input, "dBm"),
+            ("amplifier_output", peak_dbm, ratings.amplifier_output, "dBm"),
+            ("sensor", peak_dbm + self._tightest_coupling_db(), ratings.sensor, "dBm"),
+            ("termination", peak_dbm, ratings.termination, "dBm"),
+            ("field", peak_v_m, ratings.field * _FIELD_ROUNDING, "V/m"),
         ):
             if value > rating:
                 return (
                     f"{value:.1f} {unit} is over transmit.ratings.{what} "
-                    f"({getattr(ratings, what):.1f} {unit})"
+                    f"({getattr(ratings, what):.1f} {unit}), going by "
+                    f"{self._grounds(what, by_gain_dbm >= forward_dbm)}"
                 )
         return None
+
+    def _grounds(self, rating: str, by_gain: bool) -> str:
+        if rating == "amplifier_input":
+            return "the generator's level"
+        power = "the generator's level and transmit.amplifier_gain" if by_gain else "the meters"
+        if rating == "field":
+            return f"{power}, and the highest e0 that the bench implies, {self.highest_e0:.4g}"
+        return power
+
+    def _tightest_coupling_db(self) -> float:
+        """The sensors stay on their coupler while the voltmeter is read."""
+        known_db = [-math.inf]
+        for arm in self.bench.sensors:
+            with suppress(InputError):  # their table need not reach the voltmeter's frequencies
+                known_db.append(self._coupling_db(arm))
+        return max(known_db)
+
+    def wrong_distance(self) -> str | None:
+        cell = self.bench.cell
+        if not self.given.distance:
+            return None
+        gaps_m = [cell.height_under_septum_m] if cell.height_under_septum_m else []
+        if cell.section:
+            gaps_m.append(cell.section.height_m - cell.section.septum_height_m)
+        over_e0_db = float(to_db(self.e0 / (self._cell_e0 or self.e0)))
+        return rules.wrong_distance(self.given.distance, gaps_m, over_e0_db)
+
+    def wrong_table(self, forward_power: Curve, mismatch_db: float = 0.0) -> str | None:
+        """`mismatch_db` is the forward less the net power."""
+        table_dbm = float(forward_power.at(np.array([self.frequency_hz]))[0, 0])
+        return rules.wrong_table(forward_power.name, table_dbm - mismatch_db - self.power_for(1))
+
+
+_WHEN_SOUND = {
+    "meters": "Every reading of the generator and the meters is a number.",
+    "gain": "The meters agree with the generator's level and the amplifier's gain.",
+    "compression": f"The amplifier compressed by no more than {rules.MOST_COMPRESSION_DB:g} dB.",
+    "reflection": "The reflection stayed within transmit.max_reflection.",
+    "modulation": "AM raised the mean power as its depth says.",
+    "field held": f"The power held within {rules.MOST_DRIFT_DB:g} dB to the end of each dwell.",
+    "ratings": "Every rating was kept, by the meters and by the amplifier's most gain.",
+    "distance": "transmit.distance agrees with the cell's septum height and e0.",
+    "table": "The forward-power table agrees with e0.",
+}
+
+
+def field_checks(
+    readings: Iterable[Reading], bench: Bench, forward_power: Curve | None = None
+) -> list[Check]:
+    """Whether the fields of these `StandardField` readings can be believed, by today's bench.
+
+    Give it the readings that count: one that a fault cut short shows that fault.
+    """
+    causes: dict[str, dict[float, str]] = defaultdict(dict)  # by check, then by frequency
+    for reading in readings:
+        transmitter = Transmitter(bench, float(reading.arrays["frequency_hz"][0]))
+        for name, cause in _causes(reading, transmitter, forward_power).items():
+            found = causes[name]
+            if cause:
+                found.setdefault(transmitter.frequency_hz, cause)
+    return [_check(name, causes[name]) for name in _WHEN_SOUND if name in causes]
+
+
+def _check(name: str, causes: dict[float, str]) -> Check:
+    if not causes:
+        return Check.passed(name, _WHEN_SOUND[name])
+    first_hz, *others_hz = sorted(causes)
+    detail = f"At {hertz(first_hz)}, {causes[first_hz]}."
+    if others_hz:
+        detail += f" Likewise at {where(np.array(others_hz), np.full(len(others_hz), True))}."
+    return Check.not_made(name, detail)
+
+
+def _causes(
+    reading: Reading, transmitter: Transmitter, forward_power: Curve | None
+) -> dict[str, str | None]:
+    """By the name of each check that applies to the reading."""
+    arrays, given, depth = reading.arrays, transmitter.given, reading.settings.get("am_depth", 0)
+
+    def stored(prefix: str = "", step: int = -1) -> Metered | None:
+        raw = _stored_raw(arrays, prefix, step)
+        return transmitter.metered(float(arrays["generator_dbm"][step]), raw) if raw else None
+
+    first, carrier, modulated, held = stored(step=0), stored(), stored(MODULATED), stored(HELD)
+    assert first and carrier
+    for metered in (first, carrier, modulated, held):
+        if metered and (cause := rules.unreadable(metered)):
+            return {"meters": cause}
+
+    causes = {
+        "gain": rules.too_much_gain(carrier, given) or rules.too_little_gain(carrier, given),
+        "compression": rules.not_following(first, carrier),
+        "ratings": transmitter.excess(carrier.generator_dbm, carrier.forward_dbm, depth),
+    }
+    if not carrier.by_voltage:
+        causes["reflection"] = rules.high_reflection(carrier, given) or rules.no_reflection(carrier)
+    if depth and modulated:
+        wrong = rules.wrong_modulation(carrier, modulated, depth)
+        causes["modulation"] = wrong or rules.too_shallow_to_see(depth)
+    elif depth:
+        causes["modulation"] = "the power was not read with AM on"
+    if held:
+        causes["field held"] = rules.not_held(modulated or carrier, held)
+    if given.distance:
+        causes["distance"] = transmitter.wrong_distance()
+    if forward_power:
+        mismatch_db = carrier.forward_dbm - carrier.net_dbm
+        causes["table"] = transmitter.wrong_table(forward_power, mismatch_db)
+    return causes
+
+
+def _stored_raw(arrays: Mapping[str, Array], prefix: str = "", step: int = -1) -> dict[str, float]:
+    present = [name for name in _METER_ARRAYS if prefix + name in arrays]
+    return {name: float(arrays[prefix + name][step]) for name in present}

@@ -45,7 +45,8 @@ class FieldBudget(Model):
 
 
 class Transmit(Model):
-    amplifier_gain: Decibels
+    amplifier_gain: Decibels  # the most that it has
+    least_gain: Decibels | None = None
     ratings: Ratings
     forward: Sensor | None = None
     reflected: Sensor | None = None
@@ -58,4 +59,10 @@ class Transmit(Model):
     def _has_sensors(self) -> Self:
         if bool(self.forward) != bool(self.reflected) or not (self.forward or self.voltage_up_to):
             raise ValueError("give both the forward and the reflected sensor, or voltage_up_to")
+        return self
+
+    @model_validator(mode="after")
+    def _gains_are_ordered(self) -> Self:
+        if self.least_gain is not None and self.least_gain > self.amplifier_gain:
+            raise ValueError("least_gain is over amplifier_gain, which is the most gain")
         return self

@@ -1,0 +1,179 @@
+"""What the generator, the meters and the bench file must agree on before a field is believed.
+
+Each rule gives the cause of a disagreement, or None. Levelling stops on a cause, and the analysis
+of stored readings makes it a check that was not made.
+"""
+
+import math
+from dataclasses import dataclass
+
+from labtem.config.transmit import Transmit
+
+GAIN_TOLERANCE_DB = 1.0  # for the errors of generator, coupler and sensor together
+USUAL_FLATNESS_DB = 4.0  # ±2 dB, for an amplifier whose least gain is not stated
+MOST_MISSING_DB = 10.0
+MOST_COMPRESSION_DB = 1.0
+MOST_DRIFT_DB = 0.5
+E0_TOLERANCE_DB = 1.5
+TABLE_SHORTFALL_DB = 2.0
+TABLE_SURPLUS_DB = 6.0  # a table is set by the weaker points of a uniform area
+_LEAST_REFLECTION = 1e-3  # no coupler has 60 dB of directivity, so less is no reading
+_CLEAR_RISE_DB, _LEAST_RESPONSE = 3.0, 0.05
+_AM_TOLERANCE = 0.25  # of the rise in mean power
+_METER_RESOLUTION_DB = 0.02
+
+
+@dataclass(frozen=True, slots=True)
+class Metered:
+    """One look at the meters, referred to the cell's input. A voltmeter sees no reflection."""
+
+    generator_dbm: float
+    forward_dbm: float
+    net_dbm: float
+    by_voltage: bool = False
+
+    @property
+    def gain_db(self) -> float:
+        return self.forward_dbm - self.generator_dbm
+
+    @property
+    def reflection(self) -> float:
+        absorbed_share = 10 ** (min(self.net_dbm - self.forward_dbm, 0) / 10)
+        return math.sqrt(1 - absorbed_share)
+
+    @property
+    def sensor(self) -> str:
+        return "voltmeter" if self.by_voltage else "forward power sensor"
+
+
+def unreadable(metered: Metered) -> str | None:
+    if math.isfinite(metered.generator_dbm + metered.forward_dbm + metered.net_dbm):
+        return None
+    return "the generator or a meter gave a reading that is no number"
+
+
+def too_much_gain(metered: Metered, given: Transmit) -> str | None:
+    over_db = metered.gain_db - given.amplifier_gain
+    if over_db <= GAIN_TOLERANCE_DB:
+        return None
+    return (
+        f"the {metered.sensor} reads {over_db:.1f} dB more than the generator's level and "
+        f"transmit.amplifier_gain ({given.amplifier_gain:g} dB) can make, so the field may be that "
+        "much weaker than it seems; check that gain, the sensor's corrections and the termination"
+    )
+
+
+def too_little_gain(metered: Metered, given: Transmit) -> str | None:
+    """A pad that nobody knows of makes the field stronger than it seems."""
+    least_db = given.least_gain
+    if least_db is None:
+        least_db = given.amplifier_gain - USUAL_FLATNESS_DB
+    if metered.gain_db >= least_db - GAIN_TOLERANCE_DB:
+        return None
+    return (
+        f"the {metered.sensor} shows a gain of {metered.gain_db:.1f} dB where {least_db:g} to "
+        f"{given.amplifier_gain:g} dB is expected, so the field may be stronger than it seems; "
+        "look for a pad or a coupler that the bench file lacks, or if the amplifier's gain is "
+        "that low, say so in transmit.least_gain"
+    )
+
+
+def no_power(metered: Metered, given: Transmit) -> str | None:
+    """Too little gain to go on. Short of that, a bench that states no least gain may finish."""
+    missing_db = given.amplifier_gain - metered.gain_db
+    shortfall = too_little_gain(metered, given)
+    if shortfall and missing_db > MOST_MISSING_DB:
+        return (
+            f"the {metered.sensor} reads {missing_db:.0f} dB less than it should: a dead sensor, "
+            "a loose cable, or an amplifier that is off"
+        )
+    return None if given.least_gain is None else shortfall
+
+
+def not_following(first: Metered, last: Metered) -> str | None:
+    asked_db = last.generator_dbm - first.generator_dbm
+    got_db = last.forward_dbm - first.forward_dbm
+    if asked_db > _CLEAR_RISE_DB and got_db < _LEAST_RESPONSE * asked_db:
+        return f"the {last.sensor} did not follow a rise of {asked_db:.1f} dB: a dead sensor"
+    if asked_db - got_db > MOST_COMPRESSION_DB:
+        return (
+            f"amplifier compression: its output rose {got_db:.1f} dB for {asked_db:.1f} dB "
+            "at its input"
+        )
+    return None
+
+
+def high_reflection(metered: Metered, given: Transmit) -> str | None:
+    if metered.reflection <= given.max_reflection:
+        return None
+    return (
+        f"high reflection: {metered.reflection:.2f} is over {given.max_reflection:g}; check "
+        "the termination"
+    )
+
+
+def no_reflection(metered: Metered) -> str | None:
+    if metered.by_voltage or metered.reflection >= _LEAST_REFLECTION:
+        return None
+    return "the reflected power sensor reads nothing: a dead sensor or a loose cable"
+
+
+def am_rise_db(depth: float) -> float:
+    """With headroom, AM raises the mean power by 1 + m²/2."""
+    return 10 * math.log10(1 + depth**2 / 2)
+
+
+def wrong_modulation(carrier: Metered, modulated: Metered, depth: float) -> str | None:
+    expected_db, rise_db = am_rise_db(depth), modulated.forward_dbm - carrier.forward_dbm
+    if abs(rise_db - expected_db) <= max(_AM_TOLERANCE * expected_db, _METER_RESOLUTION_DB):
+        return None
+    causes = "amplifier compression at the crests, or a generator that does not modulate as asked"
+    if carrier.by_voltage:
+        causes += ", or a voltmeter that is not true-RMS"
+    return f"AM raised the mean power by {rise_db:.2f} dB, not {expected_db:.2f} dB: {causes}"
+
+
+def too_shallow_to_see(depth: float) -> str | None:
+    if am_rise_db(depth) > 2 * _METER_RESOLUTION_DB:
+        return None
+    return (
+        f"{100 * depth:g} % AM changes the mean power too little for a meter to confirm it; "
+        "ask for at least 14 %, or none"
+    )
+
+
+def not_held(before: Metered, after: Metered) -> str | None:
+    change_db = max(after.forward_dbm - before.forward_dbm, after.net_dbm - before.net_dbm, key=abs)
+    if abs(change_db) <= MOST_DRIFT_DB:
+        return None
+    return (
+        f"the power changed by {change_db:+.1f} dB during the dwell: an amplifier that tripped "
+        "or drifts, or a loose cable"
+    )
+
+
+def wrong_distance(distance_m: float, gaps_m: list[float], over_e0_db: float) -> str | None:
+    """`gaps_m` lie between septum and walls. `over_e0_db` is √R/d over the cell's e0."""
+    misfits_db = [abs(20 * math.log10(distance_m / gap_m)) for gap_m in gaps_m]
+    if min(misfits_db, default=0) > E0_TOLERANCE_DB:
+        return (
+            f"transmit.distance ({distance_m:g} m) contradicts the cell's septum height "
+            f"({gaps_m[0]:g} m); correct one of them"
+        )
+    if abs(over_e0_db) > E0_TOLERANCE_DB:
+        return (
+            f"transmit.distance ({distance_m:g} m) gives a field {over_e0_db:+.1f} dB from what "
+            "the cell's e0 gives; correct one of them, or leave the distance out"
+        )
+    return None
+
+
+def wrong_table(name: str, over_table_db: float) -> str | None:
+    """`over_table_db` is the field by e0 over the field by the table, at one power."""
+    if -TABLE_SHORTFALL_DB <= over_table_db <= TABLE_SURPLUS_DB:
+        return None
+    return (
+        f"e0 gives a field {over_table_db:+.1f} dB from what the forward-power table {name} "
+        "claims; verify this cell's field again, or give that verification's e0.csv as "
+        "[cell.measured]"
+    )
