@@ -31,7 +31,7 @@ def sim(
 
     with (
         suppress(KeyboardInterrupt),
-        Signals(),
+        Signals(may_suspend=True),
         serving(sequence, bench, world, faults or (), time_scale or 0, write_bench) as addresses,
     ):
         if as_json:

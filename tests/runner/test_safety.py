@@ -33,7 +33,7 @@ def started(bench, sequence=SEQUENCE, **options):
 
 
 @posix
-@pytest.mark.parametrize("names", ["SIGINT SIGINT SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("names", ["SIGINT SIGINT SIGINT", "SIGTERM", "SIGHUP", "SIGTSTP"])
 def test_a_signal_turns_rf_off(served, edit, names):
     simulator, bench = served(time_scale=1)
     process = started(bench, edit("gtem-12.toml", receiver__if_bandwidth="1 Hz"))
