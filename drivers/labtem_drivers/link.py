@@ -21,6 +21,10 @@ _NO_DATA = 9e37  # SCPI's stand-in for "not a number" is 9.91e37
 _MOST_ERRORS = 20  # read from the queue at one time, in case it never empties
 
 
+class ReportedError(DriverError):
+    """The instrument itself says that something went wrong."""
+
+
 def number(reply: object) -> float:
     """The finite number that a reply holds. Anything else is a `DriverError`."""
     try:
@@ -203,7 +207,7 @@ class ScpiDriver(Driver):
                 break
             errors.append(reply)
         if errors:
-            raise DriverError(f"it reports {'; '.join(dict.fromkeys(errors))}")
+            raise ReportedError(f"it reports {'; '.join(dict.fromkeys(errors))}")
 
     def wait_until_done(self, expected_s: float) -> None:
         with self.waiting(self.allowance_s(expected_s)):

@@ -1,11 +1,27 @@
 """SCPI multimeters."""
 
+import re
+from contextlib import suppress
 from typing import ClassVar
 
-from labtem_drivers.link import ScpiDriver, number
+from labtem_drivers.link import DriverError, ReportedError, ScpiDriver, number
 from labtem_drivers.roles import Capabilities
 
 _SLOWEST_READING_S = 2.0
+_OVER_RANGE = 9.9e37
+# SCPI's ±9.9E37 and its 9.91E37 for "not a number", or the same in words.
+_OUT_OF_RANGE = re.compile(r"[+-]?(9\.9\d*E\+?0*37|INF|NAN|OVLD|OVERLOAD|OL)", re.IGNORECASE)
+
+
+class UnsoundReading(DriverError):
+    """The meter was over its range, or was lost just after it had answered.
+
+    That is no measurement, but `value` may still show that the thing measured has failed.
+    """
+
+    def __init__(self, cause: str, value: float) -> None:
+        super().__init__(cause)
+        self.value = value
 
 
 class ScpiMultimeter(ScpiDriver):
@@ -23,6 +39,16 @@ class ScpiMultimeter(ScpiDriver):
 
     def value(self, function: str) -> float:
         with self.waiting(self.allowance_s(_SLOWEST_READING_S)):
-            found = number(self.ask(f"MEAS:{self._QUERIES[function]}?"))
-        self.raise_errors()
+            reply = str(self.ask(f"MEAS:{self._QUERIES[function]}?")).strip()
+        if _OUT_OF_RANGE.fullmatch(reply):
+            with suppress(DriverError):
+                self.raise_errors()  # some meters queue an error too, which must not linger
+            raise UnsoundReading(f"it is over its range: {reply}", _OVER_RANGE)
+        found = number(reply)
+        try:
+            self.raise_errors()
+        except ReportedError:
+            raise
+        except DriverError as error:
+            raise UnsoundReading(str(error), found) from error
         return found
