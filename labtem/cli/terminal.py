@@ -8,11 +8,11 @@ from typing import Self
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
+from labtem.cli import keyboard
 from labtem.cli.show import console, say
-from labtem.errors import Interrupted
 from labtem.formats import quantities as q
 from labtem.formats.text import printable
-from labtem.runner.operator import Answer, Display, SetAside
+from labtem.runner.operator import Answer, Display, LateUpset, SetAside, UpsetNote
 from labtem.units import duration
 
 _LOG_EVERY_S = 30.0
@@ -32,6 +32,9 @@ class Terminal(Display):
         self._total = self._done = 0
         self._left_s = self._expected_s = 0.0
         self._start = self._logged = time.monotonic()
+        self._after_exposure = False  # since the last prompt
+        self._upset_open = False  # the last dwell may yet be marked as an upset
+        self._upset_unconfirmed = False
 
     def __enter__(self) -> Self:
         self._bar.start()
@@ -66,39 +69,58 @@ class Terminal(Display):
         with suppress(OSError):
             self._console.print(printable(text), soft_wrap=True)
 
+    def field_on(self, text: str) -> None:
+        self._after_exposure = True
+        if self._bar.disable or self._console.is_dumb_terminal:
+            if self._console.is_terminal or self.operator:
+                self.say(f"RF ON: {text}")
+        else:
+            self._bar.update(self._task, description=f"RF ON: {text}", refresh=True)
+
+    def field_off(self) -> None:
+        self._bar.update(self._task, description="RF off")
+
     @contextmanager
     def _asking(self) -> Iterator[None]:
         self._bar.stop()
-        _drop_typed_keys()  # a stray Enter must not answer a prompt that nobody has read
-        yield
-        self._bar.start()
+        try:
+            yield
+        finally:
+            self._bar.start()
 
     def _input(self, prompt: str) -> str:
-        try:
+        keyboard.drop_typed()  # a stray key must not answer a prompt that nobody has read
+        with suppress(OSError):
             print(prompt, end="", file=sys.stderr, flush=True)
-            line = sys.stdin.readline()
-        except (OSError, UnicodeDecodeError):
-            line = ""
-        if not line:
-            raise Interrupted("the terminal closed")
-        return line.strip()
+        return keyboard.read_line()
 
     def do(self, instructions: list[str], can_repeat: bool) -> Answer:
         with self._asking():
             say("\nRF is off." if instructions else "\nThat was the last reading.", stderr=True)
             for text in instructions:
                 say(f"  {text}", "bold", stderr=True)
-            return self._answer(
-                "when done and the cell is shut" if instructions else "to finish", can_repeat
-            )
+            if self.late_upset(0):
+                raise LateUpset
+            # After an exposure, a bare Enter may have been meant for an upset.
+            if instructions:
+                word = "go" if self._after_exposure else ""
+                answer = self._answer(word, "when done and the cell is shut", can_repeat)
+            else:
+                answer = self._answer("end" if self._upset_open else "", "to finish", can_repeat)
+            self._after_exposure = self._upset_open = False
+            keyboard.drop_typed()
+            return answer
 
-    def _answer(self, when: str, can_repeat: bool) -> Answer:
+    def _answer(self, word: str, when: str, can_repeat: bool) -> Answer:
         again = "r to repeat the readings since the last prompt, s to set them aside, "
-        prompt = f"Enter {when}, {again if can_repeat else ''}p to pause: "
+        go_on = f"Type {word}" if word else "Enter"
+        prompt = f"{go_on} {when}, {again if can_repeat else ''}p to pause: "
         while True:
             typed = self._input(prompt).lower()
-            if not typed:
+            if typed == word:
                 return "continue"
+            if not typed and self._upset_open and self._meant_an_upset():
+                raise LateUpset
             if typed in ("p", "pause"):
                 return "pause"
             if can_repeat and typed in ("r", "repeat"):
@@ -110,15 +132,33 @@ class Terminal(Display):
             ):
                 return SetAside(printable(reason))
 
+    def _meant_an_upset(self) -> bool:
+        """Only a plain no takes the Enter back; a stop at this question does not."""
+        question = "Was that Enter for an upset in the step just ended? Enter if so, n if not: "
+        self._upset_unconfirmed = True
+        denied = self._input(question).lower() in ("n", "no")
+        self._upset_unconfirmed, self._upset_open = False, denied
+        return not denied
+
     def watch(self, seconds: float) -> bool:
-        """Typed keys are kept, so an Enter that comes a little late still counts as a failure."""
-        self._bar.update(self._task, description="RF ON: Enter if upset")
-        end = time.monotonic() + seconds
-        while not (pressed := _key_waiting()) and time.monotonic() < end:
-            time.sleep(0.02)
-        if pressed:
-            self._input("")
-        return pressed
+        upset = keyboard.enter_within(seconds)
+        self._after_exposure, self._upset_open = True, not upset
+        return upset
+
+    def late_upset(self, seconds: float) -> bool:
+        upset = self._upset_unconfirmed or (self._upset_open and keyboard.enter_within(seconds))
+        if upset:
+            self._upset_unconfirmed = self._upset_open = False
+        return upset
+
+    def describe_upset(self) -> UpsetNote:
+        with self._asking():
+            say("\nRF is off. The upset is stored.", stderr=True)
+            text = self._input("What happened? The report prints this; Enter skips it: ")
+            while True:
+                criterion = self._input("Its criterion, A, B or C; Enter skips it: ").upper()
+                if criterion in ("", "A", "B", "C"):
+                    return UpsetNote(printable(text), criterion)
 
     def read_probe(self) -> tuple[float, float, float]:
         with self._asking():
@@ -138,25 +178,3 @@ class Terminal(Display):
                     stderr=True,
                 )
         return x, y, z
-
-
-if sys.platform == "win32":
-    import msvcrt
-
-    def _key_waiting() -> bool:
-        return bool(msvcrt.kbhit())
-
-    def _drop_typed_keys() -> None:
-        while msvcrt.kbhit():
-            msvcrt.getwch()
-
-else:
-    import select
-    import termios
-
-    def _key_waiting() -> bool:
-        return bool(select.select([sys.stdin], [], [], 0)[0])
-
-    def _drop_typed_keys() -> None:
-        with suppress(termios.error):
-            termios.tcflush(sys.stdin, termios.TCIFLUSH)

@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
+from itertools import count
 from typing import Any
 
 from labtem.errors import BenchFault, InputError, Interrupted
-from labtem.runner.operator import Operator, SimulatedOperator
+from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.positioning import controller_angle
 from labtem.runner.preflight import SOURCES, Preflight
 from labtem.runner.transcript import Transcript
@@ -30,6 +31,7 @@ class LiveBench:
         self.identities: dict[str, str] = {}
         self.angles_deg: dict[str, float] = {}  # as the controllers last confirmed them
         self.current = ""
+        self.display = Display()
         self.seen_so_far: Measurement | None = None
         self._transcript, self._operator, self._time_scale = transcript, operator, time_scale
         self._devices: dict[str, Any] = {}
@@ -56,6 +58,17 @@ class LiveBench:
         time.sleep(seconds * self._time_scale)
         if isinstance(self._operator, SimulatedOperator):
             self._operator.let_pass(seconds)
+
+    def stopwatch(self, simulated_lap_s: float) -> Callable[[], float]:
+        """Gives the seconds since now, as the bench counts them.
+
+        A simulator that takes no time has no clock to read, so each call counts as one lap.
+        """
+        if not self._time_scale:
+            laps = count(1)
+            return lambda: next(laps) * simulated_lap_s
+        start = time.perf_counter()
+        return lambda: (time.perf_counter() - start) / self._time_scale
 
     def open(self, role: str) -> None:
         """Open the link, or open it anew, and at once turn RF off or stop the motion."""

@@ -22,7 +22,21 @@ class SetAside:
 Answer = Literal["continue", "repeat", "pause"] | SetAside
 
 
+@dataclass(frozen=True)
+class UpsetNote:
+    """What the operator saw, and its performance criterion: A, B, C or none."""
+
+    text: str = ""
+    criterion: str = ""
+
+
+class LateUpset(Exception):
+    """The operator marked an upset of the last dwell after its reading had been stored."""
+
+
 class Operator(Protocol):
+    """It may also have `late_upset(seconds) -> bool` and `describe_upset() -> UpsetNote`."""
+
     def do(self, instructions: list[str], can_repeat: bool) -> Answer:
         """Asked only with RF off. With no instructions, this is the last chance to repeat."""
 
@@ -31,6 +45,17 @@ class Operator(Protocol):
 
     def read_probe(self) -> tuple[float, float, float]:
         """The field in V/m along the probe's x, y and z."""
+
+
+def marks_late_upset(operator: Operator, within_s: float) -> bool:
+    """Whether an upset has been marked since the last dwell ended, or is within this time."""
+    ask = getattr(operator, "late_upset", None)
+    return bool(ask and ask(within_s))
+
+
+def note_on_upset(operator: Operator) -> UpsetNote:
+    ask = getattr(operator, "describe_upset", UpsetNote)
+    return ask()
 
 
 class Display:
@@ -43,6 +68,11 @@ class Display:
 
     def advance(self, label: str, seconds: float) -> None:
         """A reading that was expected to take this long is stored."""
+
+    def field_on(self, text: str) -> None:
+        """RF is about to come on, at the frequency and field that this names."""
+
+    def field_off(self) -> None: ...
 
     def say(self, text: str) -> None: ...
 

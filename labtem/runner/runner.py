@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from labtem.errors import BenchFault, Interrupted
 from labtem.runner.live_bench import LiveBench
-from labtem.runner.operator import Display, SetAside
+from labtem.runner.operator import Display, LateUpset, Operator, SetAside, marks_late_upset
 from labtem.runner.preflight import SOURCES
 from labtem.runner.steps import Step, durations_s
 from labtem.store.reading import Key, Measurement, Reading
@@ -27,6 +27,17 @@ class Runner:
         self._standing: dict[str, str] = {}
         self._expected_s: dict[Key, float] = {}
         self._first_since_prompt: int | None = None
+        # Stores an upset that the operator marked late. It is told whether the sitting goes on.
+        self.on_late_upset: Callable[[bool], None] | None = None
+        if isinstance(display, Display):  # a script's own may have only the other methods
+            live.display = display
+
+    @property
+    def operator(self) -> Operator:
+        return self._live.operator
+
+    def rf_off(self) -> None:
+        self._with_retries(self._live.rf_off)
 
     def connect(self, roles: Collection[str]) -> None:
         """Sources come first, even unused ones, since a killed run may have left them on."""
@@ -54,7 +65,22 @@ class Runner:
                     self._ask([])
             except _Repeat:
                 continue
+            except LateUpset:
+                if self.on_late_upset is None:
+                    raise
+                self.on_late_upset(True)
+                self._standing.clear()  # a prompt may have been half obeyed
+                continue
+            except (BenchFault, Interrupted):
+                self._keep_late_upset()
+                raise
             return
+
+    def _keep_late_upset(self) -> None:
+        """An upset that was marked just before a fault or a stop ended the sitting."""
+        if self.on_late_upset and marks_late_upset(self.operator, 0):
+            self._live.send_rf_off()
+            self.on_late_upset(False)
 
     def expect(self, steps: Sequence[Step]) -> None:
         """Count steps that will be asked for toward the time left."""
@@ -86,20 +112,21 @@ class Runner:
             self._ask(list(news.values()))
             self._standing |= news
 
-        measurement = self._with_retries(partial(self._attempt, step))
-        if not isinstance(measurement, Measurement):
-            raise TypeError(f"{type(step.action).__name__}.take must return a Measurement")
-        number = self.run.add(step.key, self._pose_of(step), measurement)
+        number = self._with_retries(partial(self._attempt, step))
         self._first_since_prompt = self._first_since_prompt or number
         self._with_retries(partial(live.rf_off, step.action.roles))
 
-    def _attempt(self, step: Step) -> Measurement:
+    def _attempt(self, step: Step) -> int:
+        """Takes and stores a reading, and returns its number."""
         live = self._live
         live.seen_so_far = None
         if step.pose:
             live.move(step.pose.angles_deg)
         try:
-            return step.action.take(live)
+            measurement = step.action.take(live)
+            if not isinstance(measurement, Measurement):
+                raise TypeError(f"{type(step.action).__name__}.take must return a Measurement")
+            return self.run.add(step.key, self._pose_of(step), measurement)
         except BaseException:
             if seen := live.seen_so_far:
                 live.send_rf_off()  # before the disk, which may be slow or full
@@ -111,9 +138,10 @@ class Runner:
         return {"angles_deg": self._live.angles_deg if step.pose else {}, **step.instructions}
 
     def _ask(self, instructions: list[str]) -> None:
-        self._with_retries(self._live.rf_off)
-        first, self._first_since_prompt = self._first_since_prompt, None
-        answer = self._live.operator.do(instructions, can_repeat=first is not None)
+        self.rf_off()
+        first = self._first_since_prompt
+        answer = self.operator.do(instructions, can_repeat=first is not None)
+        self._first_since_prompt = None
         if answer == "pause":
             raise Interrupted("paused")
         if first and (answer == "repeat" or isinstance(answer, SetAside)):

@@ -53,5 +53,5 @@ def safely(
             unsafe = live.close(links_sound=ending is None)
             log.close()
             if unsafe:
-                cause = [str(ending)] * isinstance(ending, LabtemError)
+                cause = [str(ending)] if isinstance(ending, LabtemError) else []
                 raise BenchFault("\n".join([*cause, *unsafe])) from ending
