@@ -96,7 +96,7 @@ class Operator(Twin):
         elif "zero mark" in text:
             for axis in world.stage.axes.values():
                 axis.turn_by_hand_to(0)
-        elif "back to normal" not in text:
+        elif "back to normal" not in text and not text.startswith("Watch the EUT"):
             return "WHAT?"
         return "DONE"
 

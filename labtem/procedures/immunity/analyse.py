@@ -2,76 +2,175 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any, TypedDict
 
 import numpy as np
 
 from labtem.actions.transmitter import Transmitter
 from labtem.config.bench import Bench
-from labtem.procedures.immunity.sequence import ImmunitySequence
-from labtem.procedures.result import Result
-from labtem.store.reading import Reading
+from labtem.errors import InputError
+from labtem.procedures.immunity.record import Dwell, dwells, shown
+from labtem.procedures.immunity.sequence import ImmunitySequence, Monitor
+from labtem.procedures.result import REPORT_ONLY, WHEN_FOUND, Result
 from labtem.store.run import Run
-from labtem.units import Array, from_db
+from labtem.units import Array, from_db, to_db
+
+_METERS = ("volts", "forward_dbm", "reflected_dbm")
+
+
+class Upset(TypedDict):
+    frequency_hz: float
+    position: int
+    field_v_m: float
+    readings: list[int]  # those that show it
+    seen: str  # how and when
+    taken_again: bool
+    criterion: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Achieved:
+    """The field of one dwell."""
+
+    dwell: Dwell
+    field_v_m: float
+    error_db: float  # over its target
+    change_db: float | None  # from the start of the dwell to its end, if that was read
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ImmunityResult(Result):
-    """One value a step: a frequency in a position. Fields are the carrier's."""
+    """An array has one value a step: a frequency in a position. Fields are the carrier's."""
 
     frequency_hz: Array
     position: Array
     field_v_m: Array
     """The highest field that was tried."""
     upset: Array
-    """Whether that field upset the EUT."""
+    """Whether any field upset the EUT, in any attempt."""
     threshold_v_m: Array
     """Between the lowest field that upset it and the next one down; NaN without both."""
     lowest_upset_v_m: Array
     """NaN where it was never upset."""
-
-
-@dataclass(frozen=True, order=True)
-class _Dwell:
-    field_v_m: float
-    upset: bool
+    upsets: list[Upset]
+    shortest_upset_s: float | None
+    """The longest time between two looks of the monitor. A shorter upset could be missed."""
+    readings_taken: list[dict[str, Any]] | None = field(default=None, metadata=WHEN_FOUND)
+    """Of an incomplete run."""
+    achieved: list[Achieved] = field(metadata=REPORT_ONLY)
 
 
 def analyse(run: Run, sequence: ImmunitySequence, bench: Bench) -> ImmunityResult:
-    by_step: dict[tuple[int, float], list[_Dwell]] = defaultdict(list)
-    for reading in run.readings("exposure"):
-        dwell = _Dwell(_field_v_m(reading, sequence, bench), bool(reading.arrays["upset"][0]))
-        by_step[reading.key.position, float(reading.arrays["frequency_hz"][0])].append(dwell)
+    every = [_achieved(dwell, sequence, bench) for dwell in dwells(run)]
+    errors_db = {one.dwell.frequency_hz: one.error_db for one in every if one.dwell.levelled}
+    every = [one if one.dwell.levelled else _estimated(one, errors_db) for one in every]
+    # An attempt that was given up tells nothing, unless it upset the EUT.
+    telling = [one for one in every if one.dwell.upset or not one.dwell.reading.superseded]
+    if not telling:
+        raise InputError(f"{run.folder} holds no exposure")
+    by_step: dict[tuple[int, float], list[Achieved]] = defaultdict(list)
+    for one in telling:
+        by_step[one.dwell.reading.key.position, one.dwell.frequency_hz].append(one)
     steps = sorted(by_step)
-    dwells = [by_step[step] for step in steps]
-    strongest = [max(tried) for tried in dwells]
+    tried = [by_step[step] for step in steps]
     return ImmunityResult(
         frequency_hz=np.array([frequency_hz for _, frequency_hz in steps]),
         position=np.array([position for position, _ in steps]),
-        field_v_m=np.array([dwell.field_v_m for dwell in strongest]),
-        upset=np.array([dwell.upset for dwell in strongest]),
-        threshold_v_m=np.array([_threshold_v_m(tried) for tried in dwells]),
-        lowest_upset_v_m=np.array([_lowest_upset_v_m(tried) for tried in dwells]),
+        field_v_m=np.array([max(one.field_v_m for one in step) for step in tried]),
+        upset=np.array([any(one.dwell.upset for one in step) for step in tried]),
+        threshold_v_m=np.array([_threshold_v_m(step) for step in tried]),
+        lowest_upset_v_m=np.array([_lowest_upset_v_m(step) for step in tried]),
+        upsets=[_upset(one, sequence.monitor) for one in telling if one.dwell.upset],
+        shortest_upset_s=_longest_gap_s([one.dwell for one in telling], sequence.dwell),
+        readings_taken=None if run.complete else run.tally(),
+        achieved=telling,
         warnings=tuple(bench.cell.warnings(sequence.listed_hz)),
     )
 
 
-def _field_v_m(reading: Reading, sequence: ImmunitySequence, bench: Bench) -> float:
-    frequency = reading.arrays["frequency_hz"]
-    transmitter = Transmitter(bench, float(frequency[0]))
-    forward_dbm, net_dbm = transmitter.settled(reading)
-    if not sequence.forward_power:
-        return transmitter.field_v_m(net_dbm)
-    for_1_v_m_dbm = sequence.forward_power.at(frequency)[0, 0]
-    return float(from_db(forward_dbm - for_1_v_m_dbm))
+def _achieved(dwell: Dwell, sequence: ImmunitySequence, bench: Bench) -> Achieved:
+    target_v_m = sequence.field * float(from_db(-dwell.below_db))
+    if not dwell.levelled:
+        return Achieved(dwell, target_v_m, 0.0, None)
+    transmitter = Transmitter(bench, dwell.frequency_hz)
+    forward_dbm, net_dbm = transmitter.settled(dwell.reading)
+    if sequence.forward_power:
+        for_1_v_m_dbm = sequence.forward_power.at(np.array([dwell.frequency_hz]))[0, 0]
+        field_v_m = float(from_db(forward_dbm - for_1_v_m_dbm))
+    else:
+        field_v_m = transmitter.field_v_m(net_dbm)
+    error_db = float(to_db(field_v_m / target_v_m))
+    return Achieved(dwell, field_v_m, error_db, _change_db(dwell.reading.arrays, transmitter))
 
 
-def _lowest_upset_v_m(dwells: list[_Dwell]) -> float:
-    return min((dwell.field_v_m for dwell in dwells if dwell.upset), default=np.nan)
+def _estimated(cut_short: Achieved, errors_db: dict[float, float]) -> Achieved:
+    """It missed its target by as much as another dwell at that frequency did."""
+    error_db = errors_db.get(cut_short.dwell.frequency_hz, 0.0)
+    field_v_m = cut_short.field_v_m * float(from_db(error_db))
+    return Achieved(cut_short.dwell, field_v_m, error_db, None)
 
 
-def _threshold_v_m(dwells: list[_Dwell]) -> float:
+def _change_db(arrays: dict[str, Array], transmitter: Transmitter) -> float | None:
+    def meters(prefix: str) -> dict[str, float]:
+        return {n: float(arrays[prefix + n][-1]) for n in _METERS if prefix + n in arrays}
+
+    closing, opening = meters("closing_"), meters("modulated_") or meters("")
+    if not closing:
+        return None
+    return transmitter.powers(closing)[1] - transmitter.powers(opening)[1]
+
+
+def _lowest_upset_v_m(step: list[Achieved]) -> float:
+    return min((one.field_v_m for one in step if one.dwell.upset), default=np.nan)
+
+
+def _threshold_v_m(step: list[Achieved]) -> float:
     """The middle, in decibels, of the bracket that the search left."""
-    upset_v_m = _lowest_upset_v_m(dwells)
-    withstood = [d.field_v_m for d in dwells if not d.upset and d.field_v_m < upset_v_m]
-    return math.sqrt(upset_v_m * max(withstood, default=np.nan))
+    # By the level aimed at, since two tries at one level differ only by the levelling's scatter.
+    upset_db = max((one.dwell.below_db for one in step if one.dwell.upset), default=math.inf)
+    withstood = [one.field_v_m for one in step if one.dwell.below_db > upset_db]
+    return math.sqrt(_lowest_upset_v_m(step) * max(withstood, default=np.nan))
+
+
+def _longest_gap_s(watched: list[Dwell], dwell_s: float) -> float | None:
+    gaps_s = []
+    for dwell in watched:
+        arrays = dwell.reading.arrays
+        if "monitor_at_s" in arrays:
+            gaps_s.append(float(np.diff(arrays["monitor_at_s"], prepend=0).max()))
+        elif "monitor" in arrays and not dwell.upset_at_once:
+            gaps_s.append(dwell_s / len(arrays["monitor"]))  # untimed looks were evenly spaced
+    return max(gaps_s, default=None)
+
+
+def _upset(one: Achieved, monitor: Monitor | None) -> Upset:
+    dwell = one.dwell
+    showing = [dwell.reading] if dwell.upset_at_once else dwell.later
+    return Upset(
+        frequency_hz=dwell.frequency_hz,
+        position=dwell.reading.key.position,
+        field_v_m=one.field_v_m,
+        readings=[reading.id for reading in showing],
+        seen=_seen_by_monitor(dwell, monitor) if monitor else _seen_by_operator(dwell),
+        taken_again=dwell.reading.superseded,
+        criterion=dwell.note.criterion,
+        note=dwell.note.text,
+    )
+
+
+def _seen_by_operator(dwell: Dwell) -> str:
+    in_time = dwell.upset_at_once and "marked_late" not in dwell.reading.arrays
+    return f"the operator marked it {'during' if in_time else 'after'} the dwell"
+
+
+def _seen_by_monitor(dwell: Dwell, monitor: Monitor) -> str:
+    arrays = dwell.reading.arrays
+    if not dwell.upset_at_once:
+        value, when = dwell.later[0].arrays["monitor"][0], "before the next exposure, with RF off"
+    elif monitor.accepts(arrays["monitor"][-1]):
+        value, when = arrays["monitor_after"][0], "after the dwell, with RF off"
+    else:
+        value, when = arrays["monitor"][-1], "during the dwell"
+    return f"the monitor read {shown(value)} {when}"

@@ -1,20 +1,26 @@
 """The immunity test: dwell at each frequency and position, and find the threshold of an upset."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from labtem.actions.levelling import StandardField
 from labtem.actions.transmitter import Transmitter
 from labtem.config.bench import Bench
-from labtem.procedures.immunity.exposure import Exposure, Watch
+from labtem.errors import BenchFault
+from labtem.procedures.immunity import record
+from labtem.procedures.immunity.exposure import Exposure, FoundUpset, Watch
 from labtem.procedures.immunity.sequence import ImmunitySequence
+from labtem.runner.operator import note_on_upset
 from labtem.runner.positioning import Pose, plan_poses
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.reading import Key
-from labtem.units import hertz, to_db
+from labtem.units import from_db, hertz, to_db
+
+_WATCH = "Watch the EUT: RF comes on next. Press Enter as soon as it is upset."
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,7 @@ class Method:
     def __init__(self, sequence: ImmunitySequence, bench: Bench, preflight: Preflight) -> None:
         self._sequence, self._bench, self._preflight = sequence, bench, preflight
         self._eut_needs_reset = False
+        self._upset_keys: set[Key] = set()
 
     def plan(self) -> list[Step]:
         sequence, trials = self._sequence, self._trials()
@@ -45,6 +52,11 @@ class Method:
         return steps
 
     def measure(self, runner: Runner, steps: list[Step]) -> None:
+        earlier = record.dwells(runner.run)
+        self._upset_keys = {dwell.reading.key for dwell in earlier if dwell.upset}
+        self._eut_needs_reset = bool(earlier) and earlier[-1].upset
+        if not self._sequence.monitor:
+            runner.on_late_upset = partial(_store_late_upset, runner)
         runner.expect(steps)
         for trial in self._trials():
             if self._upsets(runner, trial) and self._sequence.threshold.range:
@@ -65,11 +77,29 @@ class Method:
 
     def _upsets(self, runner: Runner, trial: Trial) -> bool:
         step = self._step(trial)
-        if self._eut_needs_reset:
-            step = replace(step, setup={"reset": f"Bring the EUT back to normal. Next: {trial}."})
-        upset = bool(runner.read(step).arrays["upset"][0])
-        # An EUT that stays upset would fail the next step too. A monitor shows that by itself.
-        self._eut_needs_reset = upset and not self._sequence.monitor
+        if runner.run.find(step.key) is None:
+            # An EUT that stays upset would fail the next step too. A monitor shows that by itself.
+            if self._eut_needs_reset and not self._sequence.monitor:
+                reset = f"Bring the EUT back to normal. Next: {trial}."
+                step = replace(step, setup=step.setup | {"reset": reset})
+            self._eut_needs_reset = self._expose(runner, step)
+            if self._eut_needs_reset:
+                self._upset_keys.add(step.key)
+        return step.key in self._upset_keys
+
+    def _expose(self, runner: Runner, step: Step) -> bool:
+        try:
+            reading = runner.read(step)
+        except FoundUpset as found:
+            if record.add_later_upset(runner.run, found.value) is None:
+                raise
+            raise BenchFault(
+                f"{found}. This counts against the last exposure; if the field was not the cause, "
+                f"set reading {runner.run.index()[-1].id} aside with `labtem set-aside`"
+            ) from None
+        upset = bool(reading.arrays["upset"][0])
+        if upset and not self._sequence.monitor:
+            record.add_note(runner.run, reading.id, note_on_upset(runner.operator))
         return upset
 
     def _trials(self) -> list[Trial]:
@@ -90,15 +120,26 @@ class Method:
         field = StandardField(
             transmitter,
             target_dbm - trial.below_db,
-            Watch(sequence.dwell, sequence.monitor),
+            Watch(sequence.dwell, sequence.monitor, trial.frequency_hz),
             on_forward=bool(sequence.forward_power),
             am_depth=sequence.modulation.depth,
             am_rate_hz=sequence.modulation.rate,
         )
         key = Key(
-            "exposure",
+            record.EXPOSURE,
             trial.position,
             tuning=f"{trial.frequency_hz:.12g}",
             variant=f"{trial.below_db:.6g}",
         )
-        return Step(key, Exposure(field.checked(self._preflight), sequence.monitor), trial.pose)
+        field_v_m = sequence.field * float(from_db(-trial.below_db))
+        exposure = Exposure(
+            field.checked(self._preflight), field_v_m, sequence.monitor, sequence.reaction_time
+        )
+        return Step(key, exposure, trial.pose, {} if sequence.monitor else {"watch": _WATCH})
+
+
+def _store_late_upset(runner: Runner, going_on: bool) -> None:
+    exposure = record.add_later_upset(runner.run)
+    if going_on and exposure is not None:
+        runner.rf_off()
+        record.add_note(runner.run, exposure, note_on_upset(runner.operator))

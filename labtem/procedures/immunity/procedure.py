@@ -17,6 +17,7 @@ class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
     title = "Radiated immunity"
     model = ImmunitySequence
     simulated_bench = "benches/tem-transmit.toml"
+    analyses_partial_runs = True
 
     def plan(self, preflight: Preflight) -> list[Step]:
         return Method(self.sequence, self.bench, preflight).plan()
@@ -26,7 +27,7 @@ class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
 
     def analyse(self, run: Run) -> ImmunityResult:
         found = analyse(run, self.sequence, self.bench)
-        return found.judged(judge(found, self.sequence))
+        return found.judged(judge(found, self.sequence, self.bench))
 
     def sections(self, result: ImmunityResult) -> list[Section]:
         return report.sections(result, self.sequence)

@@ -6,12 +6,13 @@ import numpy as np
 
 from labtem.procedures.immunity.analyse import ImmunityResult
 from labtem.procedures.immunity.sequence import ImmunitySequence
-from labtem.report.model import Plot, Section, columns, facts, number
+from labtem.report.model import Plot, Section, Table, columns, facts, number
 from labtem.report.plots import RED, curve, frequency_axis, legend
 
 
 def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section]:
     upset = np.flatnonzero(result.upset)
+    highest_v_m = np.nanmax([sequence.field, *result.field_v_m])
 
     def draw(figure: Any) -> None:
         axes, mhz = figure.subplots(), result.frequency_hz / 1e6
@@ -27,7 +28,7 @@ def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section
                 markersize=7,
                 label="Upset",
             )
-        axes.set(ylabel="Carrier field (V/m)", ylim=(0, 1.2 * sequence.field))
+        axes.set(ylabel="Carrier field (V/m)", ylim=(0, 1.2 * highest_v_m))
         frequency_axis(axes, np.unique(result.frequency_hz))
         legend(axes)
 
@@ -39,6 +40,23 @@ def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section
         rows=upset,
         caption="Of the carrier. With no threshold, the EUT was upset by the lowest field tried.",
         brief=True,
+    )
+    each_upset = Table(
+        ("Frequency", "Position", "Field (V/m)", "Reading", "Seen", "Criterion", "What happened"),
+        [
+            (
+                number(one["frequency_hz"], "Hz"),
+                str(one["position"]),
+                number(one["field_v_m"]),
+                ", ".join(map(str, one["readings"])),
+                one["seen"],
+                one["criterion"],
+                one["note"],
+            )
+            for one in result.upsets
+        ],
+        caption="Every upset, in the order seen.",
+        numeric_from=7,
     )
     am, monitor = sequence.modulation, sequence.monitor
     method = facts(
@@ -60,6 +78,6 @@ def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section
         }
     )
     return [
-        Section("Failures", [table] if len(upset) else []),
+        Section("Failures", [table, each_upset] if len(upset) else []),
         Section("Exposure", [Plot("The field that was reached at each step.", draw), method]),
     ]

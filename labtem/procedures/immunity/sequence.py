@@ -20,6 +20,8 @@ from labtem.formats.calibrations import (
     read_forward_power,
 )
 
+OVER_RANGE = 9e37  # SCPI meters say 9.9E37, and 9.91E37 for "not a number"
+
 
 class Modulation(Model):
     depth: Share = 0.8
@@ -38,7 +40,7 @@ class Monitor(Model):
         return self
 
     def accepts(self, value: float) -> bool:
-        return self.min <= value <= self.max
+        return abs(value) < OVER_RANGE and self.min <= value <= self.max
 
 
 class Threshold(Model):
@@ -49,6 +51,7 @@ class Threshold(Model):
 class ImmunitySequence(SpotSequence):
     field: FieldStrength
     dwell: Duration = 1.0
+    reaction_time: Duration = 1.0
     modulation: Modulation = Modulation()
     positions: Annotated[Positions, Field(min_length=1)] = (Position(),)
     forward_power: Annotated[Curve, table(read_forward_power)] | None = None

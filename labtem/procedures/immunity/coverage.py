@@ -1,0 +1,68 @@
+"""What an immunity verdict covers, in words."""
+
+import numpy as np
+
+from labtem.procedures.immunity.sequence import ImmunitySequence, Monitor
+from labtem.units import hertz
+
+_STANDARD_STEP = 0.01  # IEC 61000-4-3 and -4-20
+_ROUNDING = 1e-4
+_OPEN_CIRCUIT_OHM = 1e8  # the top of a bench meter's range
+
+
+def claim(sequence: ImmunitySequence) -> str:
+    listed_hz, positions = sequence.listed_hz, len(sequence.positions)
+    steps = len(listed_hz) * positions
+    span = f"from {hertz(listed_hz[0])} to {hertz(listed_hz[-1])}"
+    return (
+        f"The EUT withstood {sequence.field:g} V/m at all {steps} steps, "
+        f"{span if len(listed_hz) > 1 else f'at {hertz(listed_hz[0])} only'}, "
+        f"in {positions} {'positions' if positions > 1 else 'position'}."
+    )
+
+
+def scope(sequence: ImmunitySequence, shortest_upset_s: float | None) -> list[str]:
+    sentences = [_exposure(sequence), _steps(sequence)]
+    if sequence.monitor is None:
+        sentences.append("The operator watched the EUT.")
+    else:
+        sentences += [_looks(shortest_upset_s), _window(sequence.monitor)]
+    return [sentence for sentence in sentences if sentence]
+
+
+def _exposure(sequence: ImmunitySequence) -> str:
+    am = sequence.modulation
+    modulation = f"{100 * am.depth:g} % AM at {hertz(am.rate)}" if am.depth else "no modulation"
+    return f"Each dwell was {sequence.dwell:g} s, with {modulation}."
+
+
+def _steps(sequence: ImmunitySequence) -> str:
+    listed_hz = sequence.listed_hz
+    if len(listed_hz) == 1:
+        return ""
+    ratios = np.diff(listed_hz) / listed_hz[:-1]
+    widest = int(ratios.argmax())
+    size = f"Steps were up to {100 * ratios[widest]:.3g} %"
+    if ratios[widest] <= _STANDARD_STEP + _ROUNDING:
+        return f"{size}."
+    return (
+        f"{size}, coarser than the standard's 1 %: nothing was tried between "
+        f"{hertz(listed_hz[widest])} and {hertz(listed_hz[widest + 1])}."
+    )
+
+
+def _looks(shortest_upset_s: float | None) -> str:
+    if shortest_upset_s is None:
+        return ""
+    return f"The monitor could miss an upset shorter than {1e3 * shortest_upset_s:.4g} ms."
+
+
+def _window(monitor: Monitor) -> str:
+    window = f"The monitor's window, {monitor.min:g} to {monitor.max:g},"
+    if not monitor.accepts(0):
+        return ""
+    if monitor.function != "ohms":
+        return f"{window} is so wide that a dead or unplugged EUT, reading 0, would not trip it."
+    if monitor.max >= _OPEN_CIRCUIT_OHM:
+        return f"{window} is so wide that only an over-range reading would trip it."
+    return ""
