@@ -16,8 +16,6 @@ from labtem.procedures.result import REPORT_ONLY, WHEN_FOUND, Result
 from labtem.store.run import Run
 from labtem.units import Array, from_db, to_db
 
-_METERS = ("volts", "forward_dbm", "reflected_dbm")
-
 
 class Upset(TypedDict):
     frequency_hz: float
@@ -37,7 +35,6 @@ class Achieved:
     dwell: Dwell
     field_v_m: float
     error_db: float  # over its target
-    change_db: float | None  # from the start of the dwell to its end, if that was read
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -93,7 +90,7 @@ def analyse(run: Run, sequence: ImmunitySequence, bench: Bench) -> ImmunityResul
 def _achieved(dwell: Dwell, sequence: ImmunitySequence, bench: Bench) -> Achieved:
     target_v_m = sequence.field * float(from_db(-dwell.below_db))
     if not dwell.levelled:
-        return Achieved(dwell, target_v_m, 0.0, None)
+        return Achieved(dwell, target_v_m, 0.0)
     transmitter = Transmitter(bench, dwell.frequency_hz)
     forward_dbm, net_dbm = transmitter.settled(dwell.reading)
     if sequence.forward_power:
@@ -102,24 +99,14 @@ def _achieved(dwell: Dwell, sequence: ImmunitySequence, bench: Bench) -> Achieve
     else:
         field_v_m = transmitter.field_v_m(net_dbm)
     error_db = float(to_db(field_v_m / target_v_m))
-    return Achieved(dwell, field_v_m, error_db, _change_db(dwell.reading.arrays, transmitter))
+    return Achieved(dwell, field_v_m, error_db)
 
 
 def _estimated(cut_short: Achieved, errors_db: dict[float, float]) -> Achieved:
     """It missed its target by as much as another dwell at that frequency did."""
     error_db = errors_db.get(cut_short.dwell.frequency_hz, 0.0)
     field_v_m = cut_short.field_v_m * float(from_db(error_db))
-    return Achieved(cut_short.dwell, field_v_m, error_db, None)
-
-
-def _change_db(arrays: dict[str, Array], transmitter: Transmitter) -> float | None:
-    def meters(prefix: str) -> dict[str, float]:
-        return {n: float(arrays[prefix + n][-1]) for n in _METERS if prefix + n in arrays}
-
-    closing, opening = meters("closing_"), meters("modulated_") or meters("")
-    if not closing:
-        return None
-    return transmitter.powers(closing)[1] - transmitter.powers(opening)[1]
+    return Achieved(cut_short.dwell, field_v_m, error_db)
 
 
 def _lowest_upset_v_m(step: list[Achieved]) -> float:

@@ -48,16 +48,13 @@ class Watch:
 
     seconds: float
     monitor: Monitor | None
-    frequency_hz: float
 
     @property
     def role(self) -> str:
         return "monitor" if self.monitor else "operator"
 
     def observe(self, live: LiveBench) -> dict[str, Array]:
-        seen = self._by_monitor(live, self.monitor) if self.monitor else self._by_operator(live)
-        live.keep(Measurement({"frequency_hz": _one(self.frequency_hz), **seen}))
-        return seen
+        return self._by_monitor(live, self.monitor) if self.monitor else self._by_operator(live)
 
     def _by_operator(self, live: LiveBench) -> dict[str, Array]:
         _refuse_late_upset(live)
@@ -80,6 +77,7 @@ def _refuse_late_upset(live: LiveBench) -> None:
     """An Enter before this dwell has begun is for the last one."""
     if marks_late_upset(live.operator, 0):
         live.send_rf_off()
+        live.seen_so_far = None  # nothing has been seen of this exposure
         raise LateUpset
 
 
@@ -106,15 +104,9 @@ class Exposure:
         frequency = hertz(self.field.transmitter.frequency_hz)
         live.display.field_on(f"{frequency}, {self.field_v_m:.3g} V/m{hint}")
         dwell = self.field.take(live)
-        live.keep(dwell)
-        arrays = dict(dwell.arrays)
-        if not arrays["upset"][0]:
-            # An amplifier that tripped during the dwell would leave any EUT undisturbed.
-            closing = self.field.transmitter.read(live)
-            arrays |= {f"closing_{name}": _one(value) for name, value in closing.items()}
         live.rf_off(["generator"])
         live.display.field_off()
-        whole = Measurement(arrays | self._look_after(live, arrays), dwell.settings)
+        whole = Measurement(dwell.arrays | self._look_after(live, dwell.arrays), dwell.settings)
         live.keep(whole)
         return whole
 
@@ -127,7 +119,7 @@ class Exposure:
             raise FoundUpset(self.monitor, value)
         # Should the levelling fail and the EUT then be found upset, this exposure is the cause.
         frequency_hz = _one(self.field.transmitter.frequency_hz)
-        live.keep(Measurement({"frequency_hz": frequency_hz, "upset": _one(False)}))
+        live.keep(Measurement({"frequency_hz": frequency_hz}))
 
     def _look_after(self, live: LiveBench, dwell: dict[str, Array]) -> dict[str, Array]:
         upset = bool(dwell["upset"][0])

@@ -120,7 +120,7 @@ class Method:
         field = StandardField(
             transmitter,
             target_dbm - trial.below_db,
-            Watch(sequence.dwell, sequence.monitor, trial.frequency_hz),
+            Watch(sequence.dwell, sequence.monitor),
             on_forward=bool(sequence.forward_power),
             am_depth=sequence.modulation.depth,
             am_rate_hz=sequence.modulation.rate,

@@ -24,7 +24,7 @@ class Dwell:
 
     @property
     def upset_at_once(self) -> bool:
-        return bool(self.reading.arrays["upset"][0])
+        return bool(np.any(self.reading.arrays.get("upset", False)))
 
     @property
     def upset(self) -> bool:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from labtem.actions.transmitter import field_checks
 from labtem.analysis.verdict import Check, Judgement
 from labtem.config.bench import Bench
 from labtem.procedures.immunity.analyse import Achieved, ImmunityResult, Upset
@@ -14,7 +15,6 @@ from labtem.units import from_db, hertz
 _MOST_UNDER_DB = 0.2  # the loop itself settles within 0.08 dB
 _MOST_OVER_DB = 3.0
 _MOST_OVER_FOR_FAILURE_DB = 1.0
-_MOST_CHANGE_DB = 0.5
 
 
 def judge(found: ImmunityResult, sequence: ImmunitySequence, bench: Bench) -> Judgement:
@@ -23,7 +23,7 @@ def judge(found: ImmunityResult, sequence: ImmunitySequence, bench: Bench) -> Ju
         upsets_check(found.upsets, len(found.upset), sequence.field),
         steps_check(counting, sequence),
         *level_checks(counting, sequence.field),
-        *steadiness_checks(counting),
+        *field_checks([one.dwell.reading for one in counting], bench, sequence.forward_power),
     ]
     return Judgement(checks, claim(sequence), scope=scope(sequence, found.shortest_upset_s))
 
@@ -83,22 +83,6 @@ def level_checks(counting: list[Achieved], field_v_m: float) -> list[Check]:
         f"under or {_MOST_OVER_DB:g} dB over. Test again with the right bench file."
     )
     return [Check.not_made("field", detail)]
-
-
-def steadiness_checks(counting: list[Achieved]) -> list[Check]:
-    changes = [(one.change_db, one) for one in counting if one.change_db is not None]
-    if not changes:
-        return []
-    for change_db, one in changes:
-        if not abs(change_db) <= _MOST_CHANGE_DB:
-            detail = (
-                f"The power changed by {change_db:+.1f} dB during the dwell at {_place(one)} "
-                f"(reading {one.dwell.reading.id}); did the amplifier trip? Set that reading "
-                "aside and resume."
-            )
-            return [Check.not_made("field held", detail)]
-    detail = f"The power at the end of each dwell was within {_MOST_CHANGE_DB:g} dB of its start."
-    return [Check.passed("field held", detail)]
 
 
 def _place(one: Achieved) -> str:
