@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from labtem.errors import InputError, check_version, suggestion
+from labtem.formats.marks import SIMULATED, marks_of, refuse_unsound
 from labtem.formats.text import File
 
 FORMAT_VERSION = 1
@@ -41,8 +42,15 @@ class Document:
             if path is None and self.folder is None:
                 raise InputError(f"the run does not hold the file {name}")
             path = path or (self.folder or Path()) / name.replace("\\", "/")
-            self.attachments[name] = File.read(path).data
+            refuse_unsound(file := File.read(path))
+            self.attachments[name] = file.data
         return File(name, self.attachments[name])
+
+    @property
+    def simulated_tables(self) -> list[str]:
+        """The names of the attachments that are marked SIMULATED."""
+        files = (File(name, data) for name, data in self.attachments.items())
+        return [file.name for file in files if SIMULATED in marks_of(file)]
 
     def data(self) -> dict[str, Any]:
         """The file's tables, with keys in lower case and spaces or hyphens as underscores."""

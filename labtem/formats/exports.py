@@ -172,7 +172,7 @@ def _traces(body: Body, settings: _Settings, options: Options) -> Iterator[Trace
     # Columns before the frequency, such as a count, hold levels only if none follows it.
     before = scales[0] if places[-1] != scales[0] else -1
     for place in places:
-        others = re.match("limit|margin|note|comment|remark", squash(names[place]))
+        others = re.match("limit|margin|note|comment|remark|mark$", squash(names[place]))
         if place <= before or place in scales or place in phases or others:
             continue
         if not all(cell.strip() for cell in body.columns[place][:1]) and place > scales[0] + 1:

@@ -28,7 +28,7 @@ class Sheet:
 
     def __init__(self, file: File) -> None:
         self.file = file
-        text = _workbook_text(file) if file.data.startswith(b"PK\x03\x04") else file.text()
+        text = sheet_text(file)
         if text.count("\n") > MOST_LINES:
             raise InputError(f"{file.name} has more than the limit of {MOST_LINES:,} lines")
         self.lines = text.split("\n")
@@ -163,6 +163,10 @@ class Body:
             first, second = order[repeated.argmax() :][:2]
             raise self.error(second, f"duplicate of line {self.indices[first] + 1} (same {what})")
         return order
+
+
+def sheet_text(file: File) -> str:
+    return _workbook_text(file) if file.data.startswith(b"PK\x03\x04") else file.text()
 
 
 def _workbook_text(file: File) -> str:

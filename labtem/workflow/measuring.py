@@ -17,7 +17,7 @@ from labtem.store.run import Run
 from labtem.workflow.acquisition import Acquisition, publish
 from labtem.workflow.job import Job
 from labtem.workflow.outcome import Outcome
-from labtem.workflow.runs import stored_job
+from labtem.workflow.runs import simulated_tables_of, stored_job
 from labtem.workflow.simulating import parse_faults
 from labtem_sim.faults import KINDS
 
@@ -54,6 +54,8 @@ def run_sequence(
     job = Job.read(Path(sequence), Path(bench) if bench else None)
     display = display or Display()
     display.simulated = simulated = simulate or bool(job.bench.simulator)
+    if not simulated:
+        _refuse_simulated_tables(job)
     bench_folder = Path(bench).parent if bench else Path()
     options = RunOptions(
         history=Path(history) if history else None,
@@ -114,6 +116,8 @@ def resume_run(
                     f"the bench has changed since the run began ({changes}, in {file}); undo "
                     "that, or give --accept-changes"
                 )
+            if not stored.simulated:
+                _refuse_simulated_tables(current)
             job = current
         if simulation:
             job.documents["world"] = stored.document("world")
@@ -135,6 +139,14 @@ def resume_run(
             )
         acquisition.measure(stored, resuming=True)
         return publish(stored, job)
+
+
+def _refuse_simulated_tables(job: Job) -> None:
+    if names := simulated_tables_of(job):
+        raise InputError(
+            f"{names[0]} is marked SIMULATED, but bench '{job.bench.name}' is real; name a table "
+            "that was measured on it"
+        )
 
 
 def _changes(old: Document, new: Document) -> str:

@@ -55,6 +55,10 @@ def stored_job(run: Run) -> Job:
     return Job.load(run.document("sequence"), run.document("bench"))
 
 
+def simulated_tables_of(job: Job) -> list[str]:
+    return [name for document in job.documents.values() for name in document.simulated_tables]
+
+
 def outcome_of(run: Run, job: Job) -> Outcome:
     result = None
     if run.complete:
@@ -75,13 +79,15 @@ def outcome_of(run: Run, job: Job) -> Outcome:
         )
     remarks = [precondition.remark(run) for precondition in job.preconditions().values()]
     warnings += [remark.warning for remark in remarks if remark.warning]
+    simulated_tables = [] if run.simulated else simulated_tables_of(job)
+    warnings += [f"{name} is marked SIMULATED, and so is this result." for name in simulated_tables]
     origin = Origin(record, identities, {remark.heading: remark.text for remark in remarks})
     return Outcome(
         result,
         job.procedure,
         origin,
         run.folder,
-        run.simulated,
+        run.simulated or bool(simulated_tables),
         run.complete,
         tuple(warnings),
         Evidence.of(run),

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from labtem.analysis.schemes import HYBRID
 from labtem.config.document import Document
+from labtem.formats.marks import INCOMPLETE, SIMULATED
 from labtem.formats.readings_table import HEADER, readings_rows
 from labtem.formats.writers import write_csv
 from labtem.procedures.base import FilesAnalysis, Procedure
@@ -79,11 +80,12 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
     @classmethod
     def analyse_files(cls, saved: SavedFiles) -> FilesAnalysis:
         sequence = saved_files.sequence_for(saved)
-        bench = saved_files.bench_for(saved, sequence.the_scheme)
+        document = Document.read(saved.bench) if saved.bench else Document.of_options()
+        bench = saved_files.bench_for(saved, sequence.the_scheme, document)
         read = saved_files.read_saved(saved, sequence.the_scheme, bench)
         return FilesAnalysis(
             cls(sequence, bench),
             analyse(read.stages, sequence, bench, live=False, notes=read.notes),
-            simulated="SIMULATED" in read.marks,
-            complete="INCOMPLETE" not in read.marks,
+            simulated=SIMULATED in read.marks or bool(document.simulated_tables),
+            complete=INCOMPLETE not in read.marks,
         )

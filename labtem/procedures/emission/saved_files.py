@@ -14,7 +14,7 @@ from labtem.config.overrides import with_e0
 from labtem.errors import InputError
 from labtem.formats.exports import Options, Trace, read_export, touchstone_trace
 from labtem.formats.grids import stack_traces
-from labtem.formats.marks import marks
+from labtem.formats.marks import marks_in, marks_of
 from labtem.formats.readings_table import is_readings_table, read_readings
 from labtem.formats.sheet import Sheet
 from labtem.formats.text import File
@@ -25,11 +25,11 @@ from labtem.procedures.requests import SavedFiles
 
 @dataclass(frozen=True)
 class SavedReadings:
-    """`marks` has SIMULATED or INCOMPLETE where labtem's own export says so."""
+    """`marks` has SIMULATED or INCOMPLETE where any of the files says so."""
 
     stages: dict[str, Stage]
     notes: list[str]
-    marks: str = ""
+    marks: frozenset[str]
 
 
 def read_saved(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings:
@@ -37,10 +37,11 @@ def read_saved(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings
     if table := _readings_table(saved.paths):
         if saved.ambient:
             raise InputError("--ambient is for exports; a table has a `stage` column for that")
-        return SavedReadings(read_readings(table, scheme), [], marks(table))
+        return SavedReadings(read_readings(table, scheme), [], marks_in("\n".join(table.lines)))
     stages, notes = _exports(saved.paths, saved.ambient, scheme, saved.reading)
     notes += _refer_to_port(stages, bench)
-    return SavedReadings(stages, notes)
+    marks = (marks_of(File.read(path)) for path in {*saved.paths, *saved.ambient})
+    return SavedReadings(stages, notes, frozenset().union(*marks))
 
 
 def _readings_table(paths: list[Path]) -> Sheet | None:
@@ -59,14 +60,13 @@ def sequence_for(saved: SavedFiles) -> EmissionSequence:
     return saved.sequence.parse(EmissionSequence, data)
 
 
-def bench_for(saved: SavedFiles, scheme: Scheme) -> Bench:
+def bench_for(saved: SavedFiles, scheme: Scheme, document: Document) -> Bench:
     if saved.bench:
-        document = Document.read(saved.bench)
         return document.parse(Bench, with_e0(document.data(), saved.e0))
     if saved.e0 is None:
         raise InputError("give the cell's --e0 in √Ω/m, or a --bench that has it")
     data = {"name": "not given", "cell": {"kind": "tem" if scheme.channels == HYBRID else "gtem"}}
-    return Document.of_options().parse(Bench, with_e0(data, saved.e0))
+    return document.parse(Bench, with_e0(data, saved.e0))
 
 
 def _exports(
