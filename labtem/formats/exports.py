@@ -11,7 +11,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from labtem.errors import InputError
-from labtem.formats.quantities import ANGLE, FREQUENCY, LEVEL, Kind, parse_quantity, split_unit
+from labtem.formats.quantities import ANGLE, FREQUENCY, LEVEL, Kind, split_unit
+from labtem.formats.settings import Header, Settings
 from labtem.formats.sheet import Body, Sheet
 from labtem.formats.table import FREQUENCY_COLUMN
 from labtem.formats.text import File, squash
@@ -19,20 +20,14 @@ from labtem.formats.touchstone import pick, read_touchstone
 from labtem.units import Array, to_db
 
 MOST_POINTS = 5_000_000
-_HEADING = re.compile(r'[\s"]*trace\s*(\d+)\s*:?[\s",;]*$', re.IGNORECASE)
+_HEADING = re.compile(r'[\s"]*trace[\s",;]*(\d+)\s*:?[\s",;]*$', re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?\.?\d[\d.,' ]*(e[-+]?\d+)?\s*([kmg]?hz)?|nan|inf", re.IGNORECASE)
 _TINYSA = re.compile(r"\s*[\d.]+, +(-?[\d.]+(e[-+]\d+)? *)+", re.IGNORECASE)
-_DETECTORS = {
-    "quasi-peak": "quasi|qp",
-    "minimum": "minpeak|minhold|negative",
-    "peak": "peak|maxhold|positive|^pos|^pk",
-    "rms": "rms",
-    "average": "aver|avg|^c?av(db|$)",
-}
 _UNIT_KEYS = {
     FREQUENCY: ("xunit", "xaxisunit", "xaxisunits"),
     LEVEL: ("yunit", "yaxisunit", "yaxisunits"),
 }
+_NO_HEADINGS = (*_UNIT_KEYS[FREQUENCY], *_UNIT_KEYS[LEVEL], "detector", "tracemode", "tracetype")
 _FLAGS = {FREQUENCY: "--frequency-unit", LEVEL: "--level-unit"}
 
 
@@ -48,15 +43,37 @@ class Options:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """`detector` is '' and `rbw_hz` is 0 where the file does not say."""
+    """`settings` has one item a scan range, and `others` the file's other traces by number."""
 
     name: str
     frequency_hz: Array
     level_dbm: Array
     phase_deg: Array | None = None
-    detector: str = ""
-    rbw_hz: float = 0.0
+    settings: tuple[Settings, ...] = ()
     notes: list[str] = field(default_factory=list)
+    others: dict[int, "Trace"] = field(default_factory=dict)
+
+    @property
+    def detector(self) -> str:
+        return self.settings[0].detector if self.settings else ""
+
+    @property
+    def rbw_hz(self) -> float:
+        """The narrowest, or 0 if it is not stated."""
+        return min((one.rbw_hz for one in self.settings), default=0.0)
+
+    @property
+    def trace_mode(self) -> str:
+        return self.settings[0].trace_mode if self.settings else ""
+
+    @property
+    def holds_minima(self) -> bool:
+        return self.detector == "minimum" or self.trace_mode == "min hold"
+
+    @property
+    def holds_peaks(self) -> bool:
+        held = not self.detector and self.trace_mode == "max hold"
+        return held or (self.detector == "peak" and self.trace_mode not in ("average", "min hold"))
 
 
 def touchstone_trace(file: File, options: Options) -> Trace:
@@ -82,25 +99,34 @@ def read_export(sheet: Sheet, options: Options) -> Trace:
             traces[number] = trace
     if not traces:
         raise InputError(f"{name} has no rows of frequency and level")
-    listing = ", ".join(f"{n} ({t.detector or 'detector unknown'})" for n, t in traces.items())
+    listing = ", ".join(f"{n} ({_kind(trace)})" for n, trace in traces.items())
     wanted = squash(options.trace or "")
-    fitting = [n for n, t in traces.items() if wanted in ("", str(n), squash(t.detector))]
+    fitting = [n for n, t in traces.items() if wanted in ("", str(n), squash(_kind(t)))]
     if not fitting:
         raise InputError(f"{name} has no trace '{options.trace}'; it has {listing}")
-    number = max(fitting, key=lambda n: (traces[n].detector == "peak", traces[n].level_dbm.mean()))
-    trace = traces[number]
-    if len(traces) > 1:
-        why = (
-            "as asked"
-            if wanted
-            else "the peak trace"
-            if trace.detector == "peak"
-            else "the highest"
-        )
+    number = max(fitting, key=lambda n: _preference(traces[n]))
+    trace = traces.pop(number)
+    if traces:
+        by_default = "the peak trace" if trace.holds_peaks else "the highest"
+        why = "as asked" if wanted else by_default
         trace.notes.append(f"{name} has traces {listing}. Took {number}, {why}; see --trace.")
-    if trace.detector == "minimum":
-        raise InputError(f"{name}: trace {number} holds minima, which say nothing of emissions")
-    return replace(trace, name=name)
+    if trace.holds_minima:
+        raise InputError(
+            f"{name}: trace {number} holds minima (by min hold or its detector), which say "
+            "nothing of emissions; save one with the peak detector in max hold"
+        )
+    others = {n: replace(other, name=name) for n, other in traces.items()}
+    return replace(trace, name=name, others=others)
+
+
+def _kind(trace: Trace) -> str:
+    if trace.holds_minima:
+        return "minimum"
+    return "peak" if trace.holds_peaks else trace.detector or "detector unknown"
+
+
+def _preference(trace: Trace) -> tuple[bool, bool, float]:
+    return not trace.holds_minima, trace.holds_peaks, trace.level_dbm.mean()
 
 
 def _is_data(sheet: Sheet, index: int) -> bool:
@@ -121,6 +147,7 @@ class _Settings:
 
     values: dict[str, list[str]]
     headings: list[list[str]]
+    header: Header
 
     def get(self, *names: str) -> list[str]:
         return next((self.values[name] for name in names if self.values.get(name)), [""])
@@ -131,9 +158,9 @@ def _sections(sheet: Sheet) -> Iterator[tuple[int, _Settings, Body]]:
     marks = {i: int(m[1]) for i, line in worded if (m := _HEADING.match(line))}
     starts = sorted({0, *marks})
     values: dict[str, list[str]] = {}
+    header = preamble = Header({})
     for start, stop in zip(starts, [*starts[1:], len(sheet.lines)], strict=True):
-        own = ("values", "detector", "tracemode") if start else ()
-        values = {key: value for key, value in values.items() if key not in own}
+        values = {key: value for key, value in values.items() if key != "values"}
         headings: list[list[str]] = []
         first = start
         while first < stop and not _is_data(sheet, first):
@@ -145,14 +172,22 @@ def _sections(sheet: Sheet) -> Iterator[tuple[int, _Settings, Body]]:
                 values[squash(cells[0])] = cells[1:]
                 headings.append(cells)
             first += 1
-        settings = _Settings(values, headings[-2:])
+        header = header.for_the_next_trace(preamble).with_lines(sheet, range(start, first))
+        if start not in marks:
+            preamble = header
+        settings = _Settings(values, headings[-2:], header)
         stated = settings.get("values", "numberofpoints")[0]
         if first == stop:
             if values.get("values", ["0"]) != ["0"]:
                 raise sheet.error(stop - 1, f"{stated} values are announced, but none follow")
             continue
+        end = stop
         while stated and not _is_data(sheet, stop - 1):
             stop -= 1
+        # What stands between two traces belongs to the second.
+        between = Header({}).with_lines(sheet, range(stop, end))
+        preamble = Header(preamble.said | between.said)
+        header = header.with_lines(sheet, range(stop, end))
         body = sheet.body(first, stop)
         if len(body) > MOST_POINTS:
             raise body.error(MOST_POINTS, f"more than the limit of {MOST_POINTS:,} points")
@@ -161,7 +196,7 @@ def _sections(sheet: Sheet) -> Iterator[tuple[int, _Settings, Body]]:
         yield marks.get(start, 0), settings, body
 
 
-def _traces(body: Body, settings: _Settings, options: Options) -> Iterator[Trace]:
+def _traces(body: Body, settings: _Settings, options: Options) -> list[Trace]:
     notes: list[str] = []
     if not settings.values and _TINYSA.fullmatch(body.sheet.lines[body.indices[0]]):
         options, notes = _split_tinysa(body, options)
@@ -171,6 +206,7 @@ def _traces(body: Body, settings: _Settings, options: Options) -> Iterator[Trace
     phases = [i for i in places if squash(names[i]).startswith("phase")]
     # Columns before the frequency, such as a count, hold levels only if none follows it.
     before = scales[0] if places[-1] != scales[0] else -1
+    found: list[Trace] = []
     for place in places:
         others = re.match("limit|margin|note|comment|remark|mark$", squash(names[place]))
         if place <= before or place in scales or place in phases or others:
@@ -200,8 +236,9 @@ def _traces(body: Body, settings: _Settings, options: Options) -> Iterator[Trace
         if phases:
             unit = "rad" if "rad" in squash(names[phases[0]]) else "deg"
             phase = body.numbers(phases[0], ANGLE, unit, "phase", blanks=True)[order]
-        detector = _detector(names[place]) or _detector(settings.get("detector")[0])
-        yield Trace("", frequency[order], level[order], phase, detector, _rbw(settings), notes[:])
+        taken = settings.header.settings(names[place], len(found))
+        found.append(Trace("", frequency[order], level[order], phase, taken, notes[:]))
+    return found
 
 
 def _split_tinysa(body: Body, options: Options) -> tuple[Options, list[str]]:
@@ -229,7 +266,7 @@ def _headings(body: Body, settings: _Settings) -> list[str]:
         rows = []
     elif not any(FREQUENCY.converter(cell) for cell in rows[-1]):
         rows = rows[-1:]
-    if rows and squash(rows[-1][0]) in (*_UNIT_KEYS[FREQUENCY], *_UNIT_KEYS[LEVEL], "detector"):
+    if rows and squash(rows[-1][0]) in _NO_HEADINGS:
         rows = []
     return [
         " ".join(row[place] for row in rows if place < len(row)).strip()
@@ -276,14 +313,3 @@ def _unit(
             f"{kind.choices}"
         )
     return unit
-
-
-def _detector(text: str) -> str:
-    return next((name for name, words in _DETECTORS.items() if re.search(words, squash(text))), "")
-
-
-def _rbw(settings: _Settings) -> float:
-    try:
-        return parse_quantity(" ".join(settings.get("rbw")[:2]), FREQUENCY, "Hz")
-    except ValueError:
-        return 0.0

@@ -7,6 +7,7 @@ from pytest import approx
 from labtem.errors import InputError
 from labtem.formats.exports import Options, Trace, read_export
 from labtem.formats.grids import stack_traces
+from labtem.formats.settings import Settings
 from labtem.formats.sheet import Sheet
 from labtem.formats.text import File
 
@@ -87,9 +88,10 @@ def test_a_damaged_or_unsuitable_export_is_refused(text, message):
 
 
 def traces(rbw_hz):
+    settings = (Settings(rbw_hz=rbw_hz),)
     grids = np.arange(1e6, 2e6, 5e4), np.arange(1.01e6, 2e6, 4e4)
     return [
-        Trace(f"{len(g)}.csv", g, np.where(np.arange(len(g)) == 9, -40.0, -90), rbw_hz=rbw_hz)
+        Trace("a.csv", g, np.where(np.arange(len(g)) == 9, -40.0, -90), None, settings)
         for g in grids
     ]
 

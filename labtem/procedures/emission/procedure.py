@@ -5,10 +5,12 @@ What needs the instrument libraries is imported where it is used, since saved fi
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from labtem.analysis.schemes import HYBRID
+from labtem.analysis.verdict import Check
 from labtem.config.document import Document
 from labtem.formats.marks import INCOMPLETE, SIMULATED
 from labtem.formats.readings_table import HEADER, readings_rows
@@ -16,8 +18,10 @@ from labtem.formats.writers import write_csv
 from labtem.procedures.base import FilesAnalysis, Procedure
 from labtem.procedures.emission import report, saved_files
 from labtem.procedures.emission.analyse import analyse
+from labtem.procedures.emission.file_conditions import file_checks
 from labtem.procedures.emission.paths import paths_for
 from labtem.procedures.emission.result import EmissionResult
+from labtem.procedures.emission.run_conditions import plan_cautions, run_checks
 from labtem.procedures.emission.sequence import EmissionSequence, with_choices
 from labtem.procedures.requests import SavedFiles
 from labtem.report.model import Section
@@ -41,7 +45,9 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
     def plan(self, preflight: Preflight) -> list[Step]:
         from labtem.procedures.emission.measure import Method
 
-        return Method(self.sequence, self.bench, preflight).plan()
+        steps = Method(self.sequence, self.bench, preflight).plan()
+        preflight.cautions += plan_cautions(self.sequence)
+        return steps
 
     def before_resuming(self, runner: Runner, steps: list[Step]) -> str | None:
         from labtem.procedures.emission.phase_reference import reference_change
@@ -60,7 +66,8 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         if scan := stages.get("scan"):
             for path in paths_for(self.sequence, self.bench).values():
                 notes += path.warnings(scan.readings.frequency_hz)
-        return analyse(stages, self.sequence, self.bench, live=True, notes=notes)
+        result = analyse(stages, self.sequence, self.bench, live=True, notes=notes)
+        return _with_checks(result, run_checks(run, self.sequence))
 
     def sections(self, result: EmissionResult) -> list[Section]:
         return report.sections(result)
@@ -83,9 +90,17 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         document = Document.read(saved.bench) if saved.bench else Document.of_options()
         bench = saved_files.bench_for(saved, sequence.the_scheme, document)
         read = saved_files.read_saved(saved, sequence.the_scheme, bench)
+        result = analyse(read.stages, sequence, bench, live=False, notes=read.notes)
+        checks, scope = file_checks(read, sequence, bench, bool(saved.reading.trace))
         return FilesAnalysis(
             cls(sequence, bench),
-            analyse(read.stages, sequence, bench, live=False, notes=read.notes),
+            _with_checks(result, checks, scope),
             simulated=SIMULATED in read.marks or bool(document.simulated_tables),
             complete=INCOMPLETE not in read.marks,
         )
+
+
+def _with_checks(
+    result: EmissionResult, checks: Sequence[Check], scope: Sequence[str] = ()
+) -> EmissionResult:
+    return result.judged(result.judgement and result.judgement.with_checks(checks, scope))

@@ -1,7 +1,7 @@
 """Reads a readings table, or traces saved from an analyser."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,23 +13,32 @@ from labtem.config.document import Document
 from labtem.config.overrides import with_e0
 from labtem.errors import InputError
 from labtem.formats.exports import Options, Trace, read_export, touchstone_trace
-from labtem.formats.grids import stack_traces
+from labtem.formats.grids import ambient_on, stack_traces, within
 from labtem.formats.marks import marks_in, marks_of
 from labtem.formats.readings_table import is_readings_table, read_readings
+from labtem.formats.settings import Settings
 from labtem.formats.sheet import Sheet
+from labtem.formats.table_settings import table_settings
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
 from labtem.procedures.emission.sequence import EmissionSequence, with_choices
 from labtem.procedures.requests import SavedFiles
+from labtem.units import Array, where
 
 
 @dataclass(frozen=True)
 class SavedReadings:
-    """`marks` has SIMULATED or INCOMPLETE where any of the files says so."""
+    """`marks` has SIMULATED or INCOMPLETE where any of the files says so.
+
+    Exports have `traces`, one a position and channel. A table has `row_groups`: the stage,
+    frequencies and settings of the rows that were taken alike.
+    """
 
     stages: dict[str, Stage]
     notes: list[str]
     marks: frozenset[str]
+    traces: list[Trace] = field(default_factory=list)
+    row_groups: list[tuple[str, Array, Settings]] = field(default_factory=list)
 
 
 def read_saved(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings:
@@ -37,11 +46,12 @@ def read_saved(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings
     if table := _readings_table(saved.paths):
         if saved.ambient:
             raise InputError("--ambient is for exports; a table has a `stage` column for that")
-        return SavedReadings(read_readings(table, scheme), [], marks_in("\n".join(table.lines)))
-    stages, notes = _exports(saved.paths, saved.ambient, scheme, saved.reading)
-    notes += _refer_to_port(stages, bench)
-    marks = (marks_of(File.read(path)) for path in {*saved.paths, *saved.ambient})
-    return SavedReadings(stages, notes, frozenset().union(*marks))
+        marks = marks_in("\n".join(table.lines))
+        stages = read_readings(table, scheme)
+        return SavedReadings(stages, [], marks, row_groups=table_settings(table))
+    _check_count(saved.paths, saved.ambient, scheme)
+    _check_order(saved.paths)
+    return _exports(saved, scheme, bench)
 
 
 def _readings_table(paths: list[Path]) -> Sheet | None:
@@ -69,9 +79,7 @@ def bench_for(saved: SavedFiles, scheme: Scheme, document: Document) -> Bench:
     return document.parse(Bench, with_e0(data, saved.e0))
 
 
-def _exports(
-    paths: list[Path], ambient: list[Path], scheme: Scheme, options: Options
-) -> tuple[dict[str, Stage], list[str]]:
+def _check_count(paths: list[Path], ambient: list[Path], scheme: Scheme) -> None:
     per_position = len(scheme.channels)
     if len(paths) != (needed := len(scheme) * per_position):
         each = "sum and then difference for each position" if per_position > 1 else "one a position"
@@ -85,23 +93,35 @@ def _exports(
         )
     if len(ambient) not in (0, per_position):
         raise InputError(f"{scheme.name} needs {per_position} --ambient exports, or none")
-    _check_order(paths)
-    stage, notes = stack_traces(
-        [_trace(path, options) for path in paths + ambient], scheme.channels
-    )
-    if len({path.resolve() for path in paths}) < len(paths):
+
+
+def _exports(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings:
+    paths = dict.fromkeys([*saved.paths, *saved.ambient])
+    read = {path: _trace(path, saved.reading) for path in paths}
+    traces = [read[path][0] for path in saved.paths]
+    scan, notes = stack_traces(traces, scheme.channels)
+    stages = {"scan": scan}
+    if len({path.resolve() for path in saved.paths}) < len(saved.paths):
         notes.append("One file stands for several positions.")
-    found = stage.readings
+    if ambients := [read[path][0] for path in saved.ambient]:
+        grid = scan.readings.frequency_hz
+        stages["ambient"] = ambient_on(grid, ambients, scheme.channels)
+        notes += [note for trace in ambients for note in _ambient_notes(trace, traces[0], grid)]
+    notes += refer_to_port(stages, bench)
+    marks = frozenset[str]().union(*(own for _, own in read.values()))
+    return SavedReadings(stages, notes, marks, traces)
 
-    def part(positions: slice) -> Stage:
-        phase = None if found.phase_deg is None else found.phase_deg[:, positions]
-        return replace(
-            stage, readings=replace(found, level_dbm=found.level_dbm[:, positions], phase_deg=phase)
+
+def _ambient_notes(ambient: Trace, position: Trace, grid: Array) -> list[str]:
+    notes = list(ambient.notes)
+    if (beyond := ~within(grid, ambient.frequency_hz[0], ambient.frequency_hz[-1])).any():
+        notes.append(
+            f"The ambient does not reach {where(grid, beyond)}, so noise cannot be told from "
+            "emissions there."
         )
-
-    return {"scan": part(slice(len(scheme)))} | (
-        {"ambient": part(slice(-1, None))} if ambient else {}
-    ), notes
+    if (ambient.rbw_hz, ambient.detector) != (position.rbw_hz, position.detector):
+        notes.append("The ambient states another RBW or detector, so its noise is not the scan's.")
+    return notes
 
 
 def _check_order(paths: list[Path]) -> None:
@@ -118,16 +138,19 @@ def _check_order(paths: list[Path]) -> None:
             )
 
 
-def _trace(path: Path, options: Options) -> Trace:
+def _trace(path: Path, options: Options) -> tuple[Trace, frozenset[str]]:
+    """With the file's marks."""
     file = File.read(path)
     if is_touchstone(file):
-        return touchstone_trace(file, options)
+        return touchstone_trace(file, options), marks_of(file)
     if is_readings_table(sheet := Sheet(file)):
         raise InputError(f"{path} is a readings table, which holds all positions; give it alone")
-    return read_export(sheet, options)
+    marks = marks_in("\n".join(sheet.lines))
+    return read_export(sheet, options), marks
 
 
-def _refer_to_port(stages: dict[str, Stage], bench: Bench) -> list[str]:
+def refer_to_port(stages: dict[str, Stage], bench: Bench) -> list[str]:
+    """Takes the path out of each stage, in place, and returns what is to be said of that."""
     scan = stages["scan"].readings
     if not bench.paths:
         hybrid = ", with the hybrid's 3.01 dB already added back" * (scan.channels == HYBRID)

@@ -1,0 +1,97 @@
+"""How the readings in saved files were taken, and what of them the result leaves out."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from labtem.analysis.limits import Limit
+from labtem.analysis.verdict import Check
+from labtem.config.bench import Bench
+from labtem.errors import InputError
+from labtem.formats.exports import Trace
+from labtem.formats.grids import lower_bound_on
+from labtem.procedures.emission import conditions
+from labtem.procedures.emission.analyse import analyse
+from labtem.procedures.emission.conditions import Taken
+from labtem.procedures.emission.left_out import LeftOut
+from labtem.procedures.emission.run_conditions import SOURCES, step_checks
+from labtem.procedures.emission.saved_files import SavedReadings, refer_to_port
+from labtem.procedures.emission.sequence import EmissionSequence
+from labtem.units import Array
+
+
+def file_checks(
+    read: SavedReadings, sequence: EmissionSequence, bench: Bench, trace_chosen: bool
+) -> tuple[list[Check], list[str]]:
+    """The checks, and sentences for the verdict's scope."""
+    if not sequence.limit:
+        return [], []
+    limit, scan = sequence.limit.limit, read.stages["scan"].readings
+    all_taken = _of_traces(read.traces) + _of_rows(read, sequence)
+    checks, scope = [], []
+    if sequence.drive is None:  # a driven EUT is a steady, known line
+        checks += conditions.condition_checks(all_taken, limit)
+        if scan.phase_deg is None:
+            scope += conditions.assumptions(all_taken, limit)
+            checks += _holes(read, sequence, limit) if read.row_groups else []
+    if read.traces:
+        margin = partial(_lower_bound_margin_db, sequence, bench)
+        can_fail = sequence.judged_field == "standard"
+        left_out = LeftOut(read.traces, scan.frequency_hz, limit, margin, can_fail)
+        of_traces, said = left_out.trace_checks(trace_chosen)
+        checks += [*left_out.range_checks(), *of_traces]
+        scope += said
+    return checks, scope
+
+
+def _of_traces(traces: list[Trace]) -> list[Taken]:
+    all_taken = []
+    for trace in traces:
+        for settings in trace.settings:
+            frequency_hz = trace.frequency_hz
+            inside = (frequency_hz >= settings.start_hz) & (frequency_hz <= settings.stop_hz)
+            all_taken.append(Taken(trace.name, frequency_hz[inside], settings, is_trace=True))
+    return all_taken
+
+
+def _of_rows(read: SavedReadings, sequence: EmissionSequence) -> list[Taken]:
+    """Where the rows give no dwell, the sequence's stands."""
+    dwells_s = {"scan": sequence.receiver.dwell, "final": sequence.final and sequence.final.dwell}
+    return [
+        Taken(SOURCES[stage], hz, replace(one, dwell_s=one.dwell_s or dwells_s[stage] or 0.0))
+        for stage, hz, one in read.row_groups
+        if stage in SOURCES
+    ]
+
+
+def _holes(read: SavedReadings, sequence: EmissionSequence, limit: Limit) -> list[Check]:
+    frequency_hz = read.stages["scan"].readings.frequency_hz
+    if np.array_equal(frequency_hz, sequence.listed_hz):
+        return step_checks(sequence)
+    rbw_hz = np.full(len(frequency_hz), np.nan)
+    for stage, own_hz, settings in read.row_groups:
+        if stage == "scan" and settings.rbw_hz:
+            rows = np.searchsorted(frequency_hz, own_hz)
+            rbw_hz[rows] = np.fmin(rbw_hz[rows], settings.rbw_hz)
+    most_step_hz = conditions.MOST_STEP_RBWS * np.nan_to_num(rbw_hz)
+    return conditions.hole_checks(frequency_hz, most_step_hz, sequence.frequencies, limit)
+
+
+def _lower_bound_margin_db(
+    sequence: EmissionSequence, bench: Bench, frequency_hz: Array, traces: list[Trace]
+) -> Array:
+    """By the standard's formula, which needs no phase and only grows with each level."""
+    assert sequence.limit
+    by_levels = sequence.limit.model_copy(update={"field": "standard"})
+    sequence = sequence.model_copy(update={"limit": by_levels})
+    stages = {"scan": lower_bound_on(frequency_hz, traces, sequence.the_scheme.channels)}
+    try:
+        refer_to_port(stages, bench)
+        compared = analyse(stages, sequence, bench, live=False, notes=[]).comparison
+    except InputError as error:
+        raise InputError(
+            f"the files hold other traces or further points, which cannot be judged: {error}"
+        ) from None
+    assert compared
+    return compared.margin_db
