@@ -30,7 +30,9 @@ def test_the_true_field_comes_to_its_target_from_below(
     )
     assert (
         run_in_field(
-            edit("probe-calibration.toml", linearity_fields=None), "--simulate-bench", bench
+            edit("probe-calibration.toml", linearity_fields=None, isotropy_step=None),
+            "--simulate-bench",
+            bench,
         ).code
         == 0
     )

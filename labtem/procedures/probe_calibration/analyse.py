@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from labtem.actions.transmitter import Transmitter
-from labtem.analysis.rotations import ORTHO, Y
+from labtem.actions.probe import frequency_of, standard_field_v_m
 from labtem.analysis.uncertainty import (
     Contribution,
     expanded_uncertainty,
@@ -13,14 +12,11 @@ from labtem.analysis.uncertainty import (
     worst_case,
 )
 from labtem.config.bench import Bench
+from labtem.procedures.probe_calibration.response import ALIGNED, factor_db, total_db
 from labtem.procedures.probe_calibration.sequence import ProbeCalibrationSequence
 from labtem.procedures.result import REPORT_ONLY, Columns, Result
-from labtem.store.reading import Reading
 from labtem.store.run import Run
-from labtem.units import Array, from_db, to_db
-
-# The probe's axis that lies along the field in each position: P1, P2, P3.
-_ALIGNED = {position: int(np.abs(Y @ turn).argmax()) for position, turn in enumerate(ORTHO, 1)}
+from labtem.units import Array, to_db
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,9 +61,9 @@ class ProbeCalibrationResult(Result):
 def analyse(run: Run, sequence: ProbeCalibrationSequence, bench: Bench) -> ProbeCalibrationResult:
     factors_db = np.zeros((len(sequence.listed_hz), 3))
     for reading in run.readings("factor"):
-        row = sequence.index_of(reading.arrays["frequency_hz"][0])
-        factors_db[row, _ALIGNED[reading.key.position]] = _factor_db(reading, bench)
-    reference_db, upright = factors_db[sequence.index_of(sequence.reference_hz)], _ALIGNED[1]
+        row = sequence.index_of(frequency_of(reading))
+        factors_db[row, ALIGNED[reading.key.position]] = factor_db(reading, bench)
+    reference_db, upright = factors_db[sequence.index_of(sequence.reference_hz)], ALIGNED[1]
     linearity, turned = list(run.readings("linearity")), list(run.readings("isotropy"))
 
     assert bench.transmit
@@ -79,12 +75,12 @@ def analyse(run: Run, sequence: ProbeCalibrationSequence, bench: Bench) -> Probe
         factor_y_db=factors_db[:, 1],
         factor_z_db=factors_db[:, 2],
         reference_frequency_hz=sequence.reference_hz,
-        linearity_field_v_m=[_field_v_m(reading, bench) for reading in linearity],
-        linearity_db=[reference_db[upright] - _factor_db(reading, bench) for reading in linearity],
+        linearity_field_v_m=[standard_field_v_m(reading, bench) for reading in linearity],
+        linearity_db=[reference_db[upright] - factor_db(reading, bench) for reading in linearity],
         isotropy_angle_deg=[(r.key.position - 1) * sequence.isotropy_step for r in turned],
-        isotropy_db=_isotropy_db(turned, np.zeros(3), bench),
-        corrected_isotropy_db=_isotropy_db(turned, reference_db, bench),
-        repeat_db=_factor_db(next(run.readings("repeat")), bench) - factors_db[0, upright],
+        isotropy_db=np.array([total_db(r, np.zeros(3), bench) for r in turned]),
+        corrected_isotropy_db=np.array([total_db(r, reference_db, bench) for r in turned]),
+        repeat_db=factor_db(next(run.readings("repeat")), bench) - factors_db[0, upright],
         worst_case_percent=100 * worst,
         worst_case_db=float(to_db(1 + worst)),
         expanded_uncertainty_percent=100 * expanded,
@@ -92,19 +88,3 @@ def analyse(run: Run, sequence: ProbeCalibrationSequence, bench: Bench) -> Probe
         budget=budget,
         warnings=tuple(bench.cell.warnings(sequence.listed_hz)),
     )
-
-
-def _field_v_m(reading: Reading, bench: Bench) -> float:
-    transmitter = Transmitter(bench, float(reading.arrays["frequency_hz"][0]))
-    _, net_dbm = transmitter.settled(reading)
-    return transmitter.field_v_m(net_dbm)
-
-
-def _factor_db(reading: Reading, bench: Bench) -> float:
-    shown_v_m = reading.arrays["probe_v_m"][_ALIGNED[reading.key.position]]
-    return float(to_db(_field_v_m(reading, bench)) - to_db(shown_v_m))
-
-
-def _isotropy_db(readings: list[Reading], factors_db: Array, bench: Bench) -> Array:
-    shown_v_m = [np.linalg.norm(r.arrays["probe_v_m"] * from_db(factors_db)) for r in readings]
-    return to_db(np.divide(shown_v_m, [_field_v_m(reading, bench) for reading in readings]))

@@ -47,6 +47,10 @@ def plan(sequence: ProbeCalibrationSequence, bench: Bench, preflight: Preflight)
         step("isotropy", position, pose, sequence.reference_hz, sequence.field)
         for position, pose in enumerate(_full_turn(sequence, bench, upright), 1)
     ]
+    if not isotropy and sequence.asks_for_isotropy:
+        preflight.cautions.append(
+            "The sequence asks for isotropy, which needs [axes.rotator], so the run cannot pass."
+        )
     if not isotropy:
         preflight.note("The bench has no rotator, so isotropy is not measured.")
     repeat = step("repeat", 1, upright, frequencies_hz[0], sequence.field)

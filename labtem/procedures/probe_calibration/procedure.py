@@ -21,7 +21,7 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence, ProbeCalibrationResul
 
     def analyse(self, run: Run) -> ProbeCalibrationResult:
         found = analyse(run, self.sequence, self.bench)
-        return found.judged(judge(found, self.sequence))
+        return found.judged(judge(run, found, self.sequence, self.bench))
 
     def sections(self, result: ProbeCalibrationResult) -> list[Section]:
         return report.sections(result)
