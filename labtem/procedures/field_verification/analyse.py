@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.actions.transmitter import Transmitter
 from labtem.config.bench import Bench
+from labtem.procedures.field_verification.grid import Grid
 from labtem.procedures.field_verification.sequence import FieldVerificationSequence
 from labtem.procedures.field_verification.uniformity import uniformity
 from labtem.procedures.result import Columns, Result
 from labtem.store.run import Run
-from labtem.units import Array, to_db, to_watts
+from labtem.units import Array, to_db
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,24 +40,15 @@ class FieldVerificationResult(Result):
 
 
 def analyse(run: Run, sequence: FieldVerificationSequence, bench: Bench) -> FieldVerificationResult:
-    frequency, probe_scale = sequence.listed_hz, sequence.probe_scale()
-    # The field per √W of forward and of net power, as (frequencies, points, axes).
-    by_forward, by_net = np.zeros((2, len(frequency), len(sequence.grid_m), 3))
-    for reading in run.readings("grid"):
-        row, point = sequence.index_of(reading.arrays["frequency_hz"][0]), reading.key.position - 1
-        forward_w, net_w = to_watts(Transmitter(bench, frequency[row]).settled(reading))
-        field_v_m = reading.arrays["probe_v_m"] * probe_scale[row]
-        by_forward[row, point] = field_v_m / np.sqrt(forward_w)
-        by_net[row, point] = field_v_m / np.sqrt(net_w)
-
+    grid = Grid.of(run.readings("grid"), sequence, bench)
     share = sequence.criteria.share_of_points
-    found = uniformity(by_forward, share)
+    found = uniformity(grid.by_forward, share)
     uncalibrated = "No probe_factors are given, so the probe's own error is in e0."
     return FieldVerificationResult(
-        frequency_hz=frequency,
+        frequency_hz=sequence.listed_hz,
         deviation_db=found.deviation_db,
         secondary_db=found.secondary_db,
-        e0=uniformity(by_net, share).mean,
+        e0=uniformity(grid.by_net, share).mean,
         forward_power_dbm=to_db(sequence.field) - to_db(found.reference) + 30,
         field_v_m=sequence.field,
         grid_m=sequence.grid_m,

@@ -21,7 +21,7 @@ class FieldVerification(Procedure[FieldVerificationSequence, FieldVerificationRe
 
     def analyse(self, run: Run) -> FieldVerificationResult:
         found = analyse(run, self.sequence, self.bench)
-        return found.judged(judge(found, self.sequence))
+        return found.judged(judge(run, self.sequence, self.bench))
 
     def sections(self, result: FieldVerificationResult) -> list[Section]:
         return report.sections(result, self.sequence)

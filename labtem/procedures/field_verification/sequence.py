@@ -42,6 +42,8 @@ class FieldVerificationSequence(SpotSequence):
     field: FieldStrength
     area: Area
     criteria: Criteria = Criteria()
+    e0_tolerance: Tolerance = 2.0
+    field_tolerance: Tolerance = 1.0
     probe_factors: Annotated[Curve, table(read_probe_factors)] | None = None
 
     @property
