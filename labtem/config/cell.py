@@ -1,5 +1,7 @@
 """The bench file's [cell] table, and the e0 and warnings that follow from it."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -10,6 +12,7 @@ from labtem import cell as physics
 from labtem.analysis.curve import Curve
 from labtem.analysis.field_factor import field_direction
 from labtem.config.fields import Length, Model, Offset, Text, attached, choice, quantity, table
+from labtem.errors import InputError
 from labtem.formats import quantities as q
 from labtem.formats.calibrations import read_curve, read_transitions
 from labtem.formats.table import Column, read_table
@@ -116,11 +119,26 @@ class Cell(Model):
         septum = given.septum_height or given.height / 2
         section = physics.CrossSection(given.width, given.height, given.septum_width, septum)
         apex = self.test_point.from_apex
-        return section.scaled(apex / given.given_at) if apex and given.given_at else section
+        if apex and given.given_at:
+            section = section.scaled(apex / given.given_at)
+        if self.septum_height and not given.septum_height:
+            with suppress(InputError):  # the review tells of a height that cannot be
+                stated = replace(section, septum_height_m=self.septum_height)
+                stated.point((self.test_point.x, self.test_point.y or 0))
+                return stated
+        return section
 
     @property
     def height_under_septum_m(self) -> float | None:
         return self.section.septum_height_m if self.section else self.septum_height
+
+    @property
+    def gap_m(self) -> float | None:
+        """From the septum to the wall, on the test point's side."""
+        if not self.section:
+            return self.septum_height
+        bottom_m, top_m = self.section.chamber_m(self.point[1])
+        return top_m - bottom_m
 
     @property
     def point(self) -> tuple[float, float]:
@@ -141,6 +159,10 @@ class Cell(Model):
         if self.e0 or not self.field:
             return self.e0 or (1.0,)
         return tuple(self.field.e0(*self.point).round(9).tolist())
+
+    @property
+    def e0_direction(self) -> Array:
+        return field_direction(self.e0_vector)[0]
 
     def e0_size(self, frequency_hz: Array) -> Array:
         if isinstance(measured := self._measured_e0, Curve):

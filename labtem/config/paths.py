@@ -11,6 +11,9 @@ from labtem.analysis.schemes import CHANNELS, HYBRID
 from labtem.config.fields import Decibels, Model, Text, Tolerance, attached, choice, quantity
 from labtem.formats import quantities as q
 from labtem.formats.calibrations import read_correction
+from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table
+from labtem.formats.text import File
+from labtem.formats.touchstone import is_touchstone
 from labtem.units import Array
 
 
@@ -25,30 +28,50 @@ class Correction(Model):
     delay: Annotated[float, quantity(q.DELAY)] = 0.0
     hold_ends: bool = False
     _curve: Curve | None = PrivateAttr(None)
+    _file: File | None = PrivateAttr(None)
 
     @model_validator(mode="after")
     def _one_value(self, info: ValidationInfo) -> Self:
         if [self.loss, self.gain, self.file].count(None) != 2:
             raise ValueError("give one of loss, gain and file")
         if self.file is not None:
-            self._curve = read_correction(attached(info, self.file), self.parameter)
+            self._file = attached(info, self.file)
+            self._curve = read_correction(self._file, self.parameter)
         return self
 
+    @property
+    def curve(self) -> Curve | None:
+        return self._curve
+
+    @property
+    def constant_db(self) -> float:
+        return (self.gain or 0) - (self.loss or 0)
+
+    @property
+    def is_touchstone(self) -> bool:
+        return self._file is not None and is_touchstone(self._file)
+
+    @property
+    def is_loss_table(self) -> bool:
+        if self._file is None or self.is_touchstone:
+            return False
+        gain = Column(("gain",), q.DECIBEL, required=False)
+        return "gain" not in read_table(self._file, FREQUENCY_COLUMN, gain).values
+
     def __str__(self) -> str:
-        value = self.file or f"{(self.gain or 0) - (self.loss or 0):+g} dB"
+        value = self.file or f"{self.constant_db:+g} dB"
         return f"{self.name} ({value})" if self.name else value
 
     def response(self, frequency_hz: Array) -> Array:
         """(2, frequencies): the gain in dB and the phase in degrees."""
-        constant = (self.gain or 0) - (self.loss or 0)
-        own = np.array([np.full(len(frequency_hz), constant), -360 * frequency_hz * self.delay])
+        gain_db = np.full(len(frequency_hz), self.constant_db)
+        own = np.array([gain_db, -360 * frequency_hz * self.delay])
         return own + (self._curve.at(frequency_hz, self.hold_ends) if self._curve else 0)
 
     def warnings(self, frequency_hz: Array) -> list[str]:
-        held = self._curve and not self._curve.covers(frequency_hz)
-        return [f"{self.file} does not cover every frequency; its end values are held."] * bool(
-            held
-        )
+        if self._curve and not self._curve.covers(frequency_hz):
+            return [f"{self.file} does not cover every frequency; its end values are held."]
+        return []
 
 
 Corrections = tuple[Correction, ...]

@@ -165,6 +165,12 @@ class Sequence(Model):
     def listed_hz(self) -> Array:
         return np.unique(np.concatenate([self.frequencies, *(b.listed_hz() for b in self.bands)]))
 
+    @property
+    def span_hz(self) -> tuple[float, float]:
+        """The lowest and highest frequency; all that there can be, if it names none."""
+        ends_hz = [*self.frequencies, *(end for band in self.bands for end in band.range_hz)]
+        return min(ends_hz, default=1.0), max(ends_hz, default=200e9)
+
     def index_of(self, frequency_hz: float) -> int:
         """Where a reading's frequency stands in `listed_hz`."""
         return int(abs(self.listed_hz - frequency_hz).argmin())

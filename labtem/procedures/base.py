@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
+import numpy as np
+
 from labtem.config.bench import Bench
 from labtem.config.document import Document
+from labtem.config.review.cell import review_cell, review_distance
+from labtem.config.review.findings import Review
+from labtem.config.review.fit import review_fit
+from labtem.config.review.keys import review_bench_keys, review_sequence_keys, unused
+from labtem.config.review.paths import review_corrections, review_paths
 from labtem.config.sequence import Sequence
 from labtem.errors import InputError
 from labtem.procedures.requests import RunOptions, RunSetup, SavedFiles
 from labtem.procedures.result import Result
 from labtem.report.model import Section
 from labtem.store.run import Run
+from labtem.units import Array
 
 if TYPE_CHECKING:  # analysing saved files should load no instrument library
     from labtem.runner.preflight import Preflight
@@ -52,6 +61,39 @@ class Procedure(Generic[S, R]):
     def plan(self, preflight: Preflight) -> list[Step]:
         """The steps known beforehand. Refuses whatever the bench cannot do."""
         raise NotImplementedError
+
+    def eut_rotations(self) -> Array:
+        """(positions, 3, 3): how the EUT is turned. By default it stays upright."""
+        return np.eye(3)[None]
+
+    def channels(self) -> Collection[str]:
+        """Those of the bench's paths that the result may rest on. By default, all."""
+        return [path.channel for path in self.bench.paths]
+
+    def rests_on_e0(self) -> bool:
+        """If not, a cell whose facts contradict each other brings only a warning."""
+        return True
+
+    def unused_keys(self) -> dict[str, str]:
+        """Why a key such as "receiver.rbw" has no effect here. It is told if the file gives it."""
+        return {}
+
+    def review(self, roles: Collection[str]) -> Review:
+        """What is amiss in the set-up, as far as it bears on a run with these instruments."""
+        bench, sequence, cell = self.bench, self.sequence, self.bench.cell
+        findings = review_cell(cell)
+        if not self.rests_on_e0():
+            findings = [finding.as_caution() for finding in findings]
+        findings += review_fit(cell, sequence.eut.size, self.eut_rotations())
+        used = [p for p in bench.paths if p.receiver in roles and p.channel in self.channels()]
+        findings += review_paths(used, sequence.span_hz)
+        if bench.transmit and any(role in roles for role in ("meter", "meter2", "voltmeter")):
+            findings += review_distance(cell, bench.transmit.distance)
+            for sensor in bench.sensors.values():
+                findings += review_corrections(sensor.corrections, sequence.span_hz)
+        findings += [*review_bench_keys(bench), *review_sequence_keys(sequence)]
+        findings += unused(sequence, self.unused_keys())
+        return Review(tuple(findings))
 
     def set_up(self, options: RunOptions) -> RunSetup:
         """Before a new run exists, and before any instrument is touched."""

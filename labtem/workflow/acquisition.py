@@ -60,6 +60,10 @@ class Acquisition:
                 job.procedure.is_shipped(),
             )
         self._operator, self._roles = operator, roles_of(self._steps, bench)
+        review = job.procedure.review(self._roles)
+        if not stored:
+            review.refuse_contradictions()
+        self.preflight.cautions += review.forewarnings
         if not operator:
             left = roles_of([s for s in self._steps if not (stored and stored.find(s.key))], bench)
             if unhomed := [role for role in left if self.preflight.unhomed(role)]:

@@ -16,6 +16,9 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
     preflight = Preflight(job.bench)
     steps, listed = job.procedure.plan(preflight), []
     check_plan(steps, preflight)
+    roles = roles_of(steps, job.bench)
+    review = job.procedure.review(roles)
+    review.refuse_contradictions()
     for (stage, position, _), group in groupby(
         durations_s(steps, job.bench), lambda item: (*item[0].key[:2], item[0].pose)
     ):
@@ -38,7 +41,6 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
         write_page(
             sheet, placement_page(steps, eut.name or job.sequence.title or job.name, eut.size)
         )
-    roles = roles_of(steps, job.bench)
     overdue = [
         text for role, text in job.bench.overdue(datetime.date.today()).items() if role in roles
     ]
@@ -53,5 +55,5 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
         "seconds": sum(step["seconds"] for step in listed),
         "needs_operator": "operator" in roles or any(map(preflight.unhomed, roles)),
         "information": preflight.information,
-        "warnings": [*preflight.cautions, *preflight.notes, *overdue],
+        "warnings": [*review.forewarnings, *preflight.cautions, *preflight.notes, *overdue],
     }

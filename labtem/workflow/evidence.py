@@ -1,11 +1,14 @@
 """What a stored run shows whatever its procedure: overloads, and readings that were taken again."""
 
+import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from labtem.analysis.verdict import Check, Judgement
+from labtem.config.bench import Bench
 from labtem.store.reading import Entry
-from labtem.store.run import Run
+from labtem.store.run import Run, is_twin
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,10 @@ class Evidence:
     overloaded: str = ""  # where, among the readings that count
     replaced: str = ""  # where, apart from those set aside
     set_aside: tuple[SetAsideReadings, ...] = ()
+    caveats: tuple[str, ...] = ()  # on the bench's health, for the verdict's scope
 
     @classmethod
-    def of(cls, run: Run) -> "Evidence":
+    def of(cls, run: Run, caveats: Iterable[str] = ()) -> "Evidence":
         index, reasons = run.index(), run.reasons_set_aside()
         by_reason: dict[str, list[Entry]] = defaultdict(list)
         for entry in index:
@@ -38,6 +42,7 @@ class Evidence:
                 SetAsideReadings([entry.id for entry in entries], describe(entries), reason)
                 for reason, entries in by_reason.items()
             ),
+            caveats=tuple(caveats),
         )
 
     def added_to(self, judgement: Judgement) -> Judgement:
@@ -46,11 +51,21 @@ class Evidence:
         if self.overloaded and "overload" not in (check.name for check in judgement.checks):
             detail = f"The receiver was overloaded in {self.overloaded}."
             checks.append(Check.not_made("overload", detail))
-        return judgement.with_checks(checks, scope=[str(group) for group in self.set_aside])
+        return judgement.with_checks(checks, scope=[*map(str, self.set_aside), *self.caveats])
 
     @property
     def warnings(self) -> list[str]:
         return [f"Taken again: {self.replaced}."] if self.replaced else []
+
+
+def uncompared_serials(bench: Bench, identities: dict[str, str]) -> list[str]:
+    """Some instruments do not tell their serial number, and a twin has its own."""
+    return [
+        f"instruments.{role}.serial was not confirmed: the {role} says only {identity[:80]!r}."
+        for role, identity in identities.items()
+        if (given := bench.roles.get(role)) and given.serial and not is_twin(identity)
+        if not re.search(rf"(?<!\w){re.escape(given.serial)}(?!\w)", identity)
+    ]
 
 
 def describe(entries: list[Entry]) -> str:
