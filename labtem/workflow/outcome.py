@@ -1,10 +1,12 @@
 """A result with all that is known about how it was got."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from labtem.analysis.verdict import Judgement, Verdict
+from labtem.config.review.findings import Review
 from labtem.procedures.base import Procedure
 from labtem.procedures.result import Files, Result
 from labtem.report.record import Origin
@@ -26,9 +28,15 @@ class Outcome:
     run_warnings: tuple[str, ...] = ()  # of the run as a whole, whatever its procedure
     evidence: Evidence = field(default_factory=Evidence)
 
+    @cached_property
+    def review(self) -> Review:
+        """Saved files do not say which receiver they came through, so both count."""
+        return self.procedure.review(self.origin.identities or ("analyser", "vna"))
+
     @property
     def judgement(self) -> Judgement:
-        judgement = self.evidence.added_to(self.result.judgement or Judgement())
+        judgement = self.review.added_to(self.result.judgement or Judgement())
+        judgement = self.evidence.added_to(judgement)
         return judgement if self.complete else judgement.unfinished(_INCOMPLETE)
 
     @property
@@ -42,6 +50,7 @@ class Outcome:
     @property
     def warnings(self) -> list[str]:
         warnings = [*self.result.warnings, *self.evidence.warnings, *self.run_warnings]
+        warnings += self.review.warnings
         if not self.sound and (withheld := self.result.calibrations()):
             warnings.append(f"Since the run did not pass, it gives no {' or '.join(withheld)}.")
         return list(dict.fromkeys(warnings))

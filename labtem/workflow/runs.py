@@ -14,7 +14,7 @@ from labtem.procedures.registry import procedure_class, procedure_name
 from labtem.procedures.result import Progress, Result
 from labtem.report.record import Origin
 from labtem.store.run import Run
-from labtem.workflow.evidence import Evidence
+from labtem.workflow.evidence import Evidence, uncompared_serials
 from labtem.workflow.job import Job
 from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_outputs
@@ -71,14 +71,14 @@ def outcome_of(run: Run, job: Job) -> Outcome:
     result = result or Progress(readings_taken=run.tally())
     record, identities = run.record, run.identities
     overdue = job.bench.overdue(datetime.date.fromisoformat(record.started[:10]))
-    warnings = [text for role, text in overdue.items() if role in identities]
-    warnings += [*record.notes, *run.events("warning")]
+    caveats = [text for role, text in overdue.items() if role in identities]
+    warnings = [*uncompared_serials(job.bench, identities), *record.notes, *run.events("warning")]
     if retries := run.events("retry"):
         warnings.append(
             f"Faults that were met by trying again: {len(retries)}. The first: {retries[0]}."
         )
     remarks = [precondition.remark(run) for precondition in job.preconditions().values()]
-    warnings += [remark.warning for remark in remarks if remark.warning]
+    caveats += [remark.warning for remark in remarks if remark.warning]
     simulated_tables = [] if run.simulated else simulated_tables_of(job)
     warnings += [f"{name} is marked SIMULATED, and so is this result." for name in simulated_tables]
     origin = Origin(record, identities, {remark.heading: remark.text for remark in remarks})
@@ -89,6 +89,6 @@ def outcome_of(run: Run, job: Job) -> Outcome:
         run.folder,
         run.simulated or bool(simulated_tables),
         run.complete,
-        tuple(warnings),
-        Evidence.of(run),
+        (*caveats, *warnings),
+        Evidence.of(run, caveats),
     )

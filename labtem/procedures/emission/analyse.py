@@ -76,11 +76,6 @@ def _warnings(found: SiteField) -> list[str]:
             f"The EUT is electrically large (ka > 1) at {where(frequency, large)}, where six "
             "dipoles may not describe it."
         )
-    if eut.size and (height := cell.height_under_septum_m) and max(eut.size) > height / 3:
-        notes.append(
-            f"The EUT ({max(eut.size):g} m) fills over a third of the {height:g} m under the "
-            "septum, so it changes the cell's field."
-        )
     if found.drift_db is not None and abs(found.drift_db) > _DRIFT_WARNING_DB:
         notes.append(f"Position 1 drifted by {found.drift_db:+.1f} dB during the run.")
     return notes

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from labtem.analysis.schemes import HYBRID
 from labtem.analysis.verdict import Check
 from labtem.config.document import Document
@@ -23,9 +25,11 @@ from labtem.procedures.emission.paths import paths_for
 from labtem.procedures.emission.result import EmissionResult
 from labtem.procedures.emission.run_conditions import plan_cautions, run_checks
 from labtem.procedures.emission.sequence import EmissionSequence, with_choices
+from labtem.procedures.emission.unused import unused_keys
 from labtem.procedures.requests import SavedFiles
 from labtem.report.model import Section
 from labtem.store.run import Run
+from labtem.units import Array
 
 if TYPE_CHECKING:
     from labtem.runner.preflight import Preflight
@@ -48,6 +52,16 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         steps = Method(self.sequence, self.bench, preflight).plan()
         preflight.cautions += plan_cautions(self.sequence)
         return steps
+
+    def eut_rotations(self) -> Array:
+        return np.array(self.sequence.the_scheme.rotations)
+
+    def channels(self) -> tuple[str, ...]:
+        own = self.sequence.the_scheme.channels
+        return (*own, "a", "b") if own == HYBRID else own
+
+    def unused_keys(self) -> dict[str, str]:
+        return unused_keys(self.sequence)
 
     def before_resuming(self, runner: Runner, steps: list[Step]) -> str | None:
         from labtem.procedures.emission.phase_reference import reference_change

@@ -1,5 +1,7 @@
 """The immunity test, as the workflow sees it."""
 
+import numpy as np
+
 from labtem.procedures.base import Procedure
 from labtem.procedures.immunity import report
 from labtem.procedures.immunity.analyse import ImmunityResult, analyse
@@ -11,6 +13,7 @@ from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.run import Run
+from labtem.units import Array
 
 
 class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
@@ -21,6 +24,9 @@ class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
 
     def plan(self, preflight: Preflight) -> list[Step]:
         return Method(self.sequence, self.bench, preflight).plan()
+
+    def eut_rotations(self) -> Array:
+        return np.array([position.rotation() for position in self.sequence.positions])
 
     def measure(self, runner: Runner, preflight: Preflight, steps: list[Step]) -> None:
         Method(self.sequence, self.bench, preflight).measure(runner, steps)

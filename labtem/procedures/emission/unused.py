@@ -1,0 +1,26 @@
+"""Keys of an emission sequence that its other keys leave with no effect."""
+
+import numpy as np
+
+from labtem.analysis.schemes import get_scheme
+from labtem.procedures.emission.sequence import EmissionSequence
+
+_ANALYSER_KEYS = ("rbw", "detector", "sweeps", "dwell", "attenuation")
+
+
+def unused_keys(sequence: EmissionSequence) -> dict[str, str]:
+    reasons = {}
+    if not sequence.scheme:
+        reasons["tilt"] = "each of [[positions]] has a tilt of its own"
+    elif not _is_tilted(sequence.scheme):
+        reasons["tilt"] = f"{sequence.scheme} has no tilt to choose"
+    if sequence.phase:
+        why = "with phase, the VNA is the receiver"
+        reasons |= {f"receiver.{key}": why for key in _ANALYSER_KEYS}
+    else:
+        reasons["receiver.if_bandwidth"] = "it is the VNA's, which only `phase` uses"
+    return reasons
+
+
+def _is_tilted(scheme: str) -> bool:
+    return not np.allclose(get_scheme(scheme, 45).rotations, get_scheme(scheme, 30).rotations)
