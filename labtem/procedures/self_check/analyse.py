@@ -1,17 +1,17 @@
 """A night's readings, against the reference that stood when it began."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.actions.spectrum import port_levels
 from labtem.config.bench import Bench
+from labtem.config.review.keys import is_given
 from labtem.procedures.result import Columns, Result
-from labtem.procedures.self_check import certificate
-from labtem.procedures.self_check.control import Night, Reference, judge_night
+from labtem.procedures.self_check import certificate, verdict
+from labtem.procedures.self_check.control import Finding, Night, Reference, judge_night
 from labtem.procedures.self_check.facts import NightOptions, NightReference
+from labtem.procedures.self_check.night import earlier_attempts, night_of, standing
 from labtem.procedures.self_check.sequence import SelfCheckSequence
-from labtem.procedures.self_check.verdict import judge
 from labtem.store.run import Run
 from labtem.units import Array
 
@@ -27,6 +27,8 @@ class SelfCheckResult(Result):
     """Beside each line."""
     reflection: float | None
     """The cell's largest, if the bench has a path for it."""
+    reflection_read: float | None
+    """The same before that path's corrections are taken out."""
     repeat_db: float
     """The change in the first position from start to end."""
     deviation_db: Array | None
@@ -52,52 +54,40 @@ def analyse(run: Run, sequence: SelfCheckSequence, bench: Bench) -> SelfCheckRes
     assert stored
     members = tuple(map(Night.from_data, stored.members))
     reference = Reference(members, stored.baselines, stored.in_baseline)
-    night, positions = _night(run, sequence, bench), list(sequence.poses(bench))
-    finding = judge_night(
-        night,
-        reference,
-        sequence.criteria,
-        ewma_db=stored.ewma_db,
-        certified_db=certificate.deviation_db(night.level_dbm, positions, sequence, bench.cell),
-        baseline=bool(baseline),
-    )
-    overloaded = any(reading.settings["overloaded"] for reading in run.readings("scan"))
+    lines_hz, positions = sequence.listed_hz, list(sequence.poses(bench))
+
+    def finding_of(night: Night) -> Finding:
+        return judge_night(
+            night,
+            reference,
+            sequence.criteria,
+            ewma_db=stored.ewma_db,
+            certified_db=certificate.deviation_db(night.level_dbm, positions, sequence, bench.cell),
+            certifies_power=bool(sequence.certificate and sequence.certificate.is_power),
+            baseline=bool(baseline),
+        )
+
+    readings = standing(run)
+    night = night_of(readings, lines_hz, bench)
+    finding = finding_of(night)
+    overloaded = [key.stage for key, one in readings.items() if one.settings.get("overloaded")]
+    checks = verdict.reflection_checks(night, is_given(sequence, "tolerances.reflection"))
+    for attempt in earlier_attempts(run):
+        earlier = finding_of(night_of(readings | attempt, lines_hz, bench))
+        checks.append(verdict.replaced_check(earlier, finding, [r.id for r in attempt.values()]))
+    judgement = verdict.judge(finding, night, reference, sequence.criteria, baseline, overloaded)
+    scope = verdict.not_covered(finding, night, positions, lines_hz)
     return SelfCheckResult(
-        frequency_hz=sequence.listed_hz,
+        frequency_hz=lines_hz,
         positions=positions,
         level_dbm=night.level_dbm.tolist(),
         floor_dbm=night.floor_dbm.tolist(),
-        reflection=night.reflection,
+        reflection=night.port_reflection,
+        reflection_read=night.reflection,
         repeat_db=night.repeat_db,
         deviation_db=finding.deviation_db,
-        cause=finding.cause,
+        cause=None if overloaded else finding.cause,
         baseline=baseline.model_dump() if baseline else None,
-        ewma_db=finding.ewma_db,
-        judgement=judge(finding, night, reference, sequence.criteria, baseline, overloaded),
-    )
-
-
-def _night(run: Run, sequence: SelfCheckSequence, bench: Bench) -> Night:
-    path, lines_hz = bench.path("a", "analyser"), sequence.listed_hz
-
-    def levels_dbm(stage: str) -> Array:
-        """(positions, lines)."""
-        found = {}
-        for reading in run.readings(stage):
-            (line_hz,), (level_dbm,) = port_levels(reading, path)
-            found[reading.key.position, line_hz] = level_dbm
-        positions = sorted({position for position, _ in found})
-        return np.array([[found[position, f] for f in lines_hz] for position in positions])
-
-    floors = {
-        r.settings["spot_hz"]: np.median(r.arrays["level_dbm"]) for r in run.readings("floor")
-    }
-    gain_db, _ = path.response(lines_hz)
-    night = Night(levels_dbm("scan"), np.array([floors[f] for f in lines_hz]) - gain_db)
-    change_db = (levels_dbm("repeat")[0] - night.level_dbm[0])[night.clear[0]]
-    reflections = [abs(reading.arrays["ratio"][0]) for reading in run.readings("reflection")]
-    return replace(
-        night,
-        reflection=float(max(reflections)) if reflections else None,
-        repeat_db=float(np.median(change_db)) if len(change_db) else 0.0,
+        ewma_db=None if overloaded else finding.ewma_db,
+        judgement=judgement.with_checks(checks, scope),
     )

@@ -35,15 +35,24 @@ CAUSES = {
 
 @dataclass(frozen=True, eq=False)
 class Night:
-    """`level_dbm` is (positions, lines) and `floor_dbm` (lines), both at the cell's port."""
+    """`level_dbm` is (positions, lines) and `floor_dbm` (lines), both at the cell's port.
+
+    `reflection` is as the VNA read it, which is what every history charts. `port_reflection` has
+    the path's corrections taken out. `repeat_db` is the lines' median change, and `line_repeat_db`
+    their largest; both are NaN if no line could be compared.
+    """
 
     level_dbm: Array
     floor_dbm: Array
     reflection: float | None = None
     repeat_db: float = 0.0
+    line_repeat_db: float = 0.0
+    port_reflection: float | None = None
 
     def to_data(self) -> dict[str, Any]:
-        return vars(self) | {
+        return {
+            "reflection": self.reflection,
+            "repeat_db": self.repeat_db,
             "level_dbm": self.level_dbm.tolist(),
             "floor_dbm": self.floor_dbm.tolist(),
         }
@@ -51,7 +60,7 @@ class Night:
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Night":
         arrays = np.array(data["level_dbm"]), np.array(data["floor_dbm"])
-        return cls(*arrays, data["reflection"], data["repeat_db"])
+        return cls(*arrays, data.get("reflection_read", data["reflection"]), data["repeat_db"])
 
     @property
     def clear(self) -> Array:
@@ -72,6 +81,11 @@ class Figure:
     @property
     def passed(self) -> bool:
         return (self.low is None or self.value >= self.low) and self.value <= self.high
+
+    @property
+    def failed(self) -> bool:
+        """A value that is no number neither passes nor fails."""
+        return not (self.passed or np.isnan(self.value))
 
 
 @cache
@@ -223,38 +237,76 @@ class Reference:
 
 
 def judge_night(
-    night: Night, reference: Reference, criteria: Criteria, *, ewma_db: float = 0.0,
-    certified_db: Array | None = None, baseline: bool = False,
-) -> Finding:  # fmt: skip
-    """`certified_db` is the night's deviation from a certificate, which outranks a baseline.
+    night: Night,
+    reference: Reference,
+    criteria: Criteria,
+    *,
+    ewma_db: float = 0.0,
+    certified_db: Array | None = None,
+    certifies_power: bool = False,
+    baseline: bool = False,
+) -> Finding:
+    """`certified_db` is the night's deviation from a certificate, with NaN where that is silent.
 
-    A baseline night must only be sound in itself.
+    It outranks the reference where it speaks. A baseline night must only be sound in itself.
     """
-    above_floor = float((night.level_dbm - night.floor_dbm).max(axis=0).min())
-    checks = [
-        Figure("lines above floor", above_floor, CLEAR_OF_FLOOR_DB, np.inf),
-        Figure("repeat", night.repeat_db, -criteria.repeat_db, criteria.repeat_db),
-    ]
-    if night.reflection is not None:
-        checks.append(Figure("reflection", night.reflection, None, criteria.reflection, ""))
-    expected = None if baseline else reference.expected
+    checks = _own_figures(night, criteria)
     deviation = shape = certified_db
-    if expected:
-        shape = np.where(expected.clear, night.level_dbm - expected.level_dbm, np.nan)
-        deviation = shape if deviation is None and reference.baselines else deviation
+    if expected := None if baseline else reference.expected:
+        shape = _deviation_db(night, expected, criteria)
+        if certified_db is not None:
+            deviation = np.where(np.isnan(certified_db), shape, certified_db)
+        elif reference.baselines:
+            deviation = shape
+        if certifies_power:  # a total power is the same however the radiator is turned
+            spread = _largest(_between_positions_db(shape))
+            checks.append(Figure("positions", spread, -criteria.level_db, criteria.level_db))
         floor = float(np.mean(night.floor_dbm - expected.floor_dbm))
         checks.append(Figure("floor", floor, -criteria.floor_db, criteria.floor_db))
         if len(reference.members) >= criteria.chart_nights:
             checks += reference.charts.checks(night, ewma_db)
     if deviation is not None:
-        worst = float(deviation.flat[np.nanargmax(np.abs(deviation))])
-        checks.insert(0, Figure("level", worst, -criteria.level_db, criteria.level_db))
-        shape = deviation if abs(worst) > criteria.level_db else shape
-    failed = {check.name: check.value for check in checks if not check.passed}
-    if failed:
+        checks.insert(
+            0, Figure("level", _largest(deviation), -criteria.level_db, criteria.level_db)
+        )
+        shape = deviation if checks[0].failed else shape
+    if failed := {check.name: check.value for check in checks if check.failed}:
         return Finding(Verdict.FAIL, tuple(checks), _cause(night, shape, failed), deviation)
-    verdict = Verdict.PASS if baseline or deviation is not None else Verdict.INCONCLUSIVE
-    return Finding(verdict, tuple(checks), None, deviation)
+    earned = (baseline or deviation is not None) and all(check.passed for check in checks)
+    return Finding(Verdict.PASS if earned else Verdict.INCONCLUSIVE, tuple(checks), None, deviation)
+
+
+def _own_figures(night: Night, criteria: Criteria) -> list[Figure]:
+    """Those that need no reference."""
+    above_floor = float((night.level_dbm - night.floor_dbm).max(axis=0).min())
+    both_db = 2 * criteria.level_db  # each of the two readings may be off by the tolerance
+    figures = [
+        Figure("lines above floor", above_floor, CLEAR_OF_FLOOR_DB, np.inf),
+        Figure("repeat", night.repeat_db, -criteria.repeat_db, criteria.repeat_db),
+        Figure("line repeat", night.line_repeat_db, -both_db, both_db),
+    ]
+    reflection = night.reflection if night.port_reflection is None else night.port_reflection
+    if reflection is not None:
+        figures.append(Figure("reflection", reflection, None, criteria.reflection, ""))
+    return figures
+
+
+def _deviation_db(night: Night, expected: Night, criteria: Criteria) -> Array:
+    """NaN in the reference's nulls, unless a line now stands well clear there."""
+    risen = night.level_dbm > expected.floor_dbm + CLEAR_OF_FLOOR_DB + criteria.level_db
+    return np.where(expected.clear | risen, night.level_dbm - expected.level_dbm, np.nan)
+
+
+def _between_positions_db(deviation_db: Array) -> Array:
+    """What is left once each line's median over the positions is taken out."""
+    median_db = np.ma.median(np.ma.masked_invalid(deviation_db), axis=0)
+    return deviation_db - np.ma.filled(median_db, np.nan)
+
+
+def _largest(values: Array) -> float:
+    """With its sign. NaN if there is none."""
+    known = values[~np.isnan(values)]
+    return float(known[np.abs(known).argmax()]) if len(known) else np.nan
 
 
 def _cause(night: Night, deviation_db: Array | None, failed: dict[str, float]) -> str:
@@ -266,8 +318,9 @@ def _cause(night: Night, deviation_db: Array | None, failed: dict[str, float]) -
         return "reflection"
     if "floor" in names:
         return "raised-floor" if names["floor"] > 0 else "lowered-floor"
-    if deviation_db is None or names.keys() == {"repeat"}:
-        return "unstable" if "repeat" in names else "silence"
+    repeats = names.keys() & {"repeat", "line repeat"}
+    if deviation_db is None or np.isnan(deviation_db).all() or names.keys() == repeats:
+        return "unstable" if repeats else "silence"
     used = ~np.isnan(deviation_db)
     level, lines, spread = _shape(np.nan_to_num(deviation_db), used)
     by_line = float(np.sum(lines**2 * used) / used.sum())

@@ -8,9 +8,11 @@ from labtem.actions.drive import drive
 from labtem.actions.ratio import vna_spot
 from labtem.actions.spectrum import Spectrum, spot_sweep
 from labtem.config.bench import Bench
+from labtem.config.review.keys import is_given
 from labtem.errors import InputError
 from labtem.procedures.self_check import certificate
 from labtem.procedures.self_check.sequence import SelfCheckSequence
+from labtem.procedures.self_check.verdict import NO_REFLECTION_PATH
 from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -60,7 +62,10 @@ def _reflection_steps(
     sequence: SelfCheckSequence, bench: Bench, preflight: Preflight, position: int, pose: Pose
 ) -> list[Step]:
     if not (path := bench.find_path("reflection", "vna")):
+        if is_given(sequence, "tolerances.reflection"):
+            preflight.cautions.append(NO_REFLECTION_PATH)
         return []
+    path.response(sequence.listed_hz)  # refuses a table that does not cover the lines
     level_dbm = min(_REFLECTION_DRIVE_DBM, bench.roles["vna"].max_level)
     every = math.ceil(len(sequence.listed_hz) / _REFLECTION_POINTS)
     actions = [

@@ -3,6 +3,9 @@
 import getpass
 from contextlib import suppress
 
+import numpy as np
+
+from labtem.analysis.schemes import get_scheme
 from labtem.formats.text import printable
 from labtem.procedures.base import Procedure
 from labtem.procedures.requests import RunOptions, RunSetup
@@ -15,6 +18,7 @@ from labtem.report.model import Section
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
 from labtem.store.run import Run
+from labtem.units import Array
 
 
 class SelfCheck(Procedure[SelfCheckSequence, SelfCheckResult]):
@@ -39,6 +43,21 @@ class SelfCheck(Procedure[SelfCheckSequence, SelfCheckResult]):
 
     def plan(self, preflight: Preflight) -> list[Step]:
         return measure.plan(self.sequence, self.bench, preflight)
+
+    def eut_rotations(self) -> Array:
+        rotations = get_scheme(self.sequence.scheme).rotations
+        return np.array([rotations[position - 1] for position in self.sequence.poses(self.bench)])
+
+    def channels(self) -> tuple[str, ...]:
+        return "a", "reflection"
+
+    def rests_on_e0(self) -> bool:
+        return bool(self.sequence.certificate and self.sequence.certificate.is_power)
+
+    def unused_keys(self) -> dict[str, str]:
+        if self.bench.find_path("reflection", "vna"):
+            return {}
+        return {"receiver.if_bandwidth": "it is the VNA's, and the bench has no reflection path"}
 
     def before_measuring(self, run: Run) -> None:
         recording.fix_reference(run, self.sequence, self.bench)

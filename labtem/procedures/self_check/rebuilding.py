@@ -6,8 +6,8 @@ from pathlib import Path
 from labtem.config.bench import Bench
 from labtem.errors import InputError
 from labtem.procedures.registry import procedure_name
-from labtem.procedures.self_check.analyse import analyse
 from labtem.procedures.self_check.history import Entry, History
+from labtem.procedures.self_check.procedure import SelfCheck
 from labtem.procedures.self_check.recording import entry_of
 from labtem.procedures.self_check.sequence import SelfCheckSequence
 from labtem.store.run import FILE_NAME, Run
@@ -36,4 +36,10 @@ def rebuild(history: History, folders: Iterable[Path]) -> tuple[int, list[str]]:
 def _entry(run: Run) -> Entry:
     sequence = run.document("sequence").parse(SelfCheckSequence)
     bench = run.document("bench").parse(Bench)
-    return entry_of(run, sequence, bench, analyse(run, sequence, bench) if run.complete else None)
+    if not run.complete:
+        return entry_of(run, sequence, bench, None)
+    procedure = SelfCheck(sequence, bench)
+    result = procedure.analyse(run)
+    assert result.judgement
+    judgement = procedure.review(run.identities).added_to(result.judgement)
+    return entry_of(run, sequence, bench, result.judged(judgement))

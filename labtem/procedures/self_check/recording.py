@@ -21,6 +21,7 @@ _KEPT = (
     "level_dbm",
     "floor_dbm",
     "reflection",
+    "reflection_read",
     "repeat_db",
 )
 
@@ -41,7 +42,10 @@ def reference_from(entries: Iterable[Entry], criteria: Criteria) -> StoredRefere
         if "level_dbm" in (detail := entry.detail):
             baseline, passed = bool(detail["baseline"]), entry.verdict == "pass"
             reference = reference.after(Night.from_data(detail), baseline, criteria, passed)
-            ewma_db = 0.0 if baseline and passed else detail["ewma_db"] or ewma_db
+            if baseline and passed:
+                ewma_db = 0.0
+            elif entry.verdict != "inconclusive":
+                ewma_db = detail["ewma_db"] or ewma_db
     return StoredReference(
         members=[night.to_data() for night in reference.members],
         ewma_db=ewma_db,
