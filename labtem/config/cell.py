@@ -199,6 +199,11 @@ class Cell(Model):
     def cutoff_hz(self) -> dict[str, float]:
         return physics.cutoffs_hz(self.section) if self.section else {}
 
+    @property
+    def tem_band_top_hz(self) -> float:
+        """A GTEM cell's absorber damps its modes, so its band has no top."""
+        return min(self.cutoff_hz.values(), default=np.inf) if self.kind == "tem" else np.inf
+
     @cached_property
     def resonance_hz(self) -> dict[str, float]:
         given = self.geometry

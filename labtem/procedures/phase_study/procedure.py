@@ -4,12 +4,12 @@ from labtem.procedures.base import Procedure
 from labtem.procedures.phase_study import measure, report
 from labtem.procedures.phase_study.analyse import PhaseStudyResult, analyse
 from labtem.procedures.phase_study.sequence import PhaseStudySequence
-from labtem.procedures.phase_study.verdict import judge
 from labtem.report.model import Section
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.run import Run
+from labtem.units import Array
 
 
 class PhaseStudy(Procedure[PhaseStudySequence, PhaseStudyResult]):
@@ -21,12 +21,23 @@ class PhaseStudy(Procedure[PhaseStudySequence, PhaseStudyResult]):
     def plan(self, preflight: Preflight) -> list[Step]:
         return measure.plan(self.sequence, self.bench, preflight)
 
+    def eut_rotations(self) -> Array:
+        return self.sequence.rotations
+
+    def channels(self) -> tuple[str, ...]:
+        return ("a",)
+
+    def unused_keys(self) -> dict[str, str]:
+        if self.sequence.check_vna:
+            return {}
+        keys = ("check_level", "phase_tolerance", "receiver.if_bandwidth")
+        return dict.fromkeys(keys, "check_vna is false")
+
     def before_resuming(self, runner: Runner, steps: list[Step]) -> None:
         measure.restart_unfinished_part(runner.run, steps)
 
     def analyse(self, run: Run) -> PhaseStudyResult:
-        found = analyse(run, self.sequence, self.bench)
-        return found.judged(judge(found, self.sequence))
+        return analyse(run, self.sequence, self.bench)
 
     def sections(self, result: PhaseStudyResult) -> list[Section]:
         return report.sections(result)

@@ -44,9 +44,16 @@ class Survey(Procedure[SurveySequence, SurveyResult]):
             steps.append(Step(key, vna_sweep(preflight, sweep), setup=cabling))
         return steps
 
+    def channels(self) -> tuple[str, ...]:
+        return ()
+
+    def rests_on_e0(self) -> bool:
+        return False
+
     def analyse(self, run: Run) -> SurveyResult:
         found = analyse(run, self.sequence, self.bench.cell)
-        return found.judged(judge(found, self.sequence, self.bench.cell))
+        cutoff_hz, max_vswr = self.bench.cell.tem_band_top_hz, self.sequence.max_vswr
+        return found.judged(judge(found.frequency_hz, found.s_parameters, cutoff_hz, max_vswr))
 
     def sections(self, result: SurveyResult) -> list[Section]:
         return report.sections(result)

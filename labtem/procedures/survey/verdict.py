@@ -1,25 +1,74 @@
-"""Is the cell matched well enough?"""
+"""Was the cell measured soundly, and is it matched well enough?"""
 
 import numpy as np
 
 from labtem.analysis.verdict import Check, Judgement
-from labtem.config.cell import Cell
-from labtem.procedures.survey.analyse import SurveyResult
-from labtem.procedures.survey.sequence import SurveySequence
-from labtem.units import hertz
+from labtem.cell.survey import vswr
+from labtem.units import Array, hertz, to_db
+
+_MOST_GAIN_DB = 0.5  # what a calibration's residual errors can add
+_MOST_LOSS_DB = 3.0
+_MOST_ONE_WAY = 0.1
+_OPEN = 0.9
+_SILENT = 1e-6
 
 
-def judge(found: SurveyResult, sequence: SurveySequence, cell: Cell) -> Judgement | None:
-    if not sequence.max_vswr:
-        return None
-    # A GTEM cell's absorber damps its modes, so all its band is judged.
-    cutoffs_hz = cell.cutoff_hz.values() if cell.kind == "tem" else ()
-    in_tem_band = found.frequency_hz <= min(cutoffs_hz, default=np.inf)
-    worst = np.where(in_tem_band, found.vswr, 0).argmax()
-    text = (
-        f"In the TEM band the VSWR reaches {found.vswr[worst]:.2f}, at "
-        f"{hertz(found.frequency_hz[worst])}; the limit is {sequence.max_vswr:g}."
+def judge(frequency_hz: Array, s: Array, cutoff_hz: float, max_vswr: float | None) -> Judgement:
+    """`s` is (frequencies, ports, ports). With no `max_vswr` there is no claim."""
+    in_band = frequency_hz <= cutoff_hz
+    if not np.isfinite(s).all():
+        return Judgement([Check.not_made("readings", "Some of the VNA's readings are no number.")])
+    if not in_band.any():
+        detail = (
+            f"The sweep starts above the cell's first cutoff, {hertz(round(cutoff_hz, -5))}; "
+            "lower `stop` or give more `points`."
+        )
+        return Judgement([Check.not_made("TEM band", detail)])
+    checks = [_passivity(s), _connection(s[in_band])]
+    if s.shape[1] == 2:
+        checks.append(_reciprocity(s[in_band]))
+    if not max_vswr:
+        return Judgement(checks)
+    band_hz = frequency_hz[in_band]
+    match = _match(band_hz, s[in_band], max_vswr)
+    scope = f"The VSWR was judged from {hertz(band_hz[0])} to {hertz(band_hz[-1])}"
+    scope += "." if in_band.all() else ", and not above the first cutoff."
+    return Judgement([match, *checks], claim=match.detail, scope=[scope])
+
+
+def _match(frequency_hz: Array, s: Array, max_vswr: float) -> Check:
+    worse_port = vswr(np.diagonal(s, axis1=1, axis2=2)).max(axis=1)
+    worst = worse_port.argmax()
+    detail = (
+        f"In the TEM band the VSWR reaches {worse_port[worst]:.2f}, at "
+        f"{hertz(frequency_hz[worst])}; the limit is {max_vswr:g}."
     )
-    return Judgement(
-        [Check.at_most("VSWR", found.vswr[worst], sequence.max_vswr, text)], claim=text
-    )
+    return Check.at_most("VSWR", worse_port[worst], max_vswr, detail)
+
+
+def _passivity(s: Array) -> Check:
+    gain_db = float(to_db(np.linalg.norm(s, axis=1).max()))
+    if gain_db > _MOST_GAIN_DB:
+        detail = f"{gain_db:.1f} dB more comes out of the cell than goes in; calibrate the VNA."
+        return Check.not_made("passivity", detail)
+    return Check.passed("passivity", "No more comes out of the cell than goes in.")
+
+
+def _connection(s: Array) -> Check:
+    reflection = float(np.median(abs(s[:, 0, 0])))
+    if s.shape[1] == 2:
+        loss_db = -float(to_db(np.median(abs(s[:, 1, 0]))))
+        found, sound = f"The cell typically loses {loss_db:z.2f} dB", loss_db <= _MOST_LOSS_DB
+    else:
+        found, sound = f"The cell typically reflects {reflection:.3f}", _SILENT < reflection < _OPEN
+    if sound:
+        return Check.passed("connection", f"{found}.")
+    return Check.not_made("connection", f"{found}, so it is not connected, or is broken.")
+
+
+def _reciprocity(s: Array) -> Check:
+    apart = float(np.median(abs(s[:, 1, 0] - s[:, 0, 1])))
+    if apart > _MOST_ONE_WAY:
+        detail = f"S21 and S12 differ by {apart:.2f}, which no cell's do; calibrate the VNA."
+        return Check.not_made("reciprocity", detail)
+    return Check.passed("reciprocity", "S21 and S12 agree.")

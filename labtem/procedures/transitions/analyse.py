@@ -12,6 +12,7 @@ from labtem.config.bench import Bench
 from labtem.formats.calibrations import TRANSITION_COLUMNS
 from labtem.procedures.result import Columns, Result
 from labtem.procedures.transitions.sequence import TransitionsSequence
+from labtem.procedures.transitions.verdict import judge
 from labtem.store.run import Run
 from labtem.units import Array, to_db, wavenumber
 
@@ -59,5 +60,19 @@ def analyse(run: Run, sequence: TransitionsSequence, bench: Bench) -> Transition
         frequency_hz=frequency,
         vswr_a=vswr(found.reflection_a),
         vswr_b=vswr(found.reflection_b),
+        warnings=tuple(bench.cell.warnings(frequency)),
+        judgement=judge(frequency, found, _change(run, sequence), bench.cell.tem_band_top_hz),
         **columns,
     )
+
+
+def _change(run: Run, sequence: TransitionsSequence) -> Array | None:
+    """At each frequency, by what share a repeated reading differs at most. None without any."""
+    first = {reading.key[1:]: reading.arrays["ratio"][0] for reading in run.readings("radiator")}
+    change = np.zeros(len(sequence.listed_hz))
+    repeats = list(run.readings("repeat"))
+    for reading in repeats:
+        was, now = first[reading.key[1:]], reading.arrays["ratio"][0]
+        at = sequence.index_of(reading.arrays["frequency_hz"][0])
+        change[at] = np.maximum(change[at], abs(now / was - 1) if was else np.inf)
+    return change if repeats else None

@@ -1,5 +1,7 @@
 """TN 1017, section 5.3: read a driven dipole at two places, then the cell's own transmission."""
 
+from dataclasses import replace
+
 from labtem.actions.ratio import empty_cell_on_vna, vna_spot, vna_sweep
 from labtem.cell.transitions import check_shift
 from labtem.config.bench import Bench
@@ -17,9 +19,11 @@ def plan(sequence: TransitionsSequence, bench: Bench, preflight: Preflight) -> l
     if bench.cell.kind != "tem":
         raise InputError("only a two-port cell has transitions to measure")
     check_shift(wavenumber(sequence.listed_hz), sequence.shift)
+    near_b = _dipole_steps(sequence, bench, preflight, position=2, toward_port="b")
     return [
         *_dipole_steps(sequence, bench, preflight, position=1, toward_port="a"),
-        *_dipole_steps(sequence, bench, preflight, position=2, toward_port="b"),
+        *near_b,
+        *(replace(step, key=step.key._replace(stage="repeat")) for step in near_b),
         *_through_steps(sequence, preflight),
     ]
 

@@ -19,6 +19,12 @@ class Transitions(Procedure[TransitionsSequence, TransitionsResult]):
     def plan(self, preflight: Preflight) -> list[Step]:
         return measure.plan(self.sequence, self.bench, preflight)
 
+    def channels(self) -> tuple[str, ...]:
+        return self.sequence.channels
+
+    def rests_on_e0(self) -> bool:
+        return False
+
     def analyse(self, run: Run) -> TransitionsResult:
         return analyse(run, self.sequence, self.bench)
 
