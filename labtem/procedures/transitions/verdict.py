@@ -22,9 +22,10 @@ def judge(
 
     def check(name: str, holds: Array, claim: str, otherwise: str) -> Check:
         """NaN holds nothing."""
-        if (holds := np.atleast_2d(holds).all(axis=0)).all():
+        if holds.all():
             return Check.passed(name, claim)
-        return Check.not_made(name, f"At {where(frequency_hz, ~holds)}, {otherwise}.")
+        amiss = np.asarray(~np.atleast_2d(holds).all(axis=0))
+        return Check.not_made(name, f"At {where(frequency_hz, amiss)}, {otherwise}.")
 
     checks = [
         check(
