@@ -1,0 +1,1 @@
+"""Random simulated tests, each judged again by an oracle that shares no code with labtem."""
