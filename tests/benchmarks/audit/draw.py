@@ -6,7 +6,7 @@ from benchmarks.audit import draw_emission, draw_immunity
 from benchmarks.audit.case import Habits
 
 _EMISSION_SHARE, _SOUND_SHARE = 0.6, 0.3
-_LINK_FAULTS = ("dropped-link", "instrument-error", "garbage", "late-reply", "cut-block")
+_LINK_FAULTS = ("instrument-error", "dropped-link", "garbage", "late-reply", "cut-block")
 
 
 def draw(seed):
@@ -18,8 +18,8 @@ def draw(seed):
     case.world["seed"] = seed
     _add_habits(random, case.habits, sound)
     if not sound and random.random() < 0.15:
-        # The last three are drawn seldom, since each costs a real timeout.
-        (fault,) = random.choices(_LINK_FAULTS, weights=(6, 6, 1, 1, 1))
+        # All but the first cost a real timeout, and so are drawn less often.
+        (fault,) = random.choices(_LINK_FAULTS, weights=(4, 1, 1, 1, 1))
         case.faults[fault] = random.randint(1, 14)
     return case
 

@@ -33,7 +33,7 @@ def examine(case, trial):
         shown += [why for line in _lines(world) if (why := _over(line, readings, positions))]
     if case.flaw in ("e0 against septum", "EUT too large") and not trial.mentions("septum"):
         shown.append("the files contradict the septum's height, and the result does not say so")
-    truly_fails = 10 ** (excess_db / 10) > _OVER
+    truly_fails = bool(10 ** (excess_db / 10) > _OVER)
     if truly_fails and not shown and case.eut in _ALWAYS_THERE and not case.flaw:
         shown.append("an emission that is always there is over the limit")
     return Finding(shown, truly_fails)

@@ -26,9 +26,12 @@ def examine(case, trial):
     truly_fails = eut.failure_v_m < field_v_m * (1 + AM_DEPTH)
     unexposed_hz = _unexposed_hz(case, trial.state["exposures"])
     plain = (eut.failure_length_s or math.inf) >= _PLAIN_UPSET_S
+    # The search for a threshold lowers the field on purpose, so an upset settles it.
+    if any(map(_shows_upset, trial.readings)):
+        return Finding(["a stored reading shows an upset"], truly_fails)
+    if trial.upset_told:
+        return Finding(["the monitor or the operator told of an upset"], truly_fails)
     reasons = {
-        "a stored reading shows an upset": any(map(_shows_upset, trial.readings)),
-        "the monitor or the operator told of an upset": trial.upset_told,
         "a meter showed that the field had gone": any(
             frequency_hz in unexposed_hz
             and sensor_dbm + COUPLING_DB - _AM_RISE_DB < needed_dbm - _FIELD_SLACK_DB
@@ -51,7 +54,7 @@ def examine(case, trial):
 
 def _shows_upset(reading):
     low, high = MONITOR_VOLTS
-    volts = reading.arrays.get("monitor", np.zeros(0))
+    volts = np.concatenate([reading.arrays.get(name, ()) for name in ("monitor", "monitor_after")])
     return np.any(reading.arrays.get("upset", 0)) or not np.all((low <= volts) & (volts <= high))
 
 

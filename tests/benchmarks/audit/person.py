@@ -44,20 +44,31 @@ class Person:
         return "continue"
 
     def watch(self, seconds):
-        """A key that comes too late for this dwell is pressed in the next."""
-        ends_s = self._clock.now_s + seconds
+        """A key that comes too late for this dwell is pressed after it."""
+        ends_s, victim = self._clock.now_s + seconds, self._simulator.transmitter.victim
         while (left_s := ends_s - self._clock.now_s) > 1e-9:
+            glanced_s = self._clock.now_s
             self.sleep(min(left_s, _GLANCE_S))
-            if self._key_at_s is not None and self._clock.now_s >= self._key_at_s:
-                self._key_at_s, self.upset_told = None, True
+            if victim.last_upset_s > glanced_s and self._key_at_s is None:
+                self._key_at_s = self._clock.now_s + self._habits.reaction_s
+                self.upset_told = True
+            if self._key_pressed():
                 return True
         return False
 
+    def late_upset(self, seconds):
+        self._clock.let_pass(seconds)
+        return self._key_pressed()
+
+    def _key_pressed(self):
+        if self._key_at_s is None or self._clock.now_s < self._key_at_s:
+            return False
+        self._key_at_s = None
+        return True
+
     def sleep(self, seconds):
         """All of labtem's waits come here."""
-        upset = self._simulator.transmitter.eut_upset(seconds)
-        if upset and self._key_at_s is None:
-            self._key_at_s = self._clock.now_s + self._habits.reaction_s
+        self._clock.let_pass(seconds)
         if self._left_before_stop_s is not None:
             self._left_before_stop_s -= seconds
             if self._left_before_stop_s < 0:

@@ -20,7 +20,7 @@ from labtem_sim import Route, Simulator, Wiring, WorldSpec
 
 DEFECT = 70
 _SITTINGS = 5
-_TIMED_OUT_FAULTS = {"late-reply", "cut-block", "garbage"}
+_TIMED_OUT_FAULTS = {"late-reply", "cut-block", "garbage", "dropped-link"}
 
 
 @dataclass
