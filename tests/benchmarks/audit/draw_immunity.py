@@ -33,7 +33,7 @@ def draw(random, sound):
     weak_hz = random.choice(steps_hz)
     crest_v_m = field_v_m * (1 + AM_DEPTH)
     crest_dbm = 20 * math.log10(crest_v_m / site.E0) + 30
-    termination_dbm = round(crest_dbm + random.choice((4, 6, 12)), 1)
+    termination_dbm = round(crest_dbm + random.choice((4, 4, 6, 12)), 1)
     transmit = {
         "failure_v_m": crest_v_m * 10 ** (withstands_db / 20),
         "failure_band_hz": (weak_hz * 0.999, weak_hz * 1.001),
@@ -113,7 +113,7 @@ def _spoil(random, case, crest_dbm):
     transmit = case.world["transmit"]
     match case.flaw:
         case "pad before the sensors":
-            transmit["sensor_pad_db"] = random.choice((3, 6, 10, 20))
+            transmit["sensor_pad_db"] = random.choice((3, 6, 6, 8, 20))
         case "pad before the cell":
             transmit["cell_pad_db"] = random.choice((3, 6, 10))
         case "wrong coupler":
