@@ -33,6 +33,7 @@ _KEYS = {
     "detector": "(trace )?det(ect(or|ion))?( type| mode)?",
     "trace_mode": "trace ?(mode|type|function)",
     "average_type": "(average|avg) (type|mode)",
+    "averaging": "(trace |video )?averag(e|ing)( state)?",
     "sweep_type": "sweep type",
     "trace_math": "trace math",
     "start_hz": "start",
@@ -48,7 +49,7 @@ _SETTING = re.compile(
     re.IGNORECASE,
 )
 _SCAN = re.compile(r'[\s"]*(scan|range)[\s,;]*\d+[\s":,;]*$', re.IGNORECASE)
-_OF_ONE_TRACE = ("detector", "trace_mode", "trace_math")
+_OF_ONE_TRACE = ("detector", "trace_mode", "trace_math", "averaging")
 
 Said = dict[str, list[str]]  # by key of _KEYS: the cells that follow it
 
@@ -147,6 +148,8 @@ def _settings(said: Said, heading: str, column: int) -> Settings:
     detector = _detector(word("detector"), heading)
     if detector == "average" and re.search("log|video", squash(word("average_type"))):
         detector = "log average"
+    if re.fullmatch(r"on|yes|[2-9]|[1-9]\d+", squash(word("averaging"))):
+        held = "min hold" if held == "min hold" else "average"
     by_fft = "fft" in squash(word("sweep_type"))
     return Settings(
         detector=detector,
@@ -170,14 +173,12 @@ def _detector(stated: str, heading: str) -> str:
 
 
 def _number(cells: list[str], kind: Kind, unit: str) -> float:
-    """0 for what is no number, such as AUTO. Settings have no thousands separators."""
+    """0 for what is no number, such as AUTO. "1,000" is read as 1, which cannot earn a pass."""
     try:
         digits, written = split_unit(cells[0] if cells else "")
         stated = re.match(r"[^\W\d]*", written or "".join(cells[1:2]))
         word = re.sub(r"sec\w*", "s", stated[0].lower()) if stated else ""
         unit = next((u for u in (word, word + unit) if word and kind.converter(u)), unit)
-        if re.fullmatch(r"[1-9]\d{0,2}([,.]000)+", digits) and unit.lower() == "hz":
-            return 0.0  # 120,000 Hz could be either
         return max(parse_quantity(digits, kind, unit, decimal_comma="," in digits), 0.0)
     except ValueError:
         return 0.0

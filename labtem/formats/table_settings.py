@@ -7,16 +7,16 @@ import numpy as np
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import STAGES
 from labtem.formats.quantities import FREQUENCY, TIME
-from labtem.formats.settings import Header, Settings, trace_mode_named
+from labtem.formats.settings import Header, Settings, detector_named, trace_mode_named
 from labtem.formats.sheet import Sheet
 from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table
 from labtem.units import Array
 
 _TRACE_MODES = (
-    "", "clear write", "clr write", "write", "view", "max hold", "min hold", "average",
+    "unknown", "clear write", "clr write", "write", "view", "max hold", "min hold", "average",
     "trace average",
 )  # fmt: skip
-_WORDS = {"stage": STAGES, "detector": ("", *DETECTORS), "trace_mode": _TRACE_MODES}
+_WORDS = {"stage": STAGES, "detector": ("unknown", *DETECTORS), "trace_mode": _TRACE_MODES}
 _NUMBERS = {"rbw": FREQUENCY, "vbw": FREQUENCY, "dwell": TIME}
 
 
@@ -40,7 +40,7 @@ def table_settings(sheet: Sheet) -> list[tuple[str, Array, Settings]]:
         stage, detector, mode, rbw_hz, vbw_hz, dwell_s = columns[:, alike[0]].tolist()
         settings = replace(
             above,
-            detector=_WORDS["detector"][int(detector)] or above.detector,
+            detector=detector_named(_WORDS["detector"][int(detector)]) or above.detector,
             trace_mode=trace_mode_named(_TRACE_MODES[int(mode)]) or above.trace_mode,
             rbw_hz=rbw_hz or above.rbw_hz,
             vbw_hz=vbw_hz or above.vbw_hz,

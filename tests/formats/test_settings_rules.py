@@ -50,6 +50,8 @@ def test_trace_modes():
         ("Sweep Time,2,ms\nSweep Type,FFT\nTrace Math,Off", {}),
         ("Average Type,Log-Pwr\nDetector,Average", {"detector": "log average"}),
         ("Average Type,Log-Pwr\nDetector,Peak", {"detector": "peak"}),
+        ("# RBW: 1,000 Hz\n# Averaging: 16", {"rbw_hz": 1.0, "trace_mode": "average"}),
+        ("# RBW: 1,000,000 Hz\nAverage,Off\nAverage Count,100", {"rbw_hz": 1e6}),
         ("Detector,Odd", {"detector": "'Odd'"}),
     ],
 )
