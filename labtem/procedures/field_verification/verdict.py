@@ -131,7 +131,8 @@ def _e0_check(over_e0_db: Array, frequency_hz: Array, tolerance_db: float) -> Ch
 
 def probe_check(field: Array, frequency_hz: Array) -> Check:
     """`field` is (frequencies, points, axes), with the primary component along y."""
-    unusable = ~np.isfinite(field).all(axis=(1, 2)) | (field[..., 1] <= 0).any(axis=1)
+    usable_points = np.isfinite(field).all(axis=2) & (field[..., 1] > 0)
+    unusable = np.asarray(~usable_points.all(axis=1))
     if unusable.any():
         detail = f"The probe gave zero or no number at {where(frequency_hz, unusable)}."
         return Check.not_made("probe", detail)
