@@ -28,14 +28,8 @@ def test_the_true_field_comes_to_its_target_from_below(
         axes=None,
         **changes if by_voltage else {},
     )
-    assert (
-        run_in_field(
-            edit("probe-calibration.toml", linearity_fields=None, isotropy_step=None),
-            "--simulate-bench",
-            bench,
-        ).code
-        == 0
-    )
+    sequence = edit("probe-calibration.toml", linearity_fields=None, isotropy_step=None)
+    assert run_in_field(sequence, "--simulate-bench", bench).code == 0
     highest = np.array([*started[0].transmitter.highest_v_m.values()])
     assert len(highest) == 5 and abs(20 * np.log10(highest / 20)).max() < 0.1
     with Run(tmp_path / "run") as stored:
@@ -83,3 +77,23 @@ def test_am_without_headroom_stops_the_sweep(run_in_field, edit):
 def test_the_shipped_sweeps_pass_in_one_per_cent_steps(run_in_field, name):
     ended = run_in_field(SEQUENCES / f"{name}.toml")
     assert ended.code == 0 and np.diff(np.log(np.unique(ended.json["frequency_hz"]))).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("world", "termination", "code", "cause"),
+    [
+        ({}, "5 W", 0, ""),
+        ({"coupling_db": 30}, "50 W", 3, "more than the generator's level and"),
+        ({"coupling_db": 46, "termination_rating_dbm": 37}, "5 W", 3, "ratings.termination"),
+        ({"coupling_db": 46}, "50 W", 4, "transmit.least_gain"),
+        ({"amplifier_trip_s": [0.9, 1e6]}, "50 W", 3, "during the dwell"),
+    ],
+)
+def test_meters_that_mislead_earn_no_pass_and_harm_nothing(
+    run_in_field, edit, world, termination, code, cause
+):
+    bench = edit("benches/tem-transmit.toml", transmit__ratings__termination=termination)
+    sequence = edit("immunity.toml", field="20 V/m", positions=None, **FEW)
+    world = edit("worlds/eut.toml", transmit={"amplifier_saturation_dbm": 53, **world})
+    ended = run_in_field(sequence, "--simulate-bench", bench, "--world", world)
+    assert ended.code == code and cause in ended.err + ended.out

@@ -19,3 +19,11 @@ def test_a_probe_with_a_known_error_is_calibrated(run_in_field, tmp_path):
     assert np.abs(found["corrected_isotropy_db"] + found["linearity_db"]).max() < 0.1
     assert (found["worst_case_percent"], round(found["worst_case_db"], 1)) == (approx(10), 0.8)
     assert "±10.0 %, 0.8 dB" in (tmp_path / "run/report.html").read_text("utf-8")
+
+
+def test_a_probe_that_saturates_fails_and_gets_no_factors(run_in_field, edit, tmp_path):
+    sequence = edit("probe-calibration.toml", frequencies=["10 MHz"], isotropy_step="120 deg")
+    world = edit("worlds/eut.toml", transmit={"probe_saturation_v_m": 40})
+    ended = run_in_field(sequence, "--world", world)
+    assert ended.code == 1 and "linearity error, at 40 V/m" in ended.json["reasons"][0]
+    assert not (tmp_path / "run/probe-factors.csv").exists()
