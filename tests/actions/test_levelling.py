@@ -97,3 +97,11 @@ def test_meters_that_mislead_earn_no_pass_and_harm_nothing(
     world = edit("worlds/eut.toml", transmit={"amplifier_saturation_dbm": 53, **world})
     ended = run_in_field(sequence, "--simulate-bench", bench, "--world", world)
     assert ended.code == code and cause in ended.err + ended.out
+
+
+def test_a_table_that_contradicts_e0_is_refused_before_the_run(run_in_field, edit, tmp_path):
+    """The shipped cell takes 22.4 dBm for 10 V/m."""
+    rows = "frequency_hz,forward_power_dbm,field_v_m\n80e6,13,10\n91e6,13,10\n"
+    (tmp_path / "power.csv").write_text(rows, "utf-8")
+    ended = run_in_field(edit("immunity.toml", forward_power="power.csv", **FEW))
+    assert ended.code == 2 and "-9.4 dB from what the forward-power table" in ended.err

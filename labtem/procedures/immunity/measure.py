@@ -8,7 +8,7 @@ import numpy as np
 from labtem.actions.levelling import StandardField
 from labtem.actions.transmitter import Transmitter
 from labtem.config.bench import Bench
-from labtem.errors import BenchFault
+from labtem.errors import BenchFault, InputError
 from labtem.procedures.immunity import record
 from labtem.procedures.immunity.exposure import Exposure, FoundUpset, Watch
 from labtem.procedures.immunity.sequence import ImmunitySequence
@@ -113,6 +113,8 @@ class Method:
     def _step(self, trial: Trial) -> Step:
         sequence, transmitter = self._sequence, Transmitter(self._bench, trial.frequency_hz)
         if sequence.forward_power:
+            if cause := transmitter.wrong_table(sequence.forward_power):
+                raise InputError(f"at {hertz(trial.frequency_hz)}, {cause}")
             for_1_v_m_dbm = sequence.forward_power.at(np.array([trial.frequency_hz]))[0, 0]
             target_dbm = float(for_1_v_m_dbm + to_db(sequence.field))
         else:
