@@ -141,7 +141,10 @@ class Transmitter:
         return float(coupled_w * scatter + noise_w)
 
     def volts(self) -> float:
-        return self._net_wave() * float(np.sqrt(self._world.spec.cell.impedance_ohm))
+        """True RMS, so AM raises it."""
+        envelope = 1 + self._carrier.am_depth * _HALF_AM_CYCLE
+        net_w = np.trapezoid([self._net_wave(one) ** 2 for one in envelope]) / (len(envelope) - 1)
+        return float(np.sqrt(net_w * self._world.spec.cell.impedance_ohm))
 
     def probe_v_m(self) -> np.ndarray:
         """What the probe shows on its three axes."""

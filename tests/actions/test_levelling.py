@@ -105,3 +105,13 @@ def test_a_table_that_contradicts_e0_is_refused_before_the_run(run_in_field, edi
     (tmp_path / "power.csv").write_text(rows, "utf-8")
     ended = run_in_field(edit("immunity.toml", forward_power="power.csv", **FEW))
     assert ended.code == 2 and "-9.4 dB from what the forward-power table" in ended.err
+
+
+def test_a_modulated_field_can_be_levelled_by_the_voltmeter(run_in_field, edit):
+    bench = edit(
+        "benches/tem-transmit.toml",
+        transmit__voltage_up_to="1 GHz",
+        instruments__voltmeter__driver="scpi-multimeter",
+    )
+    found = run_in_field(edit("immunity.toml", **FEW), "--simulate-bench", bench).json
+    assert found["verdict"] == "pass" and "modulation" in [c["name"] for c in found["checks"]]
