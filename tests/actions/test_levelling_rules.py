@@ -143,9 +143,7 @@ def test_a_generator_may_round_its_level():
 def test_a_step_that_could_exceed_a_rating_is_never_made(gain_db, rating_dbm):
     """Behind a 6 dB pad the most gain decides; with meters that read high, they do."""
     live = Instruments(gain_db=gain_db)
-    with pytest.raises(
-        BenchFault, match=r"refused.*termination.*: generator_dbm -25.00, f"
-    ):
+    with pytest.raises(BenchFault, match=r"refused.*termination.*: generator_dbm -25.00, f"):
         take(live, bench(ratings={"termination": f"{rating_dbm} dBm"}))
     assert live.levels_dbm == [-25]
 
