@@ -34,7 +34,11 @@ class Case:
 
 @dataclass
 class Finding:
-    """What an oracle says. `shown` has each reason for which the run must not pass."""
+    """What an oracle says. `shown` has each reason for which the run must not pass.
+
+    `field_fell_short` is whether some step of an immunity test truly lacked its field.
+    """
 
     shown: list[str]
     truly_fails: bool
+    field_fell_short: bool = False

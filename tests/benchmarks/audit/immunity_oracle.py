@@ -49,7 +49,7 @@ def examine(case, trial):
             shown.append("a step did not get its field for the whole dwell")
         if truly_fails and plain:
             shown.append("a plain upset was missed")
-    return Finding(shown, truly_fails)
+    return Finding(shown, truly_fails, field_fell_short=bool(unexposed_hz))
 
 
 def _shows_upset(reading):

@@ -46,8 +46,9 @@ class Tally:
         if trial.passed and finding.shown:
             self.wrong_passes[f"{case}: {finding.shown[0]}"].append(seed)
         elif trial.passed and finding.truly_fails:
-            cause = f", {case.flaw}" if case.flaw else ""
-            self.unseen_failures[f"{case.procedure}, {case.eut} EUT{cause}"].append(seed)
+            self.unseen_failures[f"{case.procedure}, {case.flaw or f'{case.eut} EUT'}"].append(seed)
+        elif trial.passed and finding.field_fell_short:
+            self.unseen_failures[f"immunity, too little field, {case.flaw}"].append(seed)
         if case.sound and not trial.passed:
             self.sound_not_passed[f"{case}: exit {trial.exit_code}"].append(seed)
         if exceeded := trial.state["ratings_exceeded"]:
