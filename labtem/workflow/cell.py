@@ -11,6 +11,7 @@ from labtem.cell import Box, loading, septum_width_for, series_e0y, windows_hz
 from labtem.config.bench import Bench
 from labtem.config.cell import Cell
 from labtem.config.document import Document
+from labtem.config.review.cell import review_cell
 from labtem.errors import InputError
 
 
@@ -44,7 +45,7 @@ def describe_cell(cell: Cell, wanted_ohm: float, box: Box | None) -> dict[str, A
         width = pool.submit(septum_width_for, section, wanted_ohm)
         field, cutoff_hz = cell.field, cell.cutoff_hz
     assert field
-    warnings = []
+    warnings = [finding.text for finding in review_cell(cell)]
     if not field.converged:
         warnings.append("The field solution did not converge: two meshes differ by over 0.2 %.")
     septum_width = None
