@@ -8,6 +8,8 @@ from xml.etree import ElementTree
 import pytest
 
 from labtem.procedures.self_check.history import Entry, History
+from labtem.store.reading import Measurement
+from labtem.store.run import Run
 from support import SEQUENCES, witness
 
 LINES = {"bands": [{"start": "50 MHz", "stop": "400 MHz", "step": "100 MHz"}], "scheme": "iec-3"}
@@ -146,3 +148,53 @@ def test_a_measurement_states_the_last_self_check_or_is_refused(
     ended = labtem("run", SEQUENCES / "iec-3.toml", "--simulate-bench", bench, "--out", "run")
     assert ended.code == (0 if "," in expected[:5] else 3)
     assert expected in (ended.err if ended.code else Path("run/report.html").read_text("utf-8"))
+
+
+def test_a_slip_fails_where_the_certificate_is_silent(night):
+    first = night("--baseline").json
+    rows = zip(first["frequency_hz"], first["level_dbm"][0], strict=True)
+    table = "".join(f"{frequency},1,{level}\n" for frequency, level in rows)
+    Path("certificate.csv").write_text(f"frequency_hz,position,level_dbm\n{table}")
+    assert night(certificate="certificate.csv").code == 0
+    assert night("--fault", "axis-slip=40", certificate="certificate.csv").code == 1
+
+
+def test_the_reflection_is_judged_at_the_cells_port(labtem, edit):
+    def baseline(reflection_paths, **changes):
+        paths = [{"channel": "a", "switch": {"A": 0}}, *reflection_paths]
+        bench = edit("benches/gtem-motorised.toml", paths=paths)
+        sequence = edit("self-check.toml", **LINES | changes)
+        flags = "--baseline", "--fault", "reflection=0.08", "--json"
+        return labtem("run", sequence, "--simulate-bench", bench, *flags)
+
+    direct = {"channel": "reflection", "receiver": "vna", "parameter": "S22", "switch": {"A": 1}}
+    assert baseline([direct], tolerances__reflection=0.1).code == 0
+    padded = baseline([direct | {"corrections": [{"loss": "10 dB"}]}])
+    assert padded.code == 1 and padded.json["reflection"] == pytest.approx(0.8, abs=0.02)
+    assert baseline([], tolerances__reflection=0.1).code == 4
+    unasked = baseline([])
+    assert (
+        unasked.code == 0 and "The cell's reflection was not measured." in unasked.json["reasons"]
+    )
+
+
+def test_a_rebuilt_history_keeps_out_a_night_with_an_overloaded_floor(night, labtem):
+    assert night("--baseline", "--out", "history/first").code == 0
+    with closing(sqlite3.connect("history/first/run.sqlite")) as database, database:
+        database.execute(
+            """UPDATE readings SET settings = replace(settings, '"overloaded": false',
+            '"overloaded": true') WHERE stage = 'floor'"""
+        )
+    (rebuilt,) = labtem("history", "history", "--rebuild", "--json").json["nights"]
+    assert rebuilt["verdict"] == "inconclusive" and night().code == 4
+
+
+def test_a_low_reading_that_was_taken_again_fails_the_night(night, labtem):
+    night("--baseline")
+    night("--out", "run")
+    with Run(Path("run")) as run:
+        first = run.reading(1)
+        low = first.arrays | {"level_dbm": first.arrays["level_dbm"] - 6}
+        number = run.add(first.key, first.pose, Measurement(low, first.settings), counts=False)
+    assert labtem("analyse", "run").code == 1
+    assert labtem("set-aside", "run", "--reading", number, "--reason", "door open").code == 0

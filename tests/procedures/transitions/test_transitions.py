@@ -36,3 +36,11 @@ def test_mismatched_transitions_are_found_and_corrected(labtem, edit, tmp_path, 
     for kind in ("electric_moment", "magnetic_moment"):
         assert abs(np.divide(corrected[kind], truth[kind]) - 1).max() < 0.01
         assert abs(np.divide(raw[kind], truth[kind]) - 1).max() > 0.1
+
+
+def test_a_silent_dipole_gives_no_table(labtem, edit, tmp_path):
+    sequence = edit("transitions.toml", bands=None, frequencies=["50 MHz"])
+    flags = "--fault", "radiator-off", "--out", "ends", "--json"
+    ended = labtem("run", sequence, "--simulate", *flags)
+    assert ended.code == 4 and any("noise" in reason for reason in ended.json["reasons"])
+    assert not (tmp_path / "ends/transitions.csv").exists()
