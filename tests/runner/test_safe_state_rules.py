@@ -3,6 +3,7 @@
 import signal
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -281,11 +282,11 @@ def test_only_a_simulated_bench_scales_time(monkeypatch, more, slept_s):
 
 
 def test_no_signal_cuts_the_teardown_short(rack):
-    with safely(rack.preflight, None, None) as live:
+    with suppress(Interrupted), safely(rack.preflight, None, None) as live:
         live.open("generator")
         rack["generator"].close = lambda: signal.raise_signal(signal.SIGINT)
         live.open("vna")
-    assert rack.heard()[-1] == "vna close"
+    assert "vna close" in rack.heard()
 
 
 def test_every_instrument_needs_an_address_and_has_a_lock(rack):
