@@ -11,7 +11,7 @@ import numpy as np
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
-from labtem.config.review.cell import review_cell, review_distance
+from labtem.config.review.cell import review_cell
 from labtem.config.review.findings import Review
 from labtem.config.review.fit import review_fit
 from labtem.config.review.keys import review_bench_keys, review_sequence_keys, unused
@@ -87,9 +87,8 @@ class Procedure(Generic[S, R]):
         findings += review_fit(cell, sequence.eut.size, self.eut_rotations())
         used = [p for p in bench.paths if p.receiver in roles and p.channel in self.channels()]
         findings += review_paths(used, sequence.span_hz)
-        if bench.transmit and any(role in roles for role in ("meter", "meter2", "voltmeter")):
-            findings += review_distance(cell, bench.transmit.distance)
-            for sensor in bench.sensors.values():
+        for sensor in bench.sensors.values():
+            if sensor.meter in roles:
                 findings += review_corrections(sensor.corrections, sequence.span_hz)
         findings += [*review_bench_keys(bench), *review_sequence_keys(sequence)]
         findings += unused(sequence, self.unused_keys())

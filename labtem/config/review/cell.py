@@ -13,7 +13,6 @@ _E0_CAUTION_DB = 3.0
 _E0_COMPUTED_CAUTION_DB = 2.0
 _E0_CONTRADICTION_DB = 7.0
 _SAME_HEIGHT = 0.03
-_SAME_DISTANCE = 0.1
 _IMPEDANCE_CAUTION = 0.1
 _IMPEDANCE_CONTRADICTION = 0.25
 
@@ -36,18 +35,6 @@ def _heights(cell: Cell) -> Iterator[Finding]:
         f"cell.septum_height is {stated_m:g} m, but [cell.geometry] is {section.height_m:g} m high "
         f"with its septum at {section.septum_height_m:g} m; correct one of them.",
     )
-
-
-def review_distance(cell: Cell, distance_m: float | None) -> Iterator[Finding]:
-    """`distance_m` is the gap by which a field is worked out from a power."""
-    gap_m = cell.gap_m
-    if distance_m and gap_m and not math.isclose(distance_m, gap_m, rel_tol=_SAME_DISTANCE):
-        yield Finding(
-            "septum distance",
-            Weight.CONTRADICTION,
-            f"transmit.distance is {distance_m:g} m, but [cell] has the septum {gap_m:g} m from "
-            "the wall; correct one of them.",
-        )
 
 
 def _test_point(cell: Cell) -> Iterator[Finding]:

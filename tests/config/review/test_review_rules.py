@@ -11,7 +11,7 @@ from labtem.config.bench import Bench
 from labtem.config.cell import Cell
 from labtem.config.document import Document
 from labtem.config.paths import SignalPath
-from labtem.config.review.cell import review_cell, review_distance
+from labtem.config.review.cell import review_cell
 from labtem.config.review.findings import Finding, Review, Weight
 from labtem.config.review.fit import review_fit
 from labtem.config.review.keys import review_bench_keys
@@ -96,11 +96,6 @@ def test_a_gtem_cells_height_is_given_at_either_place(stated, agrees):
     geometry = SQUARE | {"septum_height": "0.75 m", "given_at": "2 m"}
     given = cell("gtem", septum_height=stated, geometry=geometry, test_point={"from_apex": "4 m"})
     assert (not review_cell(given)) == agrees
-
-
-@pytest.mark.parametrize(("distance_m", "agrees"), [(None, 1), (0.46, 1), (0.44, 0), (1, 0)])
-def test_the_transmit_distance(distance_m, agrees):
-    assert (not list(review_distance(cell(geometry=SQUARE), distance_m))) == agrees
 
 
 @pytest.mark.parametrize(
