@@ -1,6 +1,7 @@
 """Readings with the analyser, adapted to what it can do."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -16,6 +17,7 @@ from labtem.units import Array, hertz
 from labtem_drivers import Sweep
 
 _ATTENUATION_STEP_DB = 10.0
+_OVERLOADED = "overloaded_at_"
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,25 +42,36 @@ class Spectrum:
     @property
     def seconds(self) -> float:
         sweep = self.sweep
-        coupled_s = 2.5 * (sweep.stop_hz - sweep.start_hz) / sweep.rbw_hz**2
-        return 0.05 + sweep.sweeps * max(coupled_s, sweep.time_s or 0)
+        return 0.05 + sweep.sweeps * max(settling_s(sweep), sweep.time_s or 0)
 
     def take(self, live: LiveBench) -> Measurement:
+        return self.read(live, live.keep)
+
+    def read(self, live: LiveBench, keep: Callable[[Measurement], None]) -> Measurement:
+        """An overloaded sweep is given to `keep`, and repeated with more attenuation."""
         live.route(self.path.switch)
         sources = {d.role: d.apply(live) for d in self.drives}
         sweep, most_db = self.sweep, live["analyser"].capabilities.attenuation_db
-        overloaded = {}
-        while (
-            trace := live["analyser"].measure(sweep)
-        ).overloaded and sweep.attenuation_db < most_db:
-            overloaded[f"overloaded_at_{sweep.attenuation_db:g}_db"] = trace.values
+        overloaded: dict[str, Array] = {}
+        while True:
+            trace = live["analyser"].measure(sweep)
+            own = {"spot_hz": self.spot_hz, "overloaded": trace.overloaded}
+            taken = Measurement(
+                {"frequency_hz": trace.frequency_hz, "level_dbm": trace.values, **overloaded},
+                {**trace.settings, **sources, **own},
+            )
+            if not trace.overloaded or sweep.attenuation_db >= most_db:
+                return taken
+            keep(taken)
+            overloaded[f"{_OVERLOADED}{sweep.attenuation_db:g}_db"] = trace.values
             sweep = replace(
                 sweep, attenuation_db=min(sweep.attenuation_db + _ATTENUATION_STEP_DB, most_db)
             )
-        return Measurement(
-            {"frequency_hz": trace.frequency_hz, "level_dbm": trace.values, **overloaded},
-            {**trace.settings, **sources, "spot_hz": self.spot_hz, "overloaded": trace.overloaded},
-        )
+
+
+def settling_s(sweep: Sweep) -> float:
+    """The sweep time that an analyser couples to the span and the RBW."""
+    return 2.5 * (sweep.stop_hz - sweep.start_hz) / sweep.rbw_hz**2
 
 
 def _adapted(
@@ -132,9 +145,16 @@ def band_sweeps(
     return [_sweep(receiver, float(a), float(b - step), points, rbw) for a, b in pairwise(edges)]
 
 
-def port_levels(reading: Reading, path: SignalPath) -> tuple[Array, Array]:
+def overloaded_traces(reading: Reading) -> list[str]:
+    """The names of the sweeps that were repeated with more attenuation."""
+    return [name for name in reading.arrays if name.startswith(_OVERLOADED)]
+
+
+def port_levels(
+    reading: Reading, path: SignalPath, trace: str = "level_dbm"
+) -> tuple[Array, Array]:
     """An analyser reading's frequencies, and its levels referred to the cell's port."""
-    frequency, level = reading.arrays["frequency_hz"], reading.arrays["level_dbm"]
+    frequency, level = reading.arrays["frequency_hz"], reading.arrays[trace]
     if spot_hz := reading.settings["spot_hz"]:
         frequency, level = np.array([spot_hz]), level.max(keepdims=True)
     return frequency, level - path.response(frequency)[0]

@@ -1,12 +1,11 @@
-"""Emission limits, and the judgement of a spectrum against one."""
+"""Emission limits, and the peaks of a spectrum."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.analysis.verdict import Check, Judgement
-from labtem.units import Array, hertz, where
+from labtem.units import Array
 
 # No detector reads higher than one later in this list.
 DETECTORS = ("average", "rms", "quasi-peak", "peak")
@@ -119,56 +118,6 @@ class Limit:
             detector[line.rows[tighter]] = DETECTORS.index(line.detector)
         return level, detector
 
-    def is_listed_at(self, distance_m: float) -> bool:
-        return any(np.isclose(s.distance_m, distance_m) for s in self.segments)
-
-
-def judge(
-    frequency_hz: Array,
-    field_dbuv_m: Array,
-    limit_dbuv_m: Array,
-    *,
-    noise_dbuv_m: Array | None = None,
-    unreliable: dict[str, Array] | None = None,
-    upper_bound: Array | None = None,
-) -> Judgement:
-    """A sound reading over the limit fails; otherwise any doubt makes the result inconclusive.
-
-    `unreliable` maps a reason to the frequencies that can neither pass nor fail. `upper_bound`
-    marks readings that can pass but not fail.
-    """
-    margin = limit_dbuv_m - field_dbuv_m
-    limited = ~np.isnan(limit_dbuv_m)
-    if not limited.any():
-        return Judgement([Check.not_made("limit", "No frequency lies within the limit.")])
-    over = margin < 0
-    doubts = {"The field is not determined": np.isnan(field_dbuv_m), **(unreliable or {})}
-    if noise_dbuv_m is not None:
-        buried = field_dbuv_m < noise_dbuv_m + CLEAR_OF_NOISE_DB
-        doubts["The noise floor is above the limit, or too near it,"] = buried & (
-            over | (noise_dbuv_m > limit_dbuv_m)
-        )
-    if upper_bound is not None:
-        unexplained = ~np.logical_or.reduce(list(doubts.values()))
-        doubts["The peak is over the limit with no final reading"] = (
-            over & upper_bound & unexplained
-        )
-    checks = [
-        Check.not_made("soundness", f"{reason} at {where(frequency_hz, mask & limited)}.")
-        for reason, mask in doubts.items()
-        if (mask & limited).any()
-    ]
-    sound = limited & ~np.logical_or.reduce(list(doubts.values()))
-    if not sound.any():
-        return Judgement(checks)
-    worst = np.flatnonzero(sound)[margin[sound].argmin()]
-    at = hertz(frequency_hz[worst])
-    if over[worst]:
-        failure = Check.failed("limit", f"{-margin[worst]:.1f} dB over the limit at {at}.")
-        return Judgement([failure, *checks])
-    claim = f"The smallest margin is {margin[worst]:.1f} dB, at {at}."
-    return Judgement([Check.passed("limit", claim), *checks], claim)
-
 
 def highest_peaks(frequency_hz: Array, height: Array, apart_hz: Array, most: int) -> Array:
     """Indices of the highest points, each further than its `apart_hz` from any higher one."""
@@ -189,3 +138,9 @@ def nearby(frequency_hz: Array, centre_hz: float, reach_hz: float) -> slice:
         np.searchsorted(frequency_hz, centre_hz - reach_hz, "left"),
         np.searchsorted(frequency_hz, centre_hz + reach_hz, "right"),
     )
+
+
+def nearest(frequency_hz: Array, wanted_hz: Array) -> Array:
+    """The index in a rising grid of the point nearest to each wanted frequency."""
+    midpoints_hz = (frequency_hz[1:] + frequency_hz[:-1]) / 2
+    return np.searchsorted(midpoints_hz, wanted_hz)

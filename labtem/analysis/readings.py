@@ -70,19 +70,23 @@ class Readings:
         return waves if self.channels == HYBRID else waves @ np.array([[1, 1], [1, -1]])
 
 
-STAGES = ("scan", "ambient", "final", "repeat")
+# "earlier" is the scan with all that any other sweep of it showed, where that is higher. "witness"
+# is the peak that stood both before and after each final reading.
+STAGES = ("scan", "ambient", "final", "repeat", "earlier", "witness")
 
 
 def positions_in(stage: str, scheme: Scheme) -> int:
     """The ambient scan and the repeat are of one position only."""
-    return len(scheme) if stage in ("scan", "final") else 1
+    return 1 if stage in ("ambient", "repeat") else len(scheme)
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
     """One pass of a test, with how each frequency was read.
 
-    `detector` holds indices into `limits.DETECTORS`; `rbw_hz` is 0 where it is not known.
+    `detector` holds indices into `limits.DETECTORS`; `rbw_hz` is 0 where it is not known. `spot`
+    marks frequencies that were read singly. `number` is the run's for the reading, or 0. Among
+    final readings a frequency comes once for each detector.
     """
 
     readings: Readings
@@ -90,3 +94,5 @@ class Stage:
     rbw_hz: Array
     overloaded: Array
     attenuation_db: Array | float = 0.0
+    spot: Array | bool = False
+    number: Array | int = 0

@@ -24,10 +24,12 @@ _COLUMNS = (
     Column(("detector",), required=False, choices=DETECTORS[::-1]),
     Column(("rbw",), FREQUENCY, required=False, blanks=True),
     Column(("overload",), required=False, choices=("no", "yes")),
+    Column(("attenuation_db",), NUMBER, required=False, blanks=True),
+    Column(("spot",), required=False, choices=("no", "yes")),
 )
 HEADER = (
     "frequency_hz", "position", "channel", "level_dbm", "phase_deg",
-    "stage", "detector", "rbw_hz", "overload",
+    "stage", "detector", "rbw_hz", "overload", "attenuation_db", "spot",
 )  # fmt: skip
 
 
@@ -49,8 +51,9 @@ def read_readings(sheet: Sheet, scheme: Scheme) -> dict[str, Stage]:
         if wrong.any():
             raise table.body.error(int(wrong.argmax()), cause)
     stage, channel = _or(table, "stage", 0), _or(table, "channel", 0)
+    final_detector = np.where(stage == STAGES.index("final"), _or(table, "detector", 0), 0)
     order = table.body.order(
-        channel, position, frequency, stage, what="frequency, position and channel"
+        channel, position, final_detector, frequency, stage, what="frequency, position and channel"
     )
     if 0 not in stage:
         raise InputError(f"{sheet.file.name} has no rows of the stage 'scan'")
@@ -66,8 +69,17 @@ def _or(table: Table, name: str, default: float) -> Array:
     return table.values.get(name, np.full(len(table.body), default))
 
 
+def _places(table: Table, rows: Array, rows_each: int) -> tuple[Array, Array]:
+    """The stage's frequencies, and each row's among them. Each detector's final is one apart."""
+    listed_hz = table.values["frequency"][rows]
+    first = np.append(True, np.diff(listed_hz) != 0)
+    if len(rows) > first.sum() * rows_each:
+        first[1:] |= np.diff(_or(table, "detector", 0)[rows]) != 0
+    return listed_hz[first], np.cumsum(first) - 1
+
+
 def _stage(table: Table, rows: Array, positions: int, channels: Array) -> Stage:
-    frequency, place = np.unique(table.values["frequency"][rows], return_inverse=True)
+    frequency, place = _places(table, rows, positions * len(channels))
     names = tuple(list(CHANNELS)[code] for code in channels)
     position = table.values["position"][rows].astype(int) - 1
     if position.max() >= positions:
@@ -93,6 +105,8 @@ def _stage(table: Table, rows: Array, positions: int, channels: Array) -> Stage:
         detector=len(DETECTORS) - 1 - column("detector", 0).max(axis=(1, 2)),
         rbw_hz=np.nan_to_num(column("rbw", 0)).max(axis=(1, 2)),
         overloaded=column("overload", 0).max(axis=(1, 2)) > 0,
+        attenuation_db=np.nan_to_num(column("attenuation_db", 0)).max(axis=(1, 2)),
+        spot=column("spot", 0).max(axis=(1, 2)) > 0,
     )
 
 
@@ -100,10 +114,13 @@ def readings_rows(stages: dict[str, Stage]) -> Iterator[tuple[object, ...]]:
     for name, stage in stages.items():
         readings = stage.readings
         known = readings.phase_known
+        attenuation_db = np.broadcast_to(stage.attenuation_db, stage.rbw_hz.shape)
+        spot = np.broadcast_to(stage.spot, stage.rbw_hz.shape)
         for (f, p, c), level in np.ndenumerate(readings.level_dbm):
             phase = readings.phase_deg[f, p, c] if readings.phase_deg is not None else None
             yield (
                 readings.frequency_hz[f], p + 1, readings.channels[c], level,
                 phase if known[f, p, c] else None, name, DETECTORS[stage.detector[f]],
                 stage.rbw_hz[f] or None, "yes" if stage.overloaded[f] else "no",
+                attenuation_db[f], "yes" if spot[f] else "no",
             )  # fmt: skip

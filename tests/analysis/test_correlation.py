@@ -13,7 +13,6 @@ from labtem.analysis import (
     expected_directivity,
 )
 from labtem.analysis import uncertainty as u
-from labtem.analysis.limits import judge
 from labtem.analysis.site import geometry_factors
 from labtem.formats.limit_table import read_limit
 from labtem.formats.text import File
@@ -58,29 +57,6 @@ def test_shipped_limits_with_the_tighter_value_at_an_edge(name, distance, expect
     limit = read_limit(File.read(SEQUENCES / f"limits/{name}.csv"), name)
     level, _ = limit.at(1e6 * np.array([*expected], float), distance)
     assert level == approx([*expected.values()], abs=0.01, nan_ok=True)
-
-
-@pytest.mark.parametrize(
-    ("field", "noise", "overload", "verdict"),
-    [
-        ([20, 29], [0, 0], [0, 0], "pass"),
-        ([20, 31], [0, 0], [0, 0], "fail"),
-        ([20, 29], [0, 31], [0, 0], "inconclusive"),
-        ([20, 32], [0, 31], [0, 0], "inconclusive"),
-        ([20, 20], [0, 0], [1, 0], "inconclusive"),
-        ([40, 32], [0, 31], [0, 0], "fail"),
-    ],
-)
-def test_doubt_is_never_a_pass(field, noise, overload, verdict):
-    doubts = {"Overload": np.array(overload, bool)}
-    found = judge(
-        np.array([5e7, 1e8]),
-        np.array(field, float),
-        np.full(2, 30.0),
-        noise_dbuv_m=np.array(noise),
-        unreliable=doubts,
-    )
-    assert found.verdict == verdict
 
 
 def test_budgets():

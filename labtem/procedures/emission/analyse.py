@@ -1,13 +1,14 @@
 """From readings at the port to the emission result: find the field, and then judge it."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
+from labtem.analysis.coverage import coverage, measured_ranges
 from labtem.analysis.diagnosis import diagnose
 from labtem.analysis.readings import Stage
 from labtem.analysis.uncertainty import expanded_uncertainty
 from labtem.config.bench import Bench
+from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
-from labtem.procedures.emission.finals import BestReadings, best_readings
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.verdict import cautions, judge
@@ -26,7 +27,7 @@ def analyse(
 ) -> EmissionResult:
     """`notes` are warnings about how the readings were got."""
     found = SiteField(stages, sequence, bench)
-    emission, best = found.emission, best_readings(found)
+    emission, assessment = found.emission, Assessment(found)
     diagnosis = diagnose(found.scan.readings, found.scheme, bench.cell.e0_vector)
     result = EmissionResult(
         frequency_hz=emission.frequency_hz,
@@ -43,27 +44,33 @@ def analyse(
         misplaced_positions=diagnosis.misplaced or None,
         offset_m=diagnosis.offset_m,
         drift_db=found.drift_db,
-        comparison=_compare(found, best),
+        comparison=_compare(found, assessment),
         site_field=found,
-        best=best,
+        assessment=assessment,
     )
     result = result.judged(judge(result, live))
     warnings = (*diagnosis.warnings, *_warnings(found), *cautions(result), *notes)
     return replace(result, warnings=warnings)
 
 
-def _compare(found: SiteField, best: BestReadings) -> Comparison | None:
+def _compare(found: SiteField, assessment: Assessment) -> Comparison | None:
     if not (choice := found.sequence.limit):
         return None
-    limit_dbuv_m, _ = choice.limit.at(found.frequency_hz, found.site.distance_m)
+    worst = assessment.worst
+    measured = measured_ranges(found.frequency_hz, assessment.seen.joined)
+    limited = [(segment.start_hz, segment.stop_hz) for segment in choice.limit.segments]
+    keys = {found.key_of(line)[0] for line in found.lines}
     return Comparison(
-        field_dbuv_m=best.field_dbuv_m,
-        limit_dbuv_m=limit_dbuv_m,
-        margin_db=limit_dbuv_m - best.field_dbuv_m,
-        noise_field_dbuv_m=found.noise_dbuv_m,
+        field_dbuv_m=worst.field_dbuv_m,
+        limit_dbuv_m=worst.limit_dbuv_m,
+        margin_db=worst.limit_dbuv_m - worst.field_dbuv_m,
+        noise_field_dbuv_m=worst.noise_dbuv_m,
         limit=choice.limit.name,
-        verdict_field=found.key,
+        verdict_field=keys.pop() if len(keys) == 1 else found.key,
         distance_m=found.site.distance_m,
+        limit_distance_m=worst.distance_m,
+        finals=[asdict(final) for final in assessment.finals],
+        coverage=coverage(measured, limited),
         expanded_uncertainty_db=expanded_uncertainty(found.budget),
     )
 

@@ -1,5 +1,6 @@
 """Finds the field at the site from readings at the port, for live runs and saved files alike."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ from labtem.analysis import limits
 from labtem.analysis.emission import Emission, analyse_emission
 from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.schemes import HYBRID
+from labtem.analysis.site import geometry_factors
 from labtem.analysis.uncertainty import Contribution, scheme_errors_db
 from labtem.config.bench import Bench
 from labtem.config.cell import Cell
@@ -41,9 +43,9 @@ def check_field_choice(sequence: EmissionSequence, moments: bool, pattern: bool)
 
 
 class SiteField:
-    """`stages` has "scan", and may have "ambient", "final" and "repeat".
+    """`stages` has "scan", and may have any other of `readings.STAGES`.
 
-    `scan_dbuv_m` is the field that a verdict goes by, and `key` its name in the result.
+    `scan_dbuv_m` is the field at the sequence's own site, and `key` its name in the result.
     """
 
     def __init__(self, stages: dict[str, Stage], sequence: EmissionSequence, bench: Bench) -> None:
@@ -61,21 +63,67 @@ class SiteField:
         )
         self.scan_dbuv_m: Array = getattr(self.emission, self.key)
 
-    def of(self, readings: Readings) -> Array:
-        """The same kind of field in dBµV/m, from other readings in the same positions."""
-        field: Array = getattr(self._analyse(_as_if_matched(readings, self.bench.cell)), self.key)
-        return field
+    def site_of(self, line: limits.LimitLine | None) -> tuple[float, bool]:
+        """The distance, and whether there is a ground plane. A limit's own site comes first."""
+        ground_plane = self.sequence.site.ground_plane
+        if line is None:
+            return self.site.distance_m, ground_plane
+        return line.distance_m, ground_plane if line.ground_plane is None else line.ground_plane
 
-    def _analyse(self, readings: Readings) -> Emission:
+    def key_of(self, line: limits.LimitLine | None) -> tuple[str, str]:
+        """The name in the result of the kind of field that a line judges, and how it is got."""
+        return _FIELDS[self.sequence.judged_field, self.site_of(line)[1]]
+
+    def of(self, readings: Readings, line: limits.LimitLine | None = None) -> Array:
+        """The field in dBµV/m at a line's site, from other readings in the same positions."""
+        emission = self._analyse(_as_if_matched(readings, self.bench.cell), self.site_of(line)[0])
+        field = getattr(emission, self.key_of(line)[0])
+        return np.full(len(readings.frequency_hz), np.nan) if field is None else np.array(field)
+
+    def along(self, line: limits.LimitLine) -> tuple[Array, Array | None]:
+        """The scan's field and the ambient's, at the rows and the site of a line."""
+        rows, (distance_m, ground_plane) = line.rows, self.site_of(line)
+        emission, noise_dbuv_m = self.emission, self.noise_dbuv_m
+        if (distance_m, ground_plane) == self.site_of(None):
+            return self.scan_dbuv_m[rows], None if noise_dbuv_m is None else noise_dbuv_m[rows]
+        # The standard's field differs between sites only by the geometry factor.
+        factor: Array | float = 1 / distance_m
+        if ground_plane:
+            site = replace(self.site, distance_m=distance_m)
+            factor = np.maximum(*geometry_factors(self.frequency_hz[rows], site))
+        free_space_dbuv_m = emission.standard_free_space_field_dbuv_m[rows]
+        field_dbuv_m = free_space_dbuv_m + to_db(factor * self.site.distance_m)
+        if noise_dbuv_m is not None:
+            own_dbuv_m = getattr(emission, _FIELDS["standard", self.site_of(None)[1]][0])
+            noise_dbuv_m = noise_dbuv_m[rows] + field_dbuv_m - own_dbuv_m[rows]
+        if self.sequence.judged_field == "moments":
+            field_dbuv_m = self.of(self.scan.readings.select(rows), line)
+        return field_dbuv_m, noise_dbuv_m
+
+    @cached_property
+    def lines(self) -> list[limits.LimitLine]:
+        if not (choice := self.sequence.limit):
+            return []
+        return choice.limit.lines(self.frequency_hz, self.sequence.site.distance)
+
+    def _analyse(self, readings: Readings, distance_m: float | None = None) -> Emission:
         cell = self.bench.cell
         return analyse_emission(
             readings,
             self.scheme,
             cell.e0_vector,
-            site=self.site,
+            site=replace(self.site, distance_m=distance_m or self.site.distance_m),
             e0_scale=cell.e0_scale(readings.frequency_hz),
             eut_radius_m=self.sequence.eut.radius_m if self.sequence.site.large_eut else None,
         )
+
+    def rows_of(self, name: str) -> Array:
+        """Where a stage that has only some of the scan's frequencies lies in it."""
+        own_hz = self.stages[name].readings.frequency_hz
+        rows = limits.nearest(self.frequency_hz, own_hz)
+        if not np.array_equal(self.frequency_hz[rows], own_hz):
+            raise InputError(f"the {name} readings must have the same frequencies as the scan")
+        return rows
 
     def _on_scan_grid(self, name: str) -> Stage | None:
         stage = self.stages.get(name)
@@ -102,14 +150,17 @@ class SiteField:
     @cached_property
     def drift_db(self) -> float | None:
         """The largest change of position 1 from start to end, at its strong peaks."""
-        if not (repeat := self._on_scan_grid("repeat")):
+        if not (repeat := self.stages.get("repeat")):
             return None
-        before_dbm, after_dbm = _first_position_dbm(self.scan), _first_position_dbm(repeat)
+        rows = self.rows_of("repeat")
+        before_dbm, after_dbm = _first_position_dbm(self.scan)[rows], _first_position_dbm(repeat)
         higher_dbm = np.maximum(before_dbm, after_dbm)
         ambient = self.stages.get("ambient")
-        least_dbm = _first_position_dbm(ambient) + 15 if ambient else higher_dbm.max() - 20
+        least_dbm = _first_position_dbm(ambient)[rows] + 15 if ambient else higher_dbm.max() - 20
         strong_dbm = np.where(higher_dbm > least_dbm, higher_dbm, np.nan)
-        peaks = limits.highest_peaks(self.frequency_hz, strong_dbm, 3 * self.scan.rbw_hz, 20)
+        peaks = limits.highest_peaks(
+            self.frequency_hz[rows], strong_dbm, 3 * self.scan.rbw_hz[rows], 20
+        )
         change_db = (after_dbm - before_dbm)[peaks]
         return float(change_db[abs(change_db).argmax()]) if len(peaks) else None
 

@@ -1,12 +1,14 @@
 """The emission test: an ambient scan, every position, final readings, and the first one again."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from labtem.actions.drive import drive
+from labtem.actions.final_reading import FinalReading
 from labtem.actions.ratio import Ratio, vna_spot
-from labtem.actions.spectrum import Spectrum, band_sweeps, spot_sweep
+from labtem.actions.spectrum import Spectrum, band_sweeps, settling_s, spot_sweep
 from labtem.analysis.field_factor import field_direction
 from labtem.analysis.limits import DETECTORS, Limit
 from labtem.analysis.schemes import abilities
@@ -17,6 +19,7 @@ from labtem.errors import InputError
 from labtem.procedures.emission.field import SiteField, check_field_choice
 from labtem.procedures.emission.finals import Suspect, suspects
 from labtem.procedures.emission.paths import paths_for
+from labtem.procedures.emission.seen import Seen
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.stages import stored_stages
 from labtem.runner.positioning import Pose, plan_poses
@@ -26,7 +29,7 @@ from labtem.runner.steps import Step
 from labtem.store.reading import Key
 from labtem.units import Array
 
-ByChannel = Mapping[str, Sequence[Spectrum | Ratio]]
+ByChannel = Mapping[str, Sequence[Spectrum | Ratio | FinalReading]]
 
 
 class Method:
@@ -51,11 +54,17 @@ class Method:
         repeat = [step for step in steps if step.key.stage == "repeat"]
         runner.take(prescan)
         if self._sequence.final:
-            stages = stored_stages(runner.run, self._sequence, self._bench, ("scan", "ambient"))
-            peaks = suspects(SiteField(stages, self._sequence, self._bench))
+            names = ("scan", "ambient", "earlier")
+            stages = stored_stages(runner.run, self._sequence, self._bench, names)
+            seen = Seen(SiteField(stages, self._sequence, self._bench))
+            peaks = suspects(seen)
             # Going back through the positions starts where the EUT is and ends at the first.
             poses = {step.key.position: step.pose for step in reversed(prescan) if step.pose}
-            runner.take(self._steps("final", poses, self._finals(peaks)))
+            finals = [
+                self._steps("final", {position: pose}, self._finals(seen, peaks, position))
+                for position, pose in poses.items()
+            ]
+            runner.take([step for own in finals for step in own])
         runner.take(repeat)
 
     def _steps(
@@ -87,12 +96,36 @@ class Method:
         sweeps = [s for band in sequence.swept for s in band_sweeps(preflight, receiver, *band)]
         return spots + [Spectrum(sweep, path) for sweep in sweeps]
 
-    def _finals(self, peaks: list[Suspect]) -> ByChannel:
-        def final(path: SignalPath, peak: Suspect) -> Spectrum:
-            receiver = self._final_receiver(peak.detector, peak.rbw_hz)
-            return self._spot(path, receiver, peak.frequency_hz, self._sequence.drive)
+    def _finals(self, seen: Seen, peaks: list[Suspect], position: int) -> ByChannel:
+        return {
+            channel: [self._final(seen, peak, position - 1, index, path) for peak in peaks]
+            for index, (channel, path) in enumerate(self._paths.items())
+        }
 
-        return {name: [final(path, peak) for peak in peaks] for name, path in self._paths.items()}
+    def _final(
+        self, seen: Seen, peak: Suspect, position: int, channel: int, path: SignalPath
+    ) -> FinalReading:
+        """`position` and `channel` count from 0."""
+        final, prescan = self._sequence.final, self._sequence.receiver
+        assert final
+        frequency_hz, rbw_hz = seen.found.frequency_hz, float(seen.found.scan.rbw_hz[peak.row])
+        receiver, row = self._final_receiver("peak", rbw_hz), seen.rows_of_line(peak.row)[position]
+        spot = self._spot(path, receiver, float(frequency_hz[row]), self._sequence.drive)
+        expected_dbm = search = None
+        if seen.shows_line(row)[position, channel]:
+            gain_db = path.response(frequency_hz[[row]])[0][0]
+            expected_dbm = float(seen.level_dbm[row, position, channel] + gain_db)
+            low_hz, high_hz = seen.room_to_drift_hz(peak.row)
+            if high_hz - low_hz > rbw_hz:
+                search = band_sweeps(self._preflight, receiver, low_hz, high_hz, rbw_hz)[0]
+                search = replace(search, time_s=settling_s(search))
+        return FinalReading(
+            replace(spot, spot_hz=float(frequency_hz[peak.row])),
+            peak.detectors,
+            expected_dbm,
+            search,
+            listen_s=max(final.listen, (prescan.dwell or 0) * prescan.sweeps),
+        )
 
     def _spot(
         self, path: SignalPath, receiver: Receiver, frequency_hz: float, drive_dbm: float | None
@@ -100,11 +133,11 @@ class Method:
         sweep = spot_sweep(self._preflight, receiver, frequency_hz)
         return Spectrum(sweep, path, frequency_hz, drive(self._preflight, frequency_hz, drive_dbm))
 
-    def _final_receiver(self, limits_detector: str, rbw_hz: float | None = None) -> Receiver:
+    def _final_receiver(self, detector: str, rbw_hz: float | None = None) -> Receiver:
         final, prescan = self._sequence.final, self._sequence.receiver
         assert final
         changes = {
-            "detector": final.detector or limits_detector,
+            "detector": detector,
             "dwell": final.dwell,
             "sweeps": 1,
             "rbw": rbw_hz or prescan.rbw,
@@ -134,22 +167,32 @@ class Method:
             self._check_detectors(sequence.limit.limit, sampled_hz)
 
     def _check_detectors(self, limit: Limit, frequency_hz: Array) -> None:
-        sequence = self._sequence
-        level, wanted = limit.at(frequency_hz, sequence.the_site.distance_m)
-        if np.isnan(level).all():
+        sequence, final = self._sequence, self._sequence.final
+        lines = limit.lines(frequency_hz, sequence.site.distance)
+        if not lines:
             raise InputError(f"no frequency of the sequence lies within {limit.name}")
-        for rank in np.unique(wanted[~np.isnan(level)]):
-            limits_detector = DETECTORS[rank]
-            deciding = (
-                self._final_receiver(limits_detector) if sequence.final else sequence.receiver
-            )
-            if DETECTORS.index(deciding.detector) < rank and not sequence.phase:
+        for line in lines:
+            detector = sequence.receiver.detector
+            if final and line.detector != "peak":
+                detector = final.detector or line.detector
+                first_hz = frequency_hz[line.rows[0]]
+                spot_sweep(self._preflight, self._final_receiver(detector), first_hz)
+            if DETECTORS.index(detector) < DETECTORS.index(line.detector) and not sequence.phase:
                 raise InputError(
-                    f"the {deciding.detector} detector can read under the limit's {limits_detector}"
+                    f"the {detector} detector can read under the limit's {line.detector}"
                 )
-            if sequence.final:
-                spot_sweep(self._preflight, deciding, frequency_hz[0])
+        if final:
+            self._preflight.information.append(
+                f"Up to {final.peaks} peaks get final readings, which the time leaves out."
+            )
+        elif not sequence.phase:
+            self._preflight.information.append(
+                "This sequence takes no final readings, so whatever the "
+                f"{sequence.receiver.detector} detector reads over the limit fails; see [final]."
+            )
 
 
-def _detector(action: Spectrum | Ratio) -> str:
+def _detector(action: Spectrum | Ratio | FinalReading) -> str:
+    if isinstance(action, FinalReading):
+        return "+".join(action.detectors)
     return action.sweep.detector if isinstance(action, Spectrum) else ""

@@ -14,29 +14,36 @@ _RANGE_DB = 20
 
 
 def spectrum_plot(result: EmissionResult) -> Plot:
-    found, compared = result.site_field, result.comparison
+    found = result.site_field
 
     def draw(figure: Any) -> None:
         axes, mhz = figure.subplots(), found.frequency_hz / 1e6
         style = {"linestyle": ""} if len(mhz) <= 60 else {"linewidth": 0.7}
-        curve(axes, mhz, found.scan_dbuv_m, "EUT", **style)
-        if found.noise_dbuv_m is not None:
-            curve(axes, mhz, found.noise_dbuv_m, "Noise floor", color=GREY, alpha=0.8, **style)
-        if compared:
-            sparse = {"marker": "_", "markersize": 14, "linestyle": ""} if len(mhz) <= 60 else {}
-            curve(axes, mhz, compared.limit_dbuv_m, compared.limit[:50], color=RED, **sparse)
-        if final := found.stages.get("final"):
-            at = [abs(found.frequency_hz - f).argmin() for f in final.readings.frequency_hz]
-            axes.plot(
-                mhz[at], result.best.field_dbuv_m[at], "D", color="#d9730d", label="Final reading"
-            )
-        axes.set_ylabel(f"Field at {found.site.distance_m:g} m (dBµV/m)")
+        worst = result.assessment.worst
+        curve(axes, mhz, worst.prescan_dbuv_m, "EUT", **style)
+        if worst.noise_dbuv_m is not None:
+            curve(axes, mhz, worst.noise_dbuv_m, "Noise floor", color=GREY, alpha=0.8, **style)
+        for line in found.lines:
+            level_dbuv_m = np.full(len(mhz), np.nan)
+            level_dbuv_m[line.rows] = line.level_dbuv_m
+            look: dict[str, Any] = {"linestyle": "--" if line.detector == "peak" else "-"}
+            if len(mhz) <= 60:
+                look = {"marker": "_", "markersize": 14, "linestyle": ""}
+            label = f"Limit, {line.detector}, {line.distance_m:g} m"
+            curve(axes, mhz, level_dbuv_m, label, color=RED, **look)
+        if finals := [one for one in result.assessment.finals if np.isfinite(one.limit_dbuv_m)]:
+            final_mhz = [final.frequency_hz / 1e6 for final in finals]
+            final_dbuv_m = [final.field_dbuv_m for final in finals]
+            axes.plot(final_mhz, final_dbuv_m, "D", color="#d9730d", label="Final reading")
+        distances = " and ".join(f"{d:g} m" for d in np.unique(worst.distance_m)[::-1])
+        axes.set_ylabel(f"Field at {distances} (dBµV/m)")
         bottom, top = axes.get_ylim()
         axes.set_ylim(max(min(bottom, top - 10), top - 120), top + 2)
         frequency_axis(axes, found.frequency_hz)
         legend(axes)
 
-    return Plot(f"The field from {found.basis}.", draw)
+    bases = dict.fromkeys(found.key_of(line)[1] for line in found.lines) or [found.basis]
+    return Plot(f"The field from {'; and from '.join(bases)}.", draw)
 
 
 def pattern_plots(found: SiteField, peaks: Array) -> list[Plot]:

@@ -9,7 +9,7 @@ from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.report.model import Section, Table, columns, facts, number
-from labtem.units import Array, hertz
+from labtem.units import Array, hertz, to_db
 
 
 def sections(result: EmissionResult) -> list[Section]:
@@ -17,13 +17,14 @@ def sections(result: EmissionResult) -> list[Section]:
     rows = np.sort(peaks)
     return [
         *([_margins(result, compared, peaks[:8])] if compared else []),
+        _finals(result),
         Section("Spectrum", [spectrum_plot(result)]),
         _powers(found, rows),
         _moments(found, rows),
         Section("Levels by position", [_levels(found, peaks[:6])]),
         Section("Pattern", [*pattern_plots(found, peaks)]),
         _uncertainty(found),
-        *([_facilities(found, compared, rows)] if compared else []),
+        *([_facilities(result, compared, rows)] if compared else []),
         Section("Method", [_method(found)]),
     ]
 
@@ -31,7 +32,7 @@ def sections(result: EmissionResult) -> list[Section]:
 def _peaks(result: EmissionResult) -> Array:
     """Indices of the worst margins, or with no limit the highest fields, worst first."""
     frequency = result.frequency_hz
-    height = -result.comparison.margin_db if result.comparison else result.best.field_dbuv_m
+    height = -result.comparison.margin_db if result.comparison else result.site_field.scan_dbuv_m
     if np.isnan(height).all():
         height = result.radiated_power_dbm
     apart_hz = np.zeros(len(frequency))  # of a short list, every frequency is a line of its own
@@ -41,22 +42,45 @@ def _peaks(result: EmissionResult) -> Array:
 
 
 def _margins(result: EmissionResult, compared: Comparison, rows: Array) -> Section:
+    found, worst = result.site_field, result.assessment.worst
+    sites = dict.fromkeys(
+        f"at {found.site_of(line)[0]:g} m by the field from {found.key_of(line)[1]}"
+        for line in found.lines
+    )
     table = columns(
         ("Frequency", result.frequency_hz, "Hz"),
         ("Field (dBµV/m)", compared.field_dbuv_m, ".1f"),
         ("Limit (dBµV/m)", compared.limit_dbuv_m, ".1f"),
         ("Margin (dB)", compared.margin_db, "+.1f"),
         ("Noise (dBµV/m)", compared.noise_field_dbuv_m, ".1f"),
-        ("Detector", {row: DETECTORS[result.best.detector[row]] for row in rows}, ""),
+        ("Detector", {row: DETECTORS[worst.detector[row]] for row in rows}, ""),
+        ("Limit for", {row: DETECTORS[worst.limits_detector[row]] for row in rows}, ""),
         rows=rows,
         brief=True,
         caption=(
-            f"{compared.limit} at {compared.distance_m:g} m, judged by the field from "
-            f"{result.site_field.basis}. A negative margin is over the limit. Uncertainty "
+            f"{compared.limit}, judged {'; and '.join(sites) or 'nowhere'}. "
+            "A negative margin is over the limit. Uncertainty "
             f"±{compared.expanded_uncertainty_db:.1f} dB (k = 2)."
         ),
     )
     return Section("Worst margins", [table])
+
+
+def _finals(result: EmissionResult) -> Section:
+    finals = result.assessment.finals
+    if not finals:
+        return Section("")
+    table = columns(
+        ("Frequency", [final.frequency_hz for final in finals], "Hz"),
+        ("Detector", [final.detector for final in finals], ""),
+        ("Prescan (dBµV/m)", [final.prescan_dbuv_m for final in finals], ".1f"),
+        ("Final (dBµV/m)", [final.field_dbuv_m for final in finals], ".1f"),
+        ("Limit (dBµV/m)", [final.limit_dbuv_m for final in finals], ".1f"),
+        ("Margin (dB)", [final.margin_db for final in finals], "+.1f"),
+        ("Saw the line", ["yes" if final.saw_line else "no" for final in finals], ""),
+        caption="Every final reading. One that did not see its line clears nothing.",
+    )
+    return Section("Final readings", [table])
 
 
 def _powers(found: SiteField, rows: Array) -> Section:
@@ -132,15 +156,27 @@ def _uncertainty(found: SiteField) -> Section:
     return Section("Uncertainty", [Table(header, body, caption, numeric_from=2)])
 
 
-def _facilities(found: SiteField, compared: Comparison, rows: Array) -> Section:
+def _facilities(result: EmissionResult, compared: Comparison, rows: Array) -> Section:
+    found = result.site_field
     frequency, radius = found.frequency_hz[rows], found.sequence.eut.radius_m
     directivity = expected_directivity(frequency, radius or 0)
-    levels = equivalent_limits_dbm(
-        compared.limit_dbuv_m[rows], frequency,
-        "open-site" if found.sequence.site.ground_plane else "anechoic-room",
-        e0=found.bench.cell.e0_size(frequency), distance_m=found.site.distance_m,
-        directivity=directivity,
-    )  # fmt: skip
+    scaled_db = to_db(compared.limit_distance_m[rows] / found.site.distance_m)
+    over_ground, in_free_space = (
+        equivalent_limits_dbm(
+            compared.limit_dbuv_m[rows] + scaled_db,
+            frequency,
+            facility,
+            e0=found.bench.cell.e0_size(frequency),
+            distance_m=found.site.distance_m,
+            directivity=directivity,
+        )
+        for facility in ("open-site", "anechoic-room")
+    )
+    ground_plane = result.assessment.worst.ground_plane[rows]
+    levels = {
+        name: np.where(ground_plane, level, in_free_space[name])
+        for name, level in over_ground.items()
+    }
     table = columns(
         ("Frequency", frequency, "Hz"),
         ("Expected directivity", directivity, ".2f"),

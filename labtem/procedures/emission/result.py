@@ -1,11 +1,13 @@
 """What an emission test gives."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from labtem.analysis.coverage import Coverage
+from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
-from labtem.procedures.emission.finals import BestReadings
 from labtem.procedures.result import GROUP, REPORT_ONLY, WHEN_FOUND, Columns, Result
 from labtem.units import Array
 
@@ -18,7 +20,7 @@ _COMPONENTS = {
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison:
-    """The field against a limit. Arrays have one value a frequency."""
+    """The field against a limit. Arrays have one value a frequency: the worst detector's."""
 
     field_dbuv_m: Array
     """With final readings in place of their peaks."""
@@ -33,6 +35,12 @@ class Comparison:
     verdict_field: str
     """Which of the result's fields was judged."""
     distance_m: float
+    """Of the result's other fields, and of every band unless the limit gives one its own."""
+    limit_distance_m: Array
+    """Where the field is judged at each frequency."""
+    finals: list[dict[str, Any]]
+    """Every final reading, with the fields of `finals.FinalResult`."""
+    coverage: Coverage = field(metadata=GROUP)
     expanded_uncertainty_db: float
     """Of the field, at k = 2."""
 
@@ -69,7 +77,7 @@ class EmissionResult(Result):
     """Of position 1, from start to end."""
     comparison: Comparison | None = field(metadata=GROUP)
     site_field: SiteField = field(metadata=REPORT_ONLY)
-    best: BestReadings = field(metadata=REPORT_ONLY)
+    assessment: Assessment = field(metadata=REPORT_ONLY)
 
     def table(self) -> Columns:
         columns = {}

@@ -70,6 +70,7 @@ class Final(Model):
     margin: Tolerance = 6.0
     peaks: Annotated[int, Field(ge=1, le=1000)] = 10
     dwell: Duration = 1.0
+    listen: Duration = 15.0
 
 
 class EmissionSequence(Sequence):

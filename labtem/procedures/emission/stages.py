@@ -4,26 +4,33 @@ from collections import defaultdict
 
 import numpy as np
 
-from labtem.actions.ratio import port_waves
-from labtem.actions.spectrum import port_levels
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import STAGES, Readings, Stage, positions_in
 from labtem.config.bench import Bench
+from labtem.procedures.emission.other_sweeps import at_port, earlier_stage, final_stages
 from labtem.procedures.emission.paths import paths_for
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.store.reading import Reading
 from labtem.store.run import Run
-from labtem.units import Array, to_db
+from labtem.units import Array
+
+_APART_HZ = 1.0
 
 
 def stored_stages(
     run: Run, sequence: EmissionSequence, bench: Bench, names: tuple[str, ...] = STAGES
 ) -> dict[str, Stage]:
-    channels, stages = tuple(paths_for(sequence, bench)), {}
-    for name in names:
-        if stage := _stage(run, name, bench, positions_in(name, sequence.the_scheme), channels):
-            stages[name] = stage
-    return stages
+    channels, scheme = tuple(paths_for(sequence, bench)), sequence.the_scheme
+    stages: dict[str, Stage | None] = {
+        name: _stage(run, name, bench, positions_in(name, scheme), channels)
+        for name in ("scan", "ambient", "repeat")
+        if name in names
+    }
+    if (scan := stages.get("scan")) and "earlier" in names:
+        stages["earlier"] = earlier_stage(run, scan, bench)
+    if "final" in names:
+        stages |= final_stages(run, bench, len(scheme), channels)
+    return {name: stage for name in STAGES if (stage := stages.get(name))}
 
 
 def _stage(
@@ -31,7 +38,7 @@ def _stage(
 ) -> Stage | None:
     """The bands that have been read in every position and channel.
 
-    Where bands overlap, the one that read higher stands.
+    Where bands share a point, the higher reading of each position stands.
     """
     bands: dict[tuple[str, str], dict[tuple[int, str], Reading]] = defaultdict(dict)
     for reading in run.readings(stage):
@@ -46,27 +53,31 @@ def _stage(
     ]
     if not parts:
         return None
-    frequency, level, phase, detector, rbw, overloaded, attenuation = map(
+    frequency, level, phase, detector, rbw, overloaded, attenuation, spot = map(
         np.concatenate, zip(*parts, strict=True)
     )
+    # Where the bandwidth changes, as at 1 GHz, each reading of the edge is kept for its own band.
+    order = np.lexsort((rbw, frequency))
+    wider = order[1:][(np.diff(frequency[order]) == 0) & (np.diff(rbw[order]) > 0)]
+    frequency[wider] += _APART_HZ
     order = np.lexsort((-level.max(axis=1), frequency))
-    order = order[np.append(True, np.diff(frequency[order]) > 0)]
-    shape = (len(order), positions, len(channels))
-    readings = Readings(
-        frequency[order], level[order].reshape(shape), phase[order].reshape(shape), channels
+    firsts = np.flatnonzero(np.append(True, np.diff(frequency[order]) > 0))
+    kept, shape = order[firsts], (len(firsts), positions, len(channels))
+    highest = np.maximum.reduceat(level[order], firsts)
+    return Stage(
+        Readings(frequency[kept], highest.reshape(shape), phase[kept].reshape(shape), channels),
+        detector[kept],
+        rbw[kept],
+        np.logical_or.reduceat(overloaded[order], firsts),
+        attenuation[kept],
+        np.logical_and.reduceat(spot[order], firsts),
     )
-    return Stage(readings, detector[order], rbw[order], overloaded[order], attenuation[order])
 
 
 def _band(readings: list[Reading], bench: Bench) -> tuple[Array, ...]:
     levels, phases = [], []
     for reading in readings:
-        if "ratio" in reading.arrays:
-            frequency, wave = port_waves(reading, bench.path(reading.key.channel, "vna"))
-            level, phase = to_db(wave) + 30, np.angle(wave, deg=True)
-        else:
-            frequency, level = port_levels(reading, bench.path(reading.key.channel, "analyser"))
-            phase = np.full(len(level), np.nan)
+        frequency, level, phase = at_port(reading, bench)
         levels.append(level)
         phases.append(phase)
 
@@ -82,4 +93,5 @@ def _band(readings: list[Reading], bench: Bench) -> tuple[Array, ...]:
         most("rbw_hz").astype(float),
         most("overloaded"),
         most("attenuation_db").astype(float),
+        np.full(len(frequency), len(frequency) == 1),
     )
