@@ -145,6 +145,13 @@ def band_sweeps(
     return [_sweep(receiver, float(a), float(b - step), points, rbw) for a, b in pairwise(edges)]
 
 
+def dwell_s(reading: Reading) -> float:
+    """The time on each RBW, by what the analyser read back; 0 if it did not say."""
+    rbw_hz, span_hz = reading.settings.get("rbw_hz"), np.ptp(reading.arrays["frequency_hz"])
+    rbws_swept = max(span_hz / rbw_hz, 1) if rbw_hz else 1
+    return float(f"{(reading.settings.get('sweep_time_s') or 0) / rbws_swept:.3g}")
+
+
 def overloaded_traces(reading: Reading) -> list[str]:
     """The names of the sweeps that were repeated with more attenuation."""
     return [name for name in reading.arrays if name.startswith(_OVERLOADED)]

@@ -84,9 +84,9 @@ def positions_in(stage: str, scheme: Scheme) -> int:
 class Stage:
     """One pass of a test, with how each frequency was read.
 
-    `detector` holds indices into `limits.DETECTORS`; `rbw_hz` is 0 where it is not known. `spot`
-    marks frequencies that were read singly. `number` is the run's for the reading, or 0. Among
-    final readings a frequency comes once for each detector.
+    `detector` holds indices into `limits.DETECTORS`; `rbw_hz`, `dwell_s` and the reading's
+    `number` in its run are 0 where not known. `spot` marks frequencies that were read singly.
+    Among final readings a frequency comes once for each detector.
     """
 
     readings: Readings
@@ -95,4 +95,5 @@ class Stage:
     overloaded: Array
     attenuation_db: Array | float = 0.0
     spot: Array | bool = False
+    dwell_s: Array | float = 0.0
     number: Array | int = 0

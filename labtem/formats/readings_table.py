@@ -29,7 +29,7 @@ _COLUMNS = (
 )
 HEADER = (
     "frequency_hz", "position", "channel", "level_dbm", "phase_deg",
-    "stage", "detector", "rbw_hz", "overload", "attenuation_db", "spot",
+    "stage", "detector", "rbw_hz", "overload", "attenuation_db", "spot", "dwell_s",
 )  # fmt: skip
 
 
@@ -116,11 +116,12 @@ def readings_rows(stages: dict[str, Stage]) -> Iterator[tuple[object, ...]]:
         known = readings.phase_known
         attenuation_db = np.broadcast_to(stage.attenuation_db, stage.rbw_hz.shape)
         spot = np.broadcast_to(stage.spot, stage.rbw_hz.shape)
+        dwell_s = np.broadcast_to(stage.dwell_s, stage.rbw_hz.shape)
         for (f, p, c), level in np.ndenumerate(readings.level_dbm):
             phase = readings.phase_deg[f, p, c] if readings.phase_deg is not None else None
             yield (
                 readings.frequency_hz[f], p + 1, readings.channels[c], level,
                 phase if known[f, p, c] else None, name, DETECTORS[stage.detector[f]],
                 stage.rbw_hz[f] or None, "yes" if stage.overloaded[f] else "no",
-                attenuation_db[f], "yes" if spot[f] else "no",
+                attenuation_db[f], "yes" if spot[f] else "no", dwell_s[f] or None,
             )  # fmt: skip

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from labtem.actions.ratio import port_waves
-from labtem.actions.spectrum import overloaded_traces, port_levels
+from labtem.actions.spectrum import dwell_s, overloaded_traces, port_levels
 from labtem.analysis.limits import DETECTORS, nearest
 from labtem.analysis.readings import Readings, Stage
 from labtem.config.bench import Bench
@@ -51,8 +51,12 @@ def earlier_stage(run: Run, scan: Stage, bench: Bench) -> Stage | None:
     for reading, trace, overloaded in _other_traces(run):
         frequency_hz, own_dbm, _ = at_port(reading, bench, trace)
         rows = nearest(grid_hz, frequency_hz)
-        if scan.rbw_hz[rows[0]] != reading.settings.get("rbw_hz", 0):
-            rows[0] = min(rows[0] + 1, len(grid_hz) - 1)  # the edge is the band's below
+        # A point that two bandwidths share has the wider one's reading just above it.
+        above = np.minimum(rows + 1, len(grid_hz) - 1)
+        shared = grid_hz[above] <= frequency_hz * (1 + _SAME_POINT)
+        rows = np.where(
+            shared & (scan.rbw_hz[above] == reading.settings.get("rbw_hz")), above, rows
+        )
         reach_hz = np.maximum(scan.rbw_hz[rows], _SAME_POINT * frequency_hz)
         place = reading.key.position - 1, channels.index(reading.key.channel)
         rise_db = own_dbm - scan.readings.level_dbm[rows, *place]
@@ -116,9 +120,9 @@ def _final_stage(
     rows: list[tuple[float, str, Array, list[Reading]]], channels: tuple[str, ...]
 ) -> Stage:
     frequency_hz, detectors, levels_dbm, sources = zip(*rows, strict=True)
+    standing = [[r for r in own if not r.superseded] or own for own in sources]
 
     def most(setting: str) -> Array:
-        standing = ([r for r in own if not r.superseded] or own for own in sources)
         return np.array([max(r.settings.get(setting, 0) for r in own) for own in standing], float)
 
     return Stage(
@@ -128,4 +132,5 @@ def _final_stage(
         most("overloaded") > 0,
         most("attenuation_db"),
         spot=True,
+        dwell_s=np.array([min(map(dwell_s, own)) for own in standing]),
     )

@@ -22,7 +22,7 @@ class Source(IntEnum):
 
     SCAN = 0
     EARLIER = 1  # a sweep that was taken again
-    OVERLOADED = 2  # the same, but it was overloaded
+    OVERLOADED = 2  # a sweep that met an overload, and is not the scan's own
     REPEAT = 3
     DRIFT = 4  # the tops of a line that drifted, added
     MAYBE_DRIFT = 5  # the same, but they may be two lines
@@ -67,7 +67,8 @@ class Seen:
             rows = found.rows_of("repeat")
             level_dbm = self.level_dbm[rows]
             level_dbm[:, :1] = repeat.readings.level_dbm
-            self._hold(rows, level_dbm, Source.REPEAT)
+            source = np.where(self.repeat_raised_db > 0, Source.OVERLOADED, Source.REPEAT)
+            self._hold(rows, level_dbm, source)
         self.drifting = {line.row: line for line in self._drifting_lines()}
         for line in self.drifting.values():
             tops_dbm = scan.readings.level_dbm[line.rows, np.arange(len(line.rows))]
@@ -86,6 +87,13 @@ class Seen:
         added_before = power(before_dbm) - power(self.found.scan.readings.level_dbm[rows])
         leads = power(after_dbm) - power(before_dbm) > added_before
         self.source[rows] = np.where(leads, source, self.source[rows])
+
+    @cached_property
+    def repeat_raised_db(self) -> Array:
+        """How far an overload in the closing repeat alone raised its noise floor."""
+        scan, rows = self.found.scan, self.found.rows_of("repeat")
+        before_db = np.broadcast_to(scan.attenuation_db, scan.rbw_hz.shape)[rows]
+        return np.maximum(self.found.stages["repeat"].attenuation_db - before_db, 0)
 
     @cached_property
     def width_hz(self) -> Array:

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from labtem.actions.spectrum import dwell_s
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.readings import STAGES, Readings, Stage, positions_in
 from labtem.config.bench import Bench
@@ -53,7 +54,7 @@ def _stage(
     ]
     if not parts:
         return None
-    frequency, level, phase, detector, rbw, overloaded, attenuation, spot = map(
+    frequency, level, phase, detector, rbw, overloaded, attenuation, spot, dwell = map(
         np.concatenate, zip(*parts, strict=True)
     )
     # Where the bandwidth changes, as at 1 GHz, each reading of the edge is kept for its own band.
@@ -71,6 +72,7 @@ def _stage(
         np.logical_or.reduceat(overloaded[order], firsts),
         attenuation[kept],
         np.logical_and.reduceat(spot[order], firsts),
+        np.minimum.reduceat(dwell[order], firsts),
     )
 
 
@@ -94,4 +96,5 @@ def _band(readings: list[Reading], bench: Bench) -> tuple[Array, ...]:
         most("overloaded"),
         most("attenuation_db").astype(float),
         np.full(len(frequency), len(frequency) == 1),
+        np.full(len(frequency), min(map(dwell_s, readings))),
     )

@@ -46,7 +46,7 @@ def _lines_of_position_1(seen: Seen) -> tuple[Array, Array, Array, Array]:
     before_dbm = found.scan.readings.level_dbm[rows, 0].max(axis=1)
     after_dbm = found.stages["repeat"].readings.level_dbm[:, 0].max(axis=1)
     higher_dbm = np.maximum(before_dbm, after_dbm)
-    floor_dbm = seen.floor_dbm[rows, 0].max(axis=1)
+    floor_dbm = seen.floor_dbm[rows, 0].max(axis=1) + seen.repeat_raised_db
     # With no floor known, as from a VNA, what is far under the strongest reading may be noise.
     strongest_dbm = found.scan.readings.level_dbm[rows].max(axis=(1, 2))
     floor_dbm = np.where(np.isnan(floor_dbm), strongest_dbm - 2 * _STRONG_DB, floor_dbm)

@@ -32,8 +32,8 @@ _DOUBTS = {
         "The noise floor is under the limit.",
     ),
     "overloaded sweep": (
-        "A sweep that overloaded the receiver was over the limit at {}, and the sweep that "
-        "replaced it did not show that. Measure again with more attenuation and a longer dwell.",
+        "A sweep that met an overload was over the limit at {}, and the scan does not show that. "
+        "Measure again with more attenuation and a longer dwell.",
         "",
     ),
     "drifting line": (
