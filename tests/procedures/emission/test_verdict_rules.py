@@ -1,0 +1,226 @@
+"""The emission verdict, from spectra built to lie a known distance from the limit."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from labtem.analysis.limits import DETECTORS
+from labtem.analysis.readings import Readings, Stage
+from labtem.config.bench import Bench
+from labtem.config.document import Document
+from labtem.procedures.emission.analyse import analyse
+from labtem.procedures.emission.finals import suspects
+from labtem.procedures.emission.sequence import EmissionSequence
+from support import ETA, LIGHT
+
+GRID_HZ = 100e6 + 60e3 * np.arange(-30, 31)
+E0 = 9.0
+
+
+def port_dbm(field_dbuv_m, frequency_hz):
+    """For three equal positions: E = 30·k·m/r with m = √3·2·|b|/e0, at 10 m in free space."""
+    k = 2 * np.pi * frequency_hz / LIGHT
+    moment = 10 ** (field_dbuv_m / 20 - 6) * 4 * np.pi * 10 / (ETA * k)
+    return 20 * np.log10(moment * E0 / 2 / np.sqrt(3)) + 30
+
+
+def trace(*lines, floor=0.0):
+    """In dBµV/m, with each line (MHz, level) through a filter that is 6 dB down at ±60 kHz."""
+    power = np.full(len(GRID_HZ), 10 ** (floor / 10))
+    for mhz, level in lines:
+        power = np.maximum(power, 10 ** ((level - 6 * ((GRID_HZ - mhz * 1e6) / 60e3) ** 2) / 10))
+    return 10 * np.log10(power)
+
+
+def stage(*traces, hz=GRID_HZ, detector="peak", overloaded=False):
+    hz = np.array(hz, float)
+    level = port_dbm(np.column_stack(traces), hz[:, None])
+    ranks = [DETECTORS.index(one) for one in np.broadcast_to(detector, len(hz))]
+    return Stage(
+        Readings(hz, level), np.array(ranks), np.full(len(hz), 120e3), np.full(len(hz), overloaded)
+    )
+
+
+def scan(*lines, **options):
+    return stage(*[trace(*lines)] * 3, **options)
+
+
+def final(level, mhz=100, detector="quasi-peak", **options):
+    levels = np.atleast_1d(level)
+    return stage(*[levels] * 3, hz=[mhz * 1e6] * len(levels), detector=detector, **options)
+
+
+def judged(limits=("30,quasi-peak",), keys=None, **stages):
+    rows = "".join(f"90,110,10,free space,{limit}\n" for limit in limits)
+    Path("limit.csv").write_text(
+        f"start_mhz,stop_mhz,distance_m,site,limit_dbuv_m,detector\n{rows}"
+    )
+    Path("scan.toml").write_text('scheme = "iec-3"\nlimit = { file = "limit.csv" }')
+    document = Document.read(Path("scan.toml"))
+    sequence = document.parse(EmissionSequence, document.data() | (keys or {}))
+    cell = {"name": "built", "cell": {"kind": "gtem", "e0": E0}}
+    return analyse(stages, sequence, Document.of_options().parse(Bench, cell), live=True, notes=[])
+
+
+def against(**arguments):
+    """The checks that did not pass."""
+    checks = judged(**arguments).judgement.checks
+    return {check.name: check.outcome.value for check in checks if check.outcome != "passed"}
+
+
+FAILS = {"quasi-peak limit": "failed"}
+NO_FINAL, UNHEARD = {"final readings": "not made"}, {"line seen": "not made"}
+
+
+def test_the_limit_itself():
+    assert against(scan=scan((100, 29.99))) == {}
+    assert against(scan=scan((100, 30.01))) == FAILS
+    assert judged(scan=scan((100, 27))).judgement.reasons == [
+        "The smallest margin is 3.0 dB, at 100 MHz.",
+        "Judged against limit: 98.2 MHz to 101.8 MHz.",
+        "Not measured, though the limit covers it: 90 MHz to 98.2 MHz, 101.8 MHz to 110 MHz.",
+    ]
+
+
+def test_a_lower_detector_can_fail_but_not_pass():
+    assert against(scan=scan((100, 20), detector="average")) == {"detector": "not made"}
+    assert against(scan=scan((100, 31), detector="average")).items() >= FAILS.items()
+    assert against(scan=scan((100, 20), detector="quasi-peak")) == {}
+
+
+@pytest.mark.parametrize(
+    ("level", "ambient", "expected"),
+    [
+        (29.9, 29.9, {}),
+        (29, 30.1, {"noise floor": "not made"}),
+        (32, 26.1, {"noise floor": "not made"}),
+        (32, 25.9, FAILS),
+    ],
+)
+def test_an_ambient_line(level, ambient, expected):
+    assert against(scan=scan((100, level)), ambient=stage(trace((100, ambient)))) == expected
+
+
+@pytest.mark.parametrize("name", ["scan", "ambient", "repeat", "final"])
+def test_an_overload_in_any_stage_is_no_pass(name):
+    spoilt = {"scan": scan(overloaded=True), "final": final(5, overloaded=True)}
+    stages = {"scan": scan(), name: spoilt.get(name, stage(trace(), overloaded=True))}
+    assert against(**stages) == {"overload": "not made"}
+
+
+@pytest.mark.parametrize(
+    ("reading", "expected"),
+    [
+        (final(29.9), {}),
+        (final(30.1), FAILS),
+        (final(1.1), {}),
+        (final(0.9), UNHEARD),
+        (final(20, mhz=100.06), NO_FINAL),
+        (final(20, detector="average"), NO_FINAL),
+        (final(31, detector="average"), FAILS | NO_FINAL),
+        (final([20, 37.1], detector=["quasi-peak", "peak"]), {}),
+        (final([20, 36.9], detector=["quasi-peak", "peak"]), UNHEARD),
+    ],
+)
+def test_what_clears_a_peak(reading, expected):
+    assert against(scan=scan((100, 40)), final=reading) == expected
+
+
+def test_a_line_must_be_there_on_both_sides_of_the_dwell():
+    stages = {"scan": scan((100, 40)), "final": final([20, 40], detector=["quasi-peak", "peak"])}
+    assert against(**stages, witness=final(40, detector="peak")) == {}
+    assert against(**stages, witness=final(15, detector="peak")) == UNHEARD
+
+
+def test_a_final_clears_no_neighbour_and_no_plateau():
+    assert against(scan=scan((100, 37), (100.18, 34.5)), final=final(27)) == NO_FINAL
+    assert against(scan=scan((100, 37), (100.18, 29.5)), final=final(27)) == {}
+    plateau = [(100 + 0.06 * step, 35) for step in range(-3, 4)]
+    assert against(scan=scan(*plateau), final=final(27)) == NO_FINAL
+
+
+def test_a_final_that_reads_higher_than_its_prescan_counts():
+    assert against(scan=scan((100, 26)), final=final(31)) == FAILS
+    assert against(scan=scan((100, 26), detector="quasi-peak"), final=final(31)) == FAILS
+    assert against(scan=scan((100, 31), detector="quasi-peak"), final=final(26)) == FAILS
+
+
+def test_each_detector_is_judged_and_the_worst_is_given():
+    limits, both = ("30,average", "50,peak"), ["average", "peak"]
+    found = judged(limits, scan=scan((100, 52)), final=final([26, 51], detector=both))
+    assert found.judgement.reasons[0] == "2.0 dB over the peak limit at 100 MHz."
+    assert found.comparison.limit_dbuv_m[[0, 30]] == approx([30, 50])
+    assert [one["margin_db"] for one in found.comparison.finals] == approx([4, -1], abs=0.01)
+    assert against(limits=limits, scan=scan((100, 49)), final=final([26, 49], detector=both)) == {}
+
+
+def test_an_earlier_sweep_stands_until_a_final_sees_the_same_peak():
+    loud = scan((100, 40))
+    assert against(scan=scan(), earlier=loud) == FAILS
+    assert against(scan=scan((100, 29.8)), earlier=scan((100, 30.2))) == FAILS
+    assert against(scan=scan(), earlier=scan((100, 29))) == {}
+    overloaded = scan((100, 40), overloaded=True)
+    assert against(scan=scan(), earlier=overloaded) == {"overloaded sweep": "not made"}
+    assert against(scan=scan((100, 31)), earlier=overloaded).items() >= FAILS.items()
+    for peak, expected in ((40, {}), (25, UNHEARD)):
+        reading = final([22, peak], detector=["quasi-peak", "peak"])
+        assert against(scan=scan((100, 25)), earlier=loud, final=reading) == expected
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "expected"),
+    [
+        ([(100, 27)], [(100, 27)], {}),
+        ([(100, 27)], [(100.18, 27)], {}),
+        ([(100, 27)], [(100, 29.9)], {}),
+        ([(100, 27)], [(100, 30.2)], {"closing repeat": "not made"}),
+        ([], [(100, 29)], {}),
+        ([], [(100, 32)], {"closing repeat": "not made"}),
+        ([], [(100, 35)], FAILS),
+        ([(100, 20)], [(100, 14.1)], {}),
+        ([(100, 20)], [(100, 13.9)], {"closing repeat": "not made"}),
+        ([(100, 9.9)], [], {}),
+        ([(99, 20), (101, 20)], [(99, 20)], {}),
+    ],
+)
+def test_the_closing_repeat(before, after, expected):
+    assert against(scan=scan(*before), repeat=stage(trace(*after))) == expected
+
+
+def test_a_burst_that_only_position_1_caught_may_be_in_every_position():
+    steady = (101, 20)
+    for burst, expected in ((32, {"closing repeat": "not made"}), (29, {})):
+        caught = stage(trace(steady, (100, burst)), trace(steady), trace(steady))
+        assert against(scan=caught, repeat=stage(trace(steady))) == expected
+
+
+def test_the_peaks_of_a_drifting_line_are_added():
+    def drifting(level):
+        return stage(*(trace((mhz, level)) for mhz in (99.82, 100, 100.18)))
+
+    assert against(scan=drifting(29.9)) == {}
+    found = judged(scan=drifting(32.5))
+    assert found.comparison.margin_db.min() == approx(-2.5, abs=0.05)
+    assert "drifted between 99.82 MHz and 100.18 MHz" in found.judgement.reasons[0]
+    two = stage(trace((100, 33)), trace((100.18, 33)), trace())
+    assert against(scan=two) == {"drifting line": "not made"}
+    neighbours = stage(trace((100, 33), (100.24, 15)), trace((100.24, 33)), trace())
+    assert against(scan=neighbours) == {}
+
+
+def test_which_peaks_get_a_final_reading():
+    def chosen(peaks, **stages):
+        found = judged(("30,average", "50,peak"), {"final": {"peaks": peaks}}, **stages)
+        return [(one.row, one.detectors) for one in suspects(found.assessment.seen)]
+
+    three = scan((98.8, 23.9), (100, 24.1), (101.2, 28))
+    assert chosen(9, scan=three) == [(30, ("average",)), (50, ("average",))]
+    assert chosen(1, scan=three) == [(50, ("average",))]
+    assert chosen(9, scan=three, ambient=stage(trace((101.2, 25.1)))) == [(30, ("average",))]
+
+
+def test_a_line_is_sought_only_halfway_to_its_neighbour():
+    seen = judged(scan=scan((100, 28), (100.36, 28))).assessment.seen
+    assert seen.room_to_drift_hz(30) == approx((99.52e6, 100.18e6))
