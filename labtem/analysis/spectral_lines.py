@@ -106,9 +106,12 @@ def drifting_lines(
         if not free[row].any():
             continue
         reach_hz = drift_reach_hz(frequency_hz[row], width_hz[row])
-        window = nearby(frequency_hz, frequency_hz[row], reach_hz)
         rows, shown = np.full(top.shape[1], row), np.zeros(top.shape[1], bool)
-        for position in range(top.shape[1]):
+        strongest = np.where(free[row], level_dbm[row], -np.inf).argmax()
+        # It is followed outward from there, since it may go further with each position.
+        for position in np.argsort(abs(np.arange(top.shape[1]) - strongest), kind="stable"):
+            low_hz, high_hz = frequency_hz[[rows.min(), rows.max()]]
+            window = nearby(frequency_hz, (low_hz + high_hz) / 2, reach_hz + (high_hz - low_hz) / 2)
             others = window.start + np.flatnonzero(free[window, position])
             for other in others[np.argsort(abs(frequency_hz[others] - frequency_hz[row]))]:
                 apart_rbws = abs(frequency_hz[other] - frequency_hz[row]) / width_hz[row]

@@ -149,6 +149,7 @@ def drift(*positions):
 
 def test_lines_that_drift_and_lines_that_do_not():
     assert drift([10], [13], [18]) == [([10, 13, 18], True)]
+    assert drift([10], [18], [26]) == [([10, 18, 26], True)]
     assert drift([10], [11], [10]) == [([10, 11, 10], True)]
     assert drift([10], [13], []) == [([10, 13, 10], False)]
     assert drift([10], [19], []) == []

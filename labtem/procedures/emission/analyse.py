@@ -11,6 +11,7 @@ from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.sequence import EmissionSequence
+from labtem.procedures.emission.steadiness import largest_change_db
 from labtem.procedures.emission.verdict import cautions, judge
 from labtem.units import wavenumber, where
 
@@ -49,7 +50,7 @@ def analyse(
         assessment=assessment,
     )
     result = result.judged(judge(result, live))
-    warnings = (*diagnosis.warnings, *_warnings(found), *cautions(result), *notes)
+    warnings = (*diagnosis.warnings, *_warnings(assessment), *cautions(result), *notes)
     return replace(result, warnings=warnings)
 
 
@@ -75,7 +76,8 @@ def _compare(found: SiteField, assessment: Assessment) -> Comparison | None:
     )
 
 
-def _warnings(found: SiteField) -> list[str]:
+def _warnings(assessment: Assessment) -> list[str]:
+    found = assessment.found
     eut, cell, frequency = found.sequence.eut, found.bench.cell, found.frequency_hz
     notes = [*found.emission.warnings, *cell.warnings(frequency)]
     if eut.radius_m and (large := wavenumber(frequency) * eut.radius_m > 1).any():
@@ -84,5 +86,9 @@ def _warnings(found: SiteField) -> list[str]:
             "dipoles may not describe it."
         )
     if found.drift_db is not None and abs(found.drift_db) > _DRIFT_WARNING_DB:
-        notes.append(f"Position 1 drifted by {found.drift_db:+.1f} dB during the run.")
+        seen = assessment.seen
+        if seen.swept.any() and 0 < largest_change_db(seen) < abs(found.drift_db) / 2:
+            notes.append("A line of position 1 drifted in frequency during the run.")
+        else:
+            notes.append(f"Position 1 drifted by {found.drift_db:+.1f} dB during the run.")
     return notes

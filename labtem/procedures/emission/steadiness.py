@@ -39,6 +39,12 @@ def repeat_checks(seen: Seen, alongs: list[Along]) -> list[Check]:
     return [Check.passed(_NAME, "No change of position 1 could take a line over the limit.")]
 
 
+def largest_change_db(seen: Seen) -> float:
+    """Of any line of position 1, following those that moved in frequency."""
+    _, before_dbm, after_dbm, _ = _lines_of_position_1(seen)
+    return float(abs(after_dbm - before_dbm).max(initial=0))
+
+
 def _lines_of_position_1(seen: Seen) -> tuple[Array, Array, Array, Array]:
     """Rows, highest first; their levels before and after; and which were the EUT's and strong."""
     found, rows = seen.found, seen.found.rows_of("repeat")

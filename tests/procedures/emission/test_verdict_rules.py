@@ -1,5 +1,6 @@
 """The emission verdict, from spectra built to lie a known distance from the limit."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -224,3 +225,14 @@ def test_which_peaks_get_a_final_reading():
 def test_a_line_is_sought_only_halfway_to_its_neighbour():
     seen = judged(scan=scan((100, 28), (100.36, 28))).assessment.seen
     assert seen.room_to_drift_hz(30) == approx((99.52e6, 100.18e6))
+
+
+@pytest.mark.parametrize(("mhz", "told"), [(100, "by +1.5 dB"), (100.18, "in frequency")])
+def test_a_change_of_level_is_told_from_one_of_frequency(mhz, told):
+    found = judged(scan=scan((100, 20)), repeat=stage(trace((mhz, 21.5))))
+    assert any(f"drifted {told}" in warning for warning in found.warnings)
+
+
+def test_noise_from_attenuation_added_in_the_closing_repeat_is_no_failure():
+    noisy = replace(stage(trace(floor=40)), attenuation_db=40.0)
+    assert against(scan=scan(), repeat=noisy) == {"overloaded sweep": "not made"}
