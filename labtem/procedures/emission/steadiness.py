@@ -6,13 +6,15 @@ from labtem.analysis.clearing import REPEATABLE_DB
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, nearby
 from labtem.analysis.spectral_lines import drift_reach_hz, tops
 from labtem.analysis.verdict import Check
-from labtem.procedures.emission.seen import Along, Seen
+from labtem.procedures.emission.seen import Along, Seen, Source
 from labtem.units import Array, hertz
 
 _NAME = "closing repeat"
 _STRONG_DB = 10.0  # over the noise floor
 _GONE_DB = 6.0
 _MOST_COMPARED = 200
+_FITFUL_DB = 10.0  # a line that changes by more than this comes and goes
+_FITFUL_MARGIN_DB = 9.0  # positions often differ by this much
 
 
 def repeat_checks(seen: Seen, alongs: list[Along]) -> list[Check]:
@@ -36,7 +38,25 @@ def repeat_checks(seen: Seen, alongs: list[Along]) -> list[Check]:
                 "the limit; let the EUT settle, or give the receiver a longer dwell."
             )
             return [Check.not_made(_NAME, detail)]
+    for index in np.flatnonzero(abs(change_db) > _FITFUL_DB):
+        if _near_with_no_final(alongs, rows[index]):
+            detail = (
+                f"The line at {hertz(frequency_hz[index])} comes and goes, so positions that "
+                "missed it may be over the limit. Give receiver.dwell the time between its bursts."
+            )
+            return [Check.not_made(_NAME, detail)]
     return [Check.passed(_NAME, "No change of position 1 could take a line over the limit.")]
+
+
+def _near_with_no_final(alongs: list[Along], row: int) -> bool:
+    """A final reading listens for such a line in every position."""
+    for along in alongs:
+        at = along.index_of(row)
+        if at is None or along.source[at] == Source.FINAL:
+            continue
+        if 0 <= along.margin_db[at] < _FITFUL_MARGIN_DB:
+            return True
+    return False
 
 
 def largest_change_db(seen: Seen) -> float:

@@ -177,7 +177,9 @@ def test_an_earlier_sweep_stands_until_a_final_sees_the_same_peak():
         ([(100, 27)], [(100.18, 27)], {}),
         ([(100, 27)], [(100, 29.9)], {}),
         ([(100, 27)], [(100, 30.2)], {"closing repeat": "not made"}),
-        ([], [(100, 29)], {}),
+        ([], [(100, 25.5)], {}),  # one position of three gives a field 4.8 dB lower
+        ([], [(100, 26)], {"closing repeat": "not made"}),
+        ([(100, 16)], [(100, 25.9)], {}),
         ([], [(100, 32)], {"closing repeat": "not made"}),
         ([], [(100, 35)], FAILS),
         ([(100, 20)], [(100, 14.1)], {}),
@@ -192,7 +194,7 @@ def test_the_closing_repeat(before, after, expected):
 
 def test_a_burst_that_only_position_1_caught_may_be_in_every_position():
     steady = (101, 20)
-    for burst, expected in ((32, {"closing repeat": "not made"}), (29, {})):
+    for burst, expected in ((32, {"closing repeat": "not made"}), (25, {})):
         caught = stage(trace(steady, (100, burst)), trace(steady), trace(steady))
         assert against(scan=caught, repeat=stage(trace(steady))) == expected
 
