@@ -8,12 +8,14 @@ from labtem.analysis.coverage import in_words
 from labtem.analysis.emission import RESIDUAL_WARNING
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, DETECTORS
 from labtem.analysis.verdict import Check, CheckOutcome, Judgement
+from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.seen import Along, Seen, Source
 from labtem.procedures.emission.steadiness import repeat_checks
 from labtem.units import Array, hertz, where
 
 _NEAR_THE_LIMIT_DB = 10
+_USUAL_DWELL_S = 0.1  # catches pulses that repeat at 10 Hz
 _WAY_OUT = "If that reading does not show the EUT, `labtem set-aside` takes a reason."
 
 # By the check's name: why a frequency can neither pass nor fail, and what a pass says, if it is
@@ -114,7 +116,8 @@ def _doubt_checks(frequency_hz: Array, doubts: dict[str, Array]) -> list[Check]:
 
 
 def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgement:
-    frequency_hz, assessment, scope = result.frequency_hz, result.assessment, _scope(compared)
+    frequency_hz, assessment = result.frequency_hz, result.assessment
+    scope = [*_scope(compared), *_blind_spots(result.site_field)]
     if not assessment.alongs:
         nothing = Check.not_made("limit", "No frequency lies within the limit.")
         return Judgement([nothing], scope=scope)
@@ -179,6 +182,21 @@ def _scope(compared: Comparison) -> list[str]:
         "Measured, but with no limit": covered.unjudged_hz,
     }
     return [f"{what}: {in_words(ranges)}." for what, ranges in parts.items() if ranges]
+
+
+def _blind_spots(found: SiteField) -> list[str]:
+    """What a quiet scan may mean, other than a quiet EUT."""
+    notes = []
+    dwell_s = float(np.min(found.scan.dwell_s))
+    if 0 < dwell_s < _USUAL_DWELL_S and found.sequence.drive is None:
+        notes.append(
+            f"The scan stayed {1e3 * dwell_s:.2g} ms on each frequency, so pulses further apart "
+            "can be missed; receiver.dwell sets that."
+        )
+    noise_dbuv_m = found.noise_dbuv_m
+    if noise_dbuv_m is not None and (found.scan_dbuv_m < noise_dbuv_m + CLEAR_OF_NOISE_DB).all():
+        notes.append("Nothing stands above the ambient scan: was the EUT on?")
+    return notes
 
 
 def cautions(result: EmissionResult) -> list[str]:

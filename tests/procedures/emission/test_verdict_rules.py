@@ -238,3 +238,12 @@ def test_a_change_of_level_is_told_from_one_of_frequency(mhz, told):
 def test_noise_from_attenuation_added_in_the_closing_repeat_is_no_failure():
     noisy = replace(stage(trace(floor=40)), attenuation_db=40.0)
     assert against(scan=scan(), repeat=noisy) == {"overloaded sweep": "not made"}
+
+
+def test_the_verdict_says_what_a_quiet_scan_may_have_missed():
+    def scope(level, dwell_s):
+        watched = replace(scan((100, level)), dwell_s=dwell_s)
+        return " ".join(judged(scan=watched, ambient=stage(trace())).judgement.scope)
+
+    assert "stayed 20 ms" in scope(20, 0.02) and "was the EUT on" not in scope(6.1, 0.02)
+    assert "was the EUT on" in scope(5.9, 0.1) and "stayed" not in scope(20, 0.1) + scope(20, 0)
