@@ -39,12 +39,11 @@ def _across(start_hz: float, stop_hz: float, sequence: EmissionSequence) -> list
 
 
 def _read_back(reading: Reading) -> Settings:
+    from labtem.actions.spectrum import dwell_s  # saved files load no instrument library
+
     said = reading.settings
     rbw_hz = said.get("rbw_hz") or 0.0
-    span_hz = float(np.ptp(reading.arrays["frequency_hz"]))
-    rbws_swept = max(span_hz / rbw_hz, 1) if rbw_hz else 1
-    dwell_s = (said.get("sweep_time_s") or 0.0) / rbws_swept
-    return Settings(said.get("detector", "peak"), rbw_hz=rbw_hz, dwell_s=float(f"{dwell_s:.3g}"))
+    return Settings(said.get("detector", "peak"), rbw_hz=rbw_hz, dwell_s=dwell_s(reading))
 
 
 def step_checks(sequence: EmissionSequence) -> list[Check]:

@@ -140,7 +140,7 @@ def test_a_verdict_from_the_moments_says_so(run, edit):
 def test_a_large_eut_and_one_off_centre_are_warned_of(run, edit):
     world = edit("worlds/eut.toml", off_centre_m=[0, 0, 0.05])
     warnings = " ".join(
-        run(edit("gtem-12.toml", eut__size=["40 cm"] * 3), "--world", world).json["warnings"]
+        run(edit("gtem-12.toml", eut__size=["30 cm"] * 3), "--world", world).json["warnings"]
     )
     assert all(words in warnings for words in ("electrically large", "over a third", "z +5.0 cm"))
 
