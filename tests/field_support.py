@@ -82,6 +82,9 @@ class StoredRun:
 
 
 def outcomes(checks):
+    """The report prints each check, so each must have a name and say something."""
+    for check in checks:
+        assert check.name and check.detail.endswith(".") and "None" not in check.detail, check
     return {check.name: check.outcome.value for check in checks}
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from field_support import against, detail, outcomes
 from labtem.config.paths import SignalPath
 from labtem.procedures.self_check import verdict
 from labtem.procedures.self_check.control import Criteria, Night, Reference, judge_night
@@ -119,14 +120,67 @@ def test_an_overload_spoils_the_analysers_figures_only():
 def test_a_replaced_reading_that_failed_still_does():
     check = verdict.replaced_check(found(changed(-9)), found(USUAL), [4, 3])
     assert check.outcome == "failed" and "3, 4" in check.detail and "set-aside" in check.detail
-    assert verdict.replaced_check(found(changed(-1)), found(USUAL), [3]).outcome == "passed"
+    assert outcomes([check]) == {"replaced readings from 3": "failed"}
+    assert "Level: -9.00 dB" in check.detail
+
+
+@pytest.mark.parametrize(("earlier_db", "final_db"), [(-1, 0), (-9, -9)])
+def test_a_replaced_reading_adds_no_failure_that_it_does_not_show_alone(earlier_db, final_db):
+    check = verdict.replaced_check(found(changed(earlier_db)), found(changed(final_db)), [3])
+    assert outcomes([check]) == {"replaced readings from 3": "passed"}
 
 
 @pytest.mark.parametrize(
     ("ended", "members", "ewma_db"), [("pass", 1, 0.1), ("inconclusive", 0, 0)]
 )
 def test_what_a_night_leaves_in_the_reference(ended, members, ewma_db):
-    detail = USUAL.to_data() | {"baseline": None, "ewma_db": 0.1, "reflection_read": 0.005}
-    stored = reference_from([Entry("1", "", "", False, "", ended, detail)], Criteria())
+    kept = USUAL.to_data() | {"baseline": None, "ewma_db": 0.1, "reflection_read": 0.005}
+    stored = reference_from([Entry("1", "", "", False, "", ended, kept)], Criteria())
     assert [night["reflection"] for night in stored.members] == [0.005] * members
     assert stored.ewma_db == ewma_db
+
+
+def test_a_reflection_that_is_asked_for_must_be_measured():
+    without = replace(USUAL, reflection=None)
+    assert outcomes(verdict.reflection_checks(without, True)) == {"reflection": "not made"}
+    assert verdict.reflection_checks(without, False) == verdict.reflection_checks(USUAL, True) == []
+
+
+def test_each_figure_is_given_with_what_is_allowed():
+    checks = judged(changed(-1)).checks
+    assert outcomes(checks)["overload"] == "passed"
+    assert detail(checks, "level") == "Level: -1.00 dB, where -1.50 dB to 1.50 dB is allowed."
+    assert "0.050, where at most 0.100 is" in detail(checks, "reflection")
+    assert "40.00 dB, where at least 15.00 dB is" in detail(checks, "lines above floor")
+    assert "no usable reading" in detail(judged(replace(USUAL, repeat_db=np.nan)).checks, "repeat")
+    assert checks[0].data().items() >= {"value": -1, "low": -1.5, "high": 1.5}.items()
+
+
+def test_with_no_reference_the_level_is_not_made():
+    checks = judged(USUAL, Reference()).checks
+    assert against(checks) == {"level": "not made"} and "--baseline" in detail(checks, "level")
+
+
+def test_a_failure_leads_with_its_likely_cause_unless_there_was_an_overload():
+    weak = changed(-3, at=slice(None))
+    assert judged(weak).reasons[0].startswith("Most likely a flat loss")
+    overloaded = judged(weak, overloaded=["floor", "scan", "scan"])
+    assert overloaded.reasons[0].endswith("overloaded in the floor and the scan.")
+    assert against(overloaded.checks) == {"level": "not made", "overload": "not made"}
+
+
+@pytest.mark.parametrize(("nights", "to_come"), [(1, 19), (19, 1), (20, None)])
+def test_a_pass_says_when_the_charts_start(nights, to_come):
+    claim, *scope = judged(USUAL, Reference((USUAL,) * nights, 1)).reasons
+    assert "agrees with its reference" in claim
+    assert scope == ([f"Control charts start once {to_come} more nights pass."] if to_come else [])
+    assert not judged(changed(-9)).scope
+
+
+def test_a_baseline_says_what_became_of_it():
+    baseline, begun = Baseline(by="QA", reason="new cable"), Reference((USUAL,), 1, True)
+    (joined,) = judged(USUAL, begun, baseline=baseline).reasons
+    assert joined.endswith("as night 2; by QA, because: new cable.")
+    assert judged(changed(2), begun, baseline=baseline).reasons[0].startswith("A new reference")
+    spoilt = judged(replace(USUAL, reflection=0.5), begun, baseline=baseline)
+    assert "high reflection" in spoilt.reasons[0] and "not taken as a baseline" in spoilt.reasons[1]
