@@ -98,7 +98,8 @@ def test_am_is_held_to_its_depth(depth, rise_db, window_db, sign):
 
 def test_missing_am_names_the_voltmeter_only_where_one_is_read():
     by_voltage = look(30, by_voltage=True)
-    assert "true-RMS" in rules.wrong_modulation(by_voltage, by_voltage, 0.3)
+    cause = rules.wrong_modulation(by_voltage, by_voltage, 0.3)
+    assert "compression" in cause and "true-RMS" in cause
     assert "true-RMS" not in rules.wrong_modulation(look(30), look(30), 0.3)
 
 

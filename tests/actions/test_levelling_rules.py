@@ -99,8 +99,8 @@ def test_the_field_comes_from_below(on_forward, last_dbm):
 @pytest.mark.parametrize(
     ("errors_db", "steps"),
     [
-        ((0, 0, 0.035), 3),
-        ((0, 0, -0.045, -0.045), 4),
+        ((0, 0, 0.039), 3),
+        ((0, 0, -0.041, -0.041), 4),
         ((0, 0, 0.49, 0.49), 4),
         ((0, 0, 0.1, 0.175), 4),
     ],
@@ -124,6 +124,7 @@ def test_the_loop_settles_closely_and_at_last_less_closely(errors_db, steps):
         ({"errors_db": (0, 0, 0.1, 0.185)}, "4 readings: an unsteady", 4),
         ({"errors_db": (0, 0, -0.1, -0.19)}, "4 readings: an unsteady", 4),
         ({"errors_db": (0, 0, -0.1, -0.21)}, "4 readings: amplifier compression", 4),
+        ({"errors_db": (0, -0.15, -0.05, -0.21)}, "4 readings: amplifier compression", 4),
         ({"read_back_db": 0.11}, "reads back -24.89 dBm. Readings: none", 0),
         ({"read_back_db": math.nan}, "reads back", 0),
     ],
@@ -137,6 +138,8 @@ def test_a_flaw_stops_the_loop_at_once(flaw, cause, steps):
 
 def test_a_generator_may_round_its_level():
     assert take(Instruments(read_back_db=0.02)).arrays["generator_dbm"][0] == approx(-24.98)
+    coarse = Instruments(read_back_db=0.1, errors_db=(0, 0, -0.1, -0.1))
+    assert take(coarse, on_forward=True).arrays["generator_dbm"][0] == approx(-24.9)
 
 
 @pytest.mark.parametrize(("gain_db", "rating_dbm"), [(34, 34.5), (40.9, 28.5)])

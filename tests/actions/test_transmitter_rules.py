@@ -1,14 +1,17 @@
 """Ratings, and the checks on stored fields."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from field_support import against, bench, detail, outcomes, reading, sensor
+from fake_drivers import parsed
+from field_support import RATINGS, against, bench, detail, outcomes, reading, sensor
 from labtem.actions.transmitter import Transmitter, field_checks
 from labtem.analysis.curve import Curve
+from labtem.config.bench import Bench
 from labtem.errors import InputError
 
 GEOMETRY = {"width": "1 m", "height": "0.8 m", "septum_width": "0.7 m", "septum_height": "0.6 m"}
@@ -57,7 +60,7 @@ def test_the_voltmeter_serves_up_to_its_frequency():
 def test_a_rating_is_kept_by_the_most_gain_at_the_crest(rating, value):
     rated = transmitter(ratings={rating: value})
     assert rated.excess(-10, 0, 0) is None
-    assert f"ratings.{rating} " in rated.excess(-9.99, 0, 0)
+    assert f"{value.split()[1]} is over transmit.ratings.{rating} " in rated.excess(-9.99, 0, 0)
     assert rated.excess(-15.11, 0, 0.8) is None
     assert f"ratings.{rating} " in rated.excess(-15.1, 0, 0.8)
 
@@ -106,6 +109,7 @@ def test_a_version_1_reading_has_the_checks_that_it_can_bear():
         ["gain", "compression", "reflection", "ratings"], "passed"
     )
     assert field_checks([], bench()) == []
+    assert not against(field_checks([replace(reading(), settings={})], bench()))
 
 
 def with_am(rise_db=1.2, held_db=1.2, am_depth=0.8):
@@ -174,3 +178,57 @@ def test_a_spoilt_check_says_where():
         "Likewise at 20 MHz, 30 MHz."
     )
     assert "Likewise" not in detail(field_checks(stored[:1], bench()), "gain")
+
+
+def test_a_large_cells_small_e0_is_its_highest():
+    assert transmitter(cell={"e0": 0.5}).highest_e0 == 0.5
+
+
+def test_a_bench_with_no_transmitting_side_is_named():
+    with pytest.raises(InputError, match=r"'Round numbers' has no \[transmit\]"):
+        Transmitter(bench().model_copy(update={"transmit": None}), 1e7)
+
+
+def test_a_stored_reading_gives_the_powers_of_its_last_step():
+    assert transmitter().settled(reading(reflection=0.5)) == approx((30, 28.751), abs=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_meters_that_are_over_range_give_no_number_and_no_warning():
+    _, net_dbm = transmitter().powers({"forward_dbm": 9.9e37, "reflected_dbm": 9.9e37})
+    assert not math.isfinite(net_dbm)
+
+
+def test_before_a_run_a_table_is_held_against_e0_with_no_mismatch():
+    def cause(table_dbm):
+        table = Curve("t.csv", np.array([1e6, 1e8]), np.full((2, 1), table_dbm))
+        return transmitter().wrong_table(table)
+
+    assert cause(8.01) is cause(15.99) is None and "t.csv" in cause(7.99)
+
+
+def with_tables(tmp_path, **transmit):
+    """The coupler's table and the measured e0 reach from 100 to 200 MHz."""
+    coupler, e0 = tmp_path / "coupler.csv", tmp_path / "e0.csv"
+    coupler.write_text("frequency_mhz,loss_db\n100,40\n200,40\n")
+    e0.write_text("frequency_mhz,e0\n100,10\n200,10\n")
+    arms = {"forward": sensor("1"), "reflected": sensor("2")}
+    arms["forward"]["corrections"] = [{"file": str(coupler)}]
+    drivers = {"generator": "rs-smb", "meter": "keysight-e4419", "voltmeter": "scpi-multimeter"}
+    data = {
+        "name": "Tables",
+        "cell": {"kind": "tem", "e0": 10, "measured": {"file": str(e0)}},
+        "instruments": {role: {"driver": driver} for role, driver in drivers.items()},
+        "transmit": {"amplifier_gain": "40 dB", "ratings": RATINGS, **arms, **transmit},
+    }
+    return parsed(Bench, data)
+
+
+def test_a_table_need_reach_only_where_it_is_used(tmp_path):
+    low = Transmitter(with_tables(tmp_path, distance="0.5 m", voltage_up_to="10 MHz"), 1e7)
+    assert low.highest_e0 == approx(math.sqrt(50) / 0.5)
+    assert low.excess(-10, 30, 0) is low.wrong_distance() is None
+    with pytest.raises(InputError, match=r"coupler\.csv"):
+        Transmitter(with_tables(tmp_path, distance="0.5 m"), 1e7)
+    with pytest.raises(InputError, match=r"e0\.csv"):
+        Transmitter(with_tables(tmp_path, voltage_up_to="10 MHz"), 1e7)

@@ -23,6 +23,7 @@ def test_the_verdict_is_the_worst_check(checks):
 def test_no_checks_are_no_pass_even_with_those_that_every_run_gets():
     unearned = Judgement([], "Fine.").with_checks([GOOD])
     assert unearned.verdict == "inconclusive" and "No check was made" in unearned.reasons[0]
+    assert [check.name for check in unearned.checks] == ["test", "a"]
 
 
 def test_with_no_question_checks_can_spoil_but_not_pass():
