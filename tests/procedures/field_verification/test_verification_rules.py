@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from field_support import StoredRun, against, bench, detail, reading
+from field_support import StoredRun, against, bench, detail, outcomes, reading
 from labtem.procedures.field_verification.sequence import FieldVerificationSequence
-from labtem.procedures.field_verification.verdict import Quality, judge, quality_checks
+from labtem.procedures.field_verification.verdict import Quality, judge, probe_check, quality_checks
 from labtem.store.reading import Key
 
 SOUND = [1, 10, 0.5]
@@ -118,3 +118,35 @@ def test_an_earlier_take_can_spoil_e0():
 def test_a_failure_that_stands_is_not_put_down_to_an_earlier_reading():
     found = judged([[6, 10, 0.5]] * 5, [at(2, SOUND, superseded=True)])
     assert found.verdict == "fail" and "set-aside" not in found.reasons[0]
+
+
+def test_a_sound_field_passes_each_check_by_name():
+    checks = judged().checks
+    assert list(outcomes(checks))[:4] == ["relaxed criteria", "criteria", "e0", "probe"]
+    assert "at no frequency; 0 may be" in detail(checks, "criteria")
+
+
+def test_a_failure_stands_beside_readings_that_are_no_numbers():
+    found = Quality(np.array([math.nan, 5, 3]), np.full(3, -20), np.zeros(3))
+    checks = quality_checks(found, sequence(3))
+    assert outcomes(checks) == {
+        "relaxed criteria": "failed",
+        "criteria": "failed",
+        "e0": "not made",
+    }
+    assert "at 11 MHz." in detail(checks, "relaxed criteria")
+    assert "at 11 MHz, 12 MHz;" in detail(checks, "criteria")
+
+
+def test_an_e0_at_its_tolerance_passes():
+    found = Quality(np.zeros(1), np.full(1, -20), np.array([2.0]))
+    assert not against(quality_checks(found, sequence()))
+
+
+def test_the_probe_is_faulted_only_where_it_gave_nothing():
+    weak, frequency_hz = np.full((2, 5, 3), 0.1), np.array([1e7, 2e7])
+    assert probe_check(weak, frequency_hz).outcome == "passed"
+    weak[1, 3, 2] = math.inf
+    assert probe_check(weak, frequency_hz).detail.endswith("number at 20 MHz.")
+    weak[..., 0] = weak[..., 2] = 0
+    assert "on x and z." in probe_check(weak, frequency_hz).detail

@@ -1,6 +1,7 @@
 """The calibration's verdict, from readings made by hand."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -87,7 +88,7 @@ def test_the_other_axes_stay_quiet(other):
     assert judged({("factor", 2): 10 * Z + 1.77 * other}).verdict == "pass"
     leaking = {("factor", 2): 10 * Z + 1.79 * other}
     assert against(judged(leaking).checks) == {"cross-axis": "failed"}
-    assert "z axis at 10 MHz" in judged(leaking).reasons[0]
+    assert "z axis at 10 MHz, is -14.94 dB; max_cross_axis is" in judged(leaking).reasons[0]
     assert judged(leaking, max_cross_axis="-14 dB").verdict == "pass"
 
 
@@ -132,6 +133,7 @@ def test_a_reading_that_was_taken_again_still_counts(step, name):
     earlier = [shown(step, SOUND[step] / 2, superseded=True, number=7)]
     found = judged(earlier=earlier)
     assert against(found.checks) == {name: "failed"}
+    assert "6.02 dB" in found.reasons[0]
     assert "(reading 7)" in found.reasons[0] and "labtem set-aside" in found.reasons[0]
 
 
@@ -164,5 +166,17 @@ def test_the_cutoff_is_that_of_todays_bench(width_m, verdict):
     sizes = {"width": 1.0, "height": 0.6, "septum_width": 0.72}
     geometry = {name: f"{size * width_m} m" for name, size in sizes.items()}
     given = bench({"geometry": geometry})
-    assert judged(given=given).verdict == verdict
+    found = judged(given=given)
+    assert found.verdict == verdict and "cutoff" in outcomes(found.checks)
+    assert re.search(r"first cutoff, \d+(\.\d)? MHz\.$", detail(found.checks, "cutoff"))
     assert judged(given=given, above_cutoff=True).verdict == "pass"
+
+
+def test_one_axis_with_no_number_is_not_covered_by_the_others():
+    checks = judged({("factor", 2): np.full(3, math.nan)}).checks
+    assert outcomes(checks)["axes"] == outcomes(checks)["cross-axis"] == "not made"
+
+
+def test_a_reading_of_zero_is_put_in_words():
+    assert "is nil;" in detail(judged().checks, "cross-axis")
+    assert "an axis reads zero;" in detail(judged({("repeat", 1): np.zeros(3)}).checks, "repeat")
