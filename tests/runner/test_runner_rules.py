@@ -221,3 +221,19 @@ def test_an_upset_marked_as_the_sitting_ends_is_kept(sitting, ending, pending):
     with pytest.raises(type(ending)):
         sitting.perform([step(1, Radiate([ending]))])
     assert told == ([(False, False)] if pending else [])
+
+
+def test_what_still_stands_is_not_asked_for_again(sitting):
+    cable, door = {"cable": "Cable 1"}, {"door": "Shut it"}
+    sitting.perform([step(1, setup=cable), step(2, setup=door), step(3, setup=cable)])
+    assert [asked for asked, _ in sitting.person.asked] == [["Cable 1"], ["Shut it"], []]
+
+
+def test_a_reading_with_no_pose_claims_no_angles(sitting):
+    sitting.perform([step(1, pose=Pose(Placement("left", "top"), {"turntable": 90})), step(2)])
+    assert sitting.run.reading(2).pose == {"angles_deg": {}}
+
+
+def test_actions_show_their_field_on_the_runners_display(sitting):
+    sitting.live.display.field_on("100 MHz")
+    assert sitting.shown.lines == [("on", "100 MHz")]

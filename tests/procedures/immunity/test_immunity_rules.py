@@ -208,6 +208,7 @@ def test_an_eut_found_upset_counts_against_the_exposure_before(trial):
         trial.sit()
     so_far = trial.analysed()
     assert check(so_far, "steps").outcome == "not made" and so_far.readings_taken
+    assert check(so_far, "steps").detail.startswith("1 of 2 steps")
     result = trial.sit()
     assert result.upsets == [
         {
@@ -251,6 +252,13 @@ def test_the_field_is_judged_by_todays_bench(trial, error_db, outcome):
     result = trial.analysed(error_db)
     assert check(result, "field").outcome == outcome
     assert result.judgement.verdict == ("pass" if outcome == "passed" else "inconclusive")
+
+
+def test_a_table_is_held_against_todays_e0(trial, tmp_path):
+    table = tmp_path / "power.csv"
+    table.write_text("frequency_mhz,forward_power_dbm,field_v_m\n90,30,10\n110,30,10\n")
+    assert trial.sit(forward_power=str(table)).judgement.verdict == "pass"
+    assert check(trial.analysed(-2.1), "table").outcome == "not made"
 
 
 def test_a_wrong_field_is_named(trial):
