@@ -130,3 +130,8 @@ def test_a_table_may_ask_for_more_power_than_e0_but_for_little_less():
     assert rules.wrong_table("t.csv", -2) is rules.wrong_table("t.csv", 6) is None
     for over_db in (-2.01, 6.01, math.nan):
         assert "t.csv" in rules.wrong_table("t.csv", over_db)
+
+
+def test_a_reflection_at_its_limit_is_allowed():
+    metered = look(30, reflection=0.3)
+    assert rules.high_reflection(metered, bench(max_reflection=metered.reflection).transmit) is None

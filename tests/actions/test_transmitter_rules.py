@@ -71,7 +71,7 @@ def test_a_rating_is_kept_by_the_meters_where_they_read_higher():
     assert rated.excess(-20, 30.1, 0) == (
         "30.1 dBm is over transmit.ratings.termination (30.0 dBm), going by the meters"
     )
-    assert rated.excess(-9, 25, 0).endswith("level and transmit.amplifier_gain")
+    assert rated.excess(-9, 31, 0).endswith("level and transmit.amplifier_gain")
     assert transmitter().excess(21, 0, 0).endswith("going by the generator's level")
 
 
@@ -225,8 +225,8 @@ def with_tables(tmp_path, **transmit):
 
 
 def test_a_table_need_reach_only_where_it_is_used(tmp_path):
-    low = Transmitter(with_tables(tmp_path, distance="0.5 m", voltage_up_to="10 MHz"), 1e7)
-    assert low.highest_e0 == approx(math.sqrt(50) / 0.5)
+    low = Transmitter(with_tables(tmp_path, distance="10 m", voltage_up_to="10 MHz"), 1e7)
+    assert low.highest_e0 == approx(math.sqrt(50) / 10)
     assert low.excess(-10, 30, 0) is low.wrong_distance() is None
     with pytest.raises(InputError, match=r"coupler\.csv"):
         Transmitter(with_tables(tmp_path, distance="0.5 m"), 1e7)

@@ -49,6 +49,6 @@ def test_too_few_phases_to_judge_the_lock_are_said(error_deg):
 
 
 def test_the_figures_are_given():
-    checks = judged(unlocked=0.05, over_thermal_db=41).checks
-    assert "up to 5.0 %" in detail(checks, "steadiness") and "41 dB" in detail(checks, "signal")
+    checks = judged(unlocked=0.09, over_thermal_db=41).checks
+    assert "up to 9.0 %" in detail(checks, "steadiness") and "41 dB" in detail(checks, "signal")
     assert vna_check("again", np.array([3]), 2, "Why.").detail.endswith("allowed. Why.")

@@ -180,3 +180,7 @@ def test_one_axis_with_no_number_is_not_covered_by_the_others():
 def test_a_reading_of_zero_is_put_in_words():
     assert "is nil;" in detail(judged().checks, "cross-axis")
     assert "an axis reads zero;" in detail(judged({("repeat", 1): np.zeros(3)}).checks, "repeat")
+
+
+def test_a_response_at_its_tolerance_passes():
+    assert judged({("factor", 2): 10 * Z + X}, max_cross_axis="-20 dB").verdict == "pass"
