@@ -10,6 +10,7 @@ from labtem.units import Array
 # No detector reads higher than one later in this list.
 DETECTORS = ("average", "rms", "quasi-peak", "peak")
 CLEAR_OF_NOISE_DB = 6.0
+_SAME_DB = 3.0  # standards round their limits, and do not scale them exactly as 1/r
 _ROUNDING = 1e-12
 
 
@@ -36,6 +37,16 @@ class Segment:
 
     def overlaps(self, other: "Segment") -> bool:
         return max(self.start_hz, other.start_hz) < min(self.stop_hz, other.stop_hz)
+
+    def restates(self, other: "Segment") -> bool:
+        """Whether the two are one limit at two distances, so that either may be met."""
+        if other.detector != self.detector or not self.overlaps(other):
+            return False
+        if (self.start_hz, self.stop_hz) == (other.start_hz, other.stop_hz):
+            return True
+        shared_hz = np.array([max(self.start_hz, other.start_hz)])
+        apart_db = self.level_dbuv_m(shared_hz)[0] - other.level_dbuv_m(shared_hz)[0]
+        return bool(abs(apart_db + 20 * math.log10(self.distance_m / other.distance_m)) <= _SAME_DB)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +107,7 @@ class Limit:
         if inside.sum() == 1 and self._only_touched(segment, frequency_hz, frequency_hz[inside]):
             return np.zeros_like(inside)
         for other in self.segments:
-            alternative = other.detector == segment.detector and other.overlaps(segment)
-            if alternative and preference(other) > preference(segment):
+            if other.restates(segment) and preference(other) > preference(segment):
                 inside &= ~other.holds(frequency_hz)
         return inside
 
