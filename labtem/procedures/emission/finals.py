@@ -137,15 +137,16 @@ def _fields(seen: Seen, finals: list[FinalAt], along: Along | None) -> tuple[Arr
 
 
 def apply_finals(seen: Seen, finals: list[FinalAt], along: Along) -> None:
-    """Puts final readings in place of their peaks. Any other can only raise the field."""
+    """Puts final readings in place of their peaks. Any other there can only raise the field."""
     if not finals:
         return
     detector, rank = seen.found.stages["final"].detector, DETECTORS.index(along.line.detector)
     final_dbuv_m, bound_dbuv_m = _fields(seen, finals, along)
-    here = [(final, at) for final in finals if (at := along.index_of(final.row)) is not None]
+    places = ((final, along.index_of(final.row)) for final in finals if final.tuned)
+    here = [(final, at) for final, at in places if at is not None]
     deciding: dict[int, FinalAt] = {}
     for final, at in sorted(here, key=lambda pair: -detector[pair[0].index]):
-        if final.tuned and rank <= detector[final.index] < along.detector[at]:
+        if rank <= detector[final.index] < along.detector[at]:
             deciding[at] = final
 
     tops: dict[int, tuple[float, Source]] = {}
@@ -154,8 +155,8 @@ def apply_finals(seen: Seen, finals: list[FinalAt], along: Along) -> None:
         limit = along.line.level_dbuv_m[at]
         unheard = read <= limit and matters(bound, read, limit)
         tops[at] = (bound, Source.UNHEARD) if unheard else (read, Source.FINAL)
-        places = (along.index_of(row) for row in final.cleared)
-        skirt = np.array([place for place in places if place is not None], int)
+        cleared = (along.index_of(row) for row in final.cleared)
+        skirt = np.array([place for place in cleared if place is not None], int)
         ceiling_dbuv_m = tops[at][0] - _UNDER_THE_PEAK_DB
         skirt = skirt[along.field_dbuv_m[skirt] > min(ceiling_dbuv_m, limit)]
         along.field_dbuv_m[skirt] = np.minimum(along.field_dbuv_m[skirt], ceiling_dbuv_m)
@@ -174,12 +175,27 @@ def apply_finals(seen: Seen, finals: list[FinalAt], along: Along) -> None:
             along.detector[at] = detector[final.index]
 
 
+def _at_own_frequency(seen: Seen) -> dict[int, tuple[float, float]]:
+    """The limit and the field of each final reading between the scan's points, by its index."""
+    found, stage = seen.found, seen.found.stages["final"]
+    if not (choice := found.sequence.limit):
+        return {}
+    own = {}
+    for line in choice.limit.lines(stage.readings.frequency_hz, found.sequence.site.distance):
+        field_dbuv_m = found.of(stage.readings, line)
+        for index, limit_dbuv_m in zip(line.rows.tolist(), line.level_dbuv_m, strict=True):
+            between = stage.readings.frequency_hz[index] not in found.frequency_hz
+            if between and DETECTORS[stage.detector[index]] == line.detector:
+                own[index] = limit_dbuv_m, field_dbuv_m[index]
+    return own
+
+
 def final_results(seen: Seen, finals: list[FinalAt], alongs: list[Along]) -> list[FinalResult]:
     if not finals:
         return []
     found, stage = seen.found, seen.found.stages["final"]
     fields = {along: _fields(seen, finals, along) for along in (*alongs, None)}
-    results = []
+    own_lines, results = _at_own_frequency(seen), []
     for final in finals:
         detector = DETECTORS[stage.detector[final.index]]
         limit_dbuv_m, prescan_dbuv_m, site = np.nan, found.scan_dbuv_m[final.row], None
@@ -190,6 +206,8 @@ def final_results(seen: Seen, finals: list[FinalAt], alongs: list[Along]) -> lis
             if along.line.detector == detector:
                 limit_dbuv_m = along.line.level_dbuv_m[at]
         read_dbuv_m, bound_dbuv_m = (field[final.index] for field in fields[site])
+        if own := own_lines.get(final.index):
+            limit_dbuv_m, read_dbuv_m = own
         results.append(
             FinalResult(
                 frequency_hz=float(stage.readings.frequency_hz[final.index]),

@@ -8,6 +8,7 @@ from labtem.analysis.coverage import in_words
 from labtem.analysis.emission import RESIDUAL_WARNING
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, DETECTORS
 from labtem.analysis.verdict import Check, CheckOutcome, Judgement
+from labtem.procedures.emission.between_points import final_checks, narrow_band_checks
 from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.seen import Along, Seen, Source
@@ -120,7 +121,7 @@ def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgem
     scope = [*_scope(compared), *_blind_spots(result.site_field)]
     if not assessment.alongs:
         nothing = Check.not_made("limit", "No frequency lies within the limit.")
-        return Judgement([nothing], scope=scope)
+        return Judgement([*final_checks(result.site_field), nothing], scope=scope)
     doubted: dict[str, Array] = {}
     by_detector: dict[str, list[_Least]] = {}
     for along in assessment.alongs:
@@ -138,6 +139,7 @@ def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgem
     checks = [_limit_check(assessment.seen, *pair, name_it=several) for pair in worst]
     claim = checks[0].detail if checks else ""
     checks += _doubt_checks(frequency_hz, doubted)
+    checks += final_checks(result.site_field) + narrow_band_checks(assessment.seen)
     checks += repeat_checks(assessment.seen, assessment.alongs)
     return Judgement(checks, claim, scope=scope)
 
