@@ -4,7 +4,7 @@ import numpy as np
 
 from labtem.analysis.clearing import REPEATABLE_DB
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, nearby
-from labtem.analysis.spectral_lines import drift_reach_hz, tops
+from labtem.analysis.spectral_lines import drift_reach_hz, noise_floor_dbm, tops
 from labtem.analysis.verdict import Check
 from labtem.procedures.emission.seen import Along, Seen, Source
 from labtem.units import Array, hertz
@@ -73,6 +73,10 @@ def _lines_of_position_1(seen: Seen) -> tuple[Array, Array, Array, Array]:
     after_dbm = found.stages["repeat"].readings.level_dbm[:, 0].max(axis=1)
     higher_dbm = np.maximum(before_dbm, after_dbm)
     floor_dbm = seen.floor_dbm[rows, 0].max(axis=1) + seen.repeat_raised_db
+    # An overload may have added attenuation since position 1, so the repeat has a floor of its own.
+    alike = seen.joined[rows[:-1]] & (np.diff(found.scan.rbw_hz[rows]) == 0)
+    own_floor_dbm = noise_floor_dbm(found.stages["repeat"].readings.level_dbm, alike)
+    floor_dbm = np.fmax(floor_dbm, own_floor_dbm[:, 0].max(axis=1))
     # With no floor known, as from a VNA, what is far under the strongest reading may be noise.
     strongest_dbm = found.scan.readings.level_dbm[rows].max(axis=(1, 2))
     floor_dbm = np.where(np.isnan(floor_dbm), strongest_dbm - 2 * _STRONG_DB, floor_dbm)

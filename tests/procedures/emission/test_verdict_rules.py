@@ -247,3 +247,10 @@ def test_the_verdict_says_what_a_quiet_scan_may_have_missed():
 
     assert "stayed 20 ms" in scope(20, 0.02) and "was the EUT on" not in scope(6.1, 0.02)
     assert "was the EUT on" in scope(5.9, 0.1) and "stayed" not in scope(20, 0.1) + scope(20, 0)
+
+
+def test_a_floor_raised_by_attenuation_is_no_change_of_the_eut():
+    noise = np.random.default_rng(0).normal(0, 1, len(GRID_HZ))
+    raised = np.maximum(trace((100, 24)), 20 + noise)
+    before = stage(trace((100, 24)), raised, raised)
+    assert against(scan=before, repeat=stage(raised)) == {}
