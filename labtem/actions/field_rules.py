@@ -5,7 +5,7 @@ of stored readings makes it a check that was not made.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from labtem.config.transmit import Transmit
 
@@ -40,6 +40,11 @@ class Metered:
     def reflection(self) -> float:
         absorbed_share = 10 ** (min(self.net_dbm - self.forward_dbm, 0) / 10)
         return math.sqrt(1 - absorbed_share)
+
+    def carrier(self, am_depth: float) -> "Metered":
+        """Of a look that was taken with AM on."""
+        rise_db = am_rise_db(am_depth)
+        return replace(self, forward_dbm=self.forward_dbm - rise_db, net_dbm=self.net_dbm - rise_db)
 
     @property
     def sensor(self) -> str:

@@ -92,6 +92,7 @@ class StandardField:
         measurement = self._measurement(meters, observed)
         live.keep(measurement)
         meters.stop_on(rules.unreadable(after) or rules.not_held(before, after))
+        meters.stop_on(self._unsound(after.carrier(self.am_depth)))
         return measurement
 
     def _measurement(self, meters: "_Meters", observed: dict[str, Array]) -> Measurement:
@@ -141,13 +142,20 @@ class StandardField:
         return set_dbm
 
     def _trouble(self, trail: list[Metered]) -> str | None:
-        given, first, latest = self.transmitter.given, trail[0], trail[-1]
-        # The first step is so low that a sound reflected sensor may show only its noise.
-        lost_reflection = rules.no_reflection(latest) if len(trail) > 1 else None
+        first, latest = trail[0], trail[-1]
         return (
             rules.unreadable(latest)
             or rules.not_following(first, latest)
-            or rules.no_power(latest, given)
+            or self._unsound(latest, is_first=len(trail) == 1)
+        )
+
+    def _unsound(self, latest: Metered, is_first: bool = False) -> str | None:
+        """The rules for every look at the meters."""
+        given = self.transmitter.given
+        # The first step is so low that a sound reflected sensor may show only its noise.
+        lost_reflection = None if is_first else rules.no_reflection(latest)
+        return (
+            rules.no_power(latest, given)
             or rules.too_much_gain(latest, given)
             or rules.high_reflection(latest, given)
             or lost_reflection
@@ -160,6 +168,7 @@ class StandardField:
         meters.stop_on(
             rules.unreadable(modulated) or rules.wrong_modulation(carrier, modulated, self.am_depth)
         )
+        meters.stop_on(self._unsound(modulated.carrier(self.am_depth)))
         return modulated
 
 

@@ -108,6 +108,16 @@ class Transmitter:
         """Forward and net power of a stored reading, with today's corrections."""
         return self.powers(_stored_raw(reading.arrays))
 
+    def least_net_dbm(self, reading: Reading) -> float:
+        """The settled forward power, less the most that was reflected from then on."""
+        forward_dbm, net_dbm = self.settled(reading)
+        for prefix in (MODULATED, HELD):
+            if raw := _stored_raw(reading.arrays, prefix):
+                then_forward_dbm, then_net_dbm = self.powers(raw)
+                if math.isfinite(mismatch_db := then_forward_dbm - then_net_dbm):
+                    net_dbm = min(net_dbm, forward_dbm - mismatch_db)
+        return net_dbm
+
     def excess(self, generator_dbm: float, forward_dbm: float, am_depth: float) -> str | None:
         """The first rating that this could exceed at the crest of the modulation.
 
@@ -215,19 +225,27 @@ def _causes(
         raw = _stored_raw(arrays, prefix, step)
         return transmitter.metered(float(arrays["generator_dbm"][step]), raw) if raw else None
 
-    first, carrier, modulated, held = stored(step=0), stored(), stored(MODULATED), stored(HELD)
-    assert first and carrier
-    for metered in (first, carrier, modulated, held):
+    steps = [look for step in range(len(arrays["generator_dbm"])) if (look := stored(step=step))]
+    first, carrier, modulated, held = steps[0], steps[-1], stored(MODULATED), stored(HELD)
+    for metered in (*steps, modulated, held):
         if metered and (cause := rules.unreadable(metered)):
             return {"meters": cause}
 
+    at_level = [carrier, *(look.carrier(depth) for look in (modulated, held) if look)]
+    every = [*at_level, *steps[:-1]]
     causes = {
-        "gain": rules.too_much_gain(carrier, given) or rules.too_little_gain(carrier, given),
+        "gain": _first(
+            rules.too_much_gain(look, given) or rules.too_little_gain(look, given)
+            for look in at_level
+        ),
         "compression": rules.not_following(first, carrier),
-        "ratings": transmitter.excess(carrier.generator_dbm, carrier.forward_dbm, depth),
+        "ratings": _first(
+            transmitter.excess(look.generator_dbm, look.forward_dbm, depth) for look in every
+        ),
     }
     if not carrier.by_voltage:
-        causes["reflection"] = rules.high_reflection(carrier, given) or rules.no_reflection(carrier)
+        too_high = _first(rules.high_reflection(look, given) for look in every)
+        causes["reflection"] = too_high or _first(map(rules.no_reflection, at_level))
     if depth and modulated:
         wrong = rules.wrong_modulation(carrier, modulated, depth)
         causes["modulation"] = wrong or rules.too_shallow_to_see(depth)
@@ -238,9 +256,13 @@ def _causes(
     if given.distance:
         causes["distance"] = transmitter.wrong_distance()
     if forward_power:
-        mismatch_db = carrier.forward_dbm - carrier.net_dbm
+        mismatch_db = carrier.forward_dbm - transmitter.least_net_dbm(reading)
         causes["table"] = transmitter.wrong_table(forward_power, mismatch_db)
     return causes
+
+
+def _first(causes: Iterable[str | None]) -> str | None:
+    return next(filter(None, causes), None)
 
 
 def _stored_raw(arrays: Mapping[str, Array], prefix: str = "", step: int = -1) -> dict[str, float]:

@@ -35,6 +35,7 @@ class Achieved:
     dwell: Dwell
     field_v_m: float
     error_db: float  # over its target
+    by_e0_db: float = 0.0  # the field by the meters and e0, over that by a forward-power table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -92,14 +93,13 @@ def _achieved(dwell: Dwell, sequence: ImmunitySequence, bench: Bench) -> Achieve
     if not dwell.levelled:
         return Achieved(dwell, target_v_m, 0.0)
     transmitter = Transmitter(bench, dwell.frequency_hz)
-    forward_dbm, net_dbm = transmitter.settled(dwell.reading)
+    forward_dbm, _ = transmitter.settled(dwell.reading)
+    field_v_m = by_e0_v_m = transmitter.field_v_m(transmitter.least_net_dbm(dwell.reading))
     if sequence.forward_power:
         for_1_v_m_dbm = sequence.forward_power.at(np.array([dwell.frequency_hz]))[0, 0]
         field_v_m = float(from_db(forward_dbm - for_1_v_m_dbm))
-    else:
-        field_v_m = transmitter.field_v_m(net_dbm)
     error_db = float(to_db(field_v_m / target_v_m))
-    return Achieved(dwell, field_v_m, error_db)
+    return Achieved(dwell, field_v_m, error_db, float(to_db(by_e0_v_m / field_v_m)))
 
 
 def _estimated(cut_short: Achieved, errors_db: dict[float, float]) -> Achieved:

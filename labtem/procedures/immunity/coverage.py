@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from labtem.procedures.immunity.analyse import Achieved
 from labtem.procedures.immunity.sequence import ImmunitySequence, Monitor
-from labtem.units import hertz
+from labtem.units import from_db, hertz
 
 _STANDARD_STEP = 0.01  # IEC 61000-4-3 and -4-20
 _ROUNDING = 1e-4
+_NOTABLE_DISAGREEMENT_DB = 0.5
 _OPEN_CIRCUIT_OHM = 1e8  # the top of a bench meter's range
 
 
@@ -28,6 +30,21 @@ def scope(sequence: ImmunitySequence, shortest_upset_s: float | None) -> list[st
     else:
         sentences += [_looks(shortest_upset_s), _window(sequence.monitor)]
     return [sentence for sentence in sentences if sentence]
+
+
+def table_scope(counting: list[Achieved]) -> list[str]:
+    """A shortfall is told before any surplus, since it could hide a failure."""
+    full = [one for one in counting if one.dwell.below_db == 0]
+    apart = [one for one in full if abs(one.by_e0_db) > _NOTABLE_DISAGREEMENT_DB]
+    if not apart:
+        return []
+    short = [one for one in apart if one.by_e0_db < 0]
+    worst = max(short or apart, key=lambda one: abs(one.by_e0_db))
+    return [
+        f"The field is by the forward-power table. The meters and e0 disagree at {len(apart)} of "
+        f"{len(full)} steps, and give {worst.field_v_m * from_db(worst.by_e0_db):.3g} V/m "
+        f"({worst.by_e0_db:+.1f} dB) at {hertz(worst.dwell.frequency_hz)}."
+    ]
 
 
 def _exposure(sequence: ImmunitySequence) -> str:

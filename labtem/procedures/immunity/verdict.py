@@ -8,7 +8,7 @@ from labtem.actions.transmitter import field_checks
 from labtem.analysis.verdict import Check, Judgement
 from labtem.config.bench import Bench
 from labtem.procedures.immunity.analyse import Achieved, ImmunityResult, Upset
-from labtem.procedures.immunity.coverage import claim, scope
+from labtem.procedures.immunity.coverage import claim, scope, table_scope
 from labtem.procedures.immunity.sequence import ImmunitySequence
 from labtem.units import from_db, hertz
 
@@ -25,7 +25,8 @@ def judge(found: ImmunityResult, sequence: ImmunitySequence, bench: Bench) -> Ju
         *level_checks(counting, sequence.field),
         *field_checks([one.dwell.reading for one in counting], bench, sequence.forward_power),
     ]
-    return Judgement(checks, claim(sequence), scope=scope(sequence, found.shortest_upset_s))
+    covered = [*scope(sequence, found.shortest_upset_s), *table_scope(counting)]
+    return Judgement(checks, claim(sequence), scope=covered)
 
 
 def upsets_check(upsets: list[Upset], steps: int, field_v_m: float) -> Check:

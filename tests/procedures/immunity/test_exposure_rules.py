@@ -1,54 +1,76 @@
-"""What one exposure plans, watches and keeps."""
+"""What must hold of the field and the dwell before an EUT is said to have withstood them."""
 
-from types import SimpleNamespace
-
+import numpy as np
 import pytest
+from pytest import approx
 
-from fake_drivers import Person, Rack
-from field_support import bench
-from labtem.actions.levelling import StandardField
-from labtem.actions.transmitter import Transmitter
-from labtem.procedures.immunity.exposure import Exposure, Watch
-from labtem.procedures.immunity.sequence import Monitor
-from labtem.runner.live_bench import LiveBench
-from labtem.runner.transcript import Transcript
-from labtem.store.reading import Measurement
+from fake_drivers import Rack, new_run, parsed
+from labtem.actions.transmitter import field_checks
+from labtem.analysis.curve import Curve
+from labtem.errors import BenchFault
+from labtem.procedures.immunity.procedure import Immunity
+from labtem.procedures.immunity.sequence import ImmunitySequence
+from labtem.store.reading import Key, Measurement
 
-MONITOR = Monitor(function="dc-volts", min=4.75, max=5.25)
+from .test_immunity_rules import Trial, bench_data, check, sequence_of
 
 
+@pytest.fixture
+def trial():
+    with new_run() as run:
+        yield Trial(run)
+
+
+def reflect(trial, reflection, when):
+    sound = trial.rack["meter"].power_dbm
+
+    def power_dbm(frequency_hz, channel):
+        if channel == "2" and when():
+            return sound(frequency_hz, "1") + 20 * np.log10(reflection)
+        return sound(frequency_hz, channel)
+
+    trial.rack["meter"].power_dbm = power_dbm
+
+
+def test_a_reflection_that_comes_with_the_modulation_stops_the_run(trial):
+    reflect(trial, 0.7, lambda: trial.generator.depth)
+    with pytest.raises(BenchFault, match=r"high reflection: 0\.70"):
+        trial.sit()
+    assert True not in trial.looked
+
+
+def test_a_reflection_during_the_dwell_comes_off_the_field(trial):
+    trial.rack.bench.transmit.__dict__["max_reflection"] = 0.5
+    reflect(trial, 0.28, lambda: len(trial.looked) > 2)
+    result = trial.sit(frequencies=["100 MHz"])
+    assert result.field_v_m == approx([10 * (1 - 0.28**2) ** 0.5], rel=5e-3)
+    assert check(result, "field").outcome == "not made"
+
+
+@pytest.mark.parametrize("look", ["modulated_", "held_"])
 @pytest.mark.parametrize(
-    ("monitor", "role", "seconds"), [(MONITOR, "monitor", 3.5), (None, "operator", 5.5)]
+    ("name", "meter", "dbm"),
+    [
+        ("reflection", "reflected_dbm", -11),
+        ("reflection", "reflected_dbm", -99),
+        ("gain", "forward_dbm", -7),
+        ("ratings", "forward_dbm", 15),
+    ],
 )
-def test_only_an_operator_is_given_time_to_react(monitor, role, seconds):
-    field = StandardField(Transmitter(bench(), 1e7), 30, Watch(3, monitor))
-    exposure = Exposure(field, 10, monitor, reaction_s=2)
-    assert (exposure.roles[-1], exposure.seconds) == (role, seconds)
+def test_every_stored_look_is_held_to_the_rules(trial, look, name, meter, dbm):
+    values = {"frequency_hz": 1e8, "generator_dbm": -10, "forward_dbm": -10, "reflected_dbm": -50}
+    values |= {f"{look}forward_dbm": -8.8, f"{look}reflected_dbm": -48.8, look + meter: dbm}
+    arrays = {key: np.array([float(value)]) for key, value in values.items()}
+    number = trial.run.add(Key("exposure", 1), {}, Measurement(arrays, {"am_depth": 0.8}))
+    checks = field_checks([trial.run.reading(number)], trial.rack.bench)
+    assert {one.name: one.outcome for one in checks}[name] == "not made"
 
 
-def exposed(monitor, volts=()):
-    """A dwell of 40 ms with no levelling. An operator presses Enter while given time to react."""
-    instruments = {"generator": {"driver": "rs-smb"}, "monitor": {"driver": "scpi-multimeter"}}
-    rack = Rack({"cell": {"kind": "tem", "e0": 10}, "instruments": instruments})
-    person, readings = Person(rack), iter(volts)
-    person.watch, person.late_upset = (lambda seconds: False), (lambda seconds: seconds > 0)
-    rack["monitor"].value = lambda function: next(readings)
-    live = LiveBench(rack.preflight, Transcript(None), person, time_scale=0)
-    live.open("monitor")
-    field = SimpleNamespace(
-        transmitter=Transmitter(bench(), 1e7),
-        take=lambda live: Measurement(Watch(0.04, monitor).observe(live), {"am_depth": 0.8}),
-    )
-    return Exposure(field, 10, monitor, reaction_s=2).take(live), live
-
-
-def test_the_whole_exposure_is_kept_with_the_depth_that_its_am_is_judged_by():
-    whole, live = exposed(MONITOR, [5, 5, 5, 0])
-    assert whole.arrays["monitor_at_s"].tolist() == [0.02, 0.04]
-    assert whole.arrays["upset"].tolist() == [1] and whole.arrays["upset"].dtype == float
-    assert whole.settings == {"am_depth": 0.8} and live.seen_so_far is whole
-
-
-def test_an_enter_in_the_reaction_time_is_stored_as_a_late_upset():
-    whole, _ = exposed(None)
-    assert whole.arrays["upset"].tolist() == whole.arrays["marked_late"].tolist() == [1]
+@pytest.mark.parametrize(("table_dbm", "told"), [(9.6, ""), (9.4, "V/m (-0.6 dB)")])
+def test_a_table_that_differs_from_e0_is_told(trial, table_dbm, told):
+    trial.sit()
+    # With e0 = 10, 1 V/m takes 10 dBm; a table that asks for less makes the field seem higher.
+    table = Curve("table.csv", np.array([9e7, 2e8]), np.full((2, 1), table_dbm))
+    trial.sequence = trial.sequence.model_copy(update={"forward_power": table})
+    said = [one for one in trial.analysed().judgement.scope if "disagree" in one]
+    assert [told in one for one in said] == ([True] if told else [])
