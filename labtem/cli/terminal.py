@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Self
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
@@ -35,12 +35,16 @@ class Terminal(Display):
         self._after_exposure = False  # since the last prompt
         self._upset_open = False  # the last dwell may yet be marked as an upset
         self._upset_unconfirmed = False
+        self._upset_unkept = False  # marked in a dwell whose reading a stop could yet lose
+        self._keyboard_modes: ExitStack | None = None
 
     def __enter__(self) -> Self:
         self._bar.start()
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self._keyboard_modes:
+            self._keyboard_modes.close()
         with suppress(OSError):
             self._bar.stop()
 
@@ -78,6 +82,7 @@ class Terminal(Display):
             self._bar.update(self._task, description=f"RF ON: {text}", refresh=True)
 
     def field_off(self) -> None:
+        self._upset_unkept = False
         self._bar.update(self._task, description="RF off")
 
     @contextmanager
@@ -141,14 +146,23 @@ class Terminal(Display):
         return not denied
 
     def watch(self, seconds: float) -> bool:
-        upset = keyboard.enter_within(seconds)
-        self._after_exposure, self._upset_open = True, not upset
+        if not self._keyboard_modes:  # no sooner, since a background job may not set them
+            self._keyboard_modes = ExitStack()
+            self._keyboard_modes.enter_context(keyboard.keeping_typed())
+        # Open from the start: a stop in the dwell still looks for an Enter that came before it.
+        self._after_exposure = self._upset_open = True
+        upset = keyboard.enter_within(seconds, self._mark_upset)
+        self._upset_open = not upset
         return upset
 
+    def _mark_upset(self) -> None:
+        self._upset_unkept = True
+
     def late_upset(self, seconds: float) -> bool:
-        upset = self._upset_unconfirmed or (self._upset_open and keyboard.enter_within(seconds))
+        upset = self._upset_unconfirmed or self._upset_unkept
+        upset = upset or (self._upset_open and keyboard.enter_within(seconds, self._mark_upset))
         if upset:
-            self._upset_unconfirmed = self._upset_open = False
+            self._upset_unconfirmed = self._upset_unkept = self._upset_open = False
         return upset
 
     def describe_upset(self) -> UpsetNote:
