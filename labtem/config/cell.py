@@ -211,6 +211,19 @@ class Cell(Model):
             return {}
         return physics.resonances_hz(self.cutoff_hz, given.body_length, given.taper_length or 0)
 
+    def near_resonances(self, frequency_hz: Array) -> dict[str, Array]:
+        """By the mode's name, a mask of the frequencies."""
+        from labtem.cell.modes import RESONANCE_MARGIN
+
+        return {
+            name: abs(frequency_hz / resonance - 1) <= RESONANCE_MARGIN
+            for name, resonance in self.resonance_hz.items()
+        }
+
+    @property
+    def e0_table(self) -> Curve | None:
+        return self._measured_e0 if isinstance(self._measured_e0, Curve) else None
+
     def warnings(self, frequency_hz: Array) -> list[str]:
         """A GTEM cell's absorber damps its modes, so only a two-port cell is flagged for them."""
         notes = []
@@ -218,18 +231,13 @@ class Cell(Model):
             notes.append("The field solution did not converge, so the computed e0 is uncertain.")
         if self.kind != "tem" or not self.section:
             return notes
-        from labtem.cell.modes import RESONANCE_MARGIN
-
         mode, cutoff = next(iter(self.cutoff_hz.items()))
         if (above := frequency_hz > cutoff).any():
             notes.append(
                 f"Above the cell's first cutoff ({mode}, {hertz(round(cutoff, -5))}) the field "
                 f"may not be TEM: {where(frequency_hz, above)}."
             )
-        near = {
-            name: abs(frequency_hz / resonance - 1) <= RESONANCE_MARGIN
-            for name, resonance in self.resonance_hz.items()
-        }
+        near = self.near_resonances(frequency_hz)
         if names := [name for name, mask in near.items() if mask.any()]:
             mask = np.logical_or.reduce(list(near.values()))
             notes.append(

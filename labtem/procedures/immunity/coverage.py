@@ -7,6 +7,7 @@ from labtem.procedures.immunity.sequence import ImmunitySequence, Monitor
 from labtem.units import from_db, hertz
 
 _STANDARD_STEP = 0.01  # IEC 61000-4-3 and -4-20
+_STANDARD_DWELL_S = 0.5
 _ROUNDING = 1e-4
 _NOTABLE_DISAGREEMENT_DB = 0.5
 _OPEN_CIRCUIT_OHM = 1e8  # the top of a bench meter's range
@@ -50,7 +51,8 @@ def table_scope(counting: list[Achieved]) -> list[str]:
 def _exposure(sequence: ImmunitySequence) -> str:
     am = sequence.modulation
     modulation = f"{100 * am.depth:g} % AM at {hertz(am.rate)}" if am.depth else "no modulation"
-    return f"Each dwell was {sequence.dwell:g} s, with {modulation}."
+    short = ", under the standard's 0.5 s" if sequence.dwell < _STANDARD_DWELL_S else ""
+    return f"Each dwell was {sequence.dwell:g} s{short}, with {modulation}."
 
 
 def _steps(sequence: ImmunitySequence) -> str:

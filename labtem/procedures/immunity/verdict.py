@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from labtem.actions.cell_modes import cutoff_scope, resonance_checks
 from labtem.actions.transmitter import field_checks
 from labtem.analysis.verdict import Check, Judgement
 from labtem.config.bench import Bench
@@ -15,6 +16,7 @@ from labtem.units import from_db, hertz
 _MOST_UNDER_DB = 0.2  # the loop itself settles within 0.08 dB
 _MOST_OVER_DB = 3.0
 _MOST_OVER_FOR_FAILURE_DB = 1.0
+_LEAST_AM_PERIODS = 3
 
 
 def judge(found: ImmunityResult, sequence: ImmunitySequence, bench: Bench) -> Judgement:
@@ -24,8 +26,11 @@ def judge(found: ImmunityResult, sequence: ImmunitySequence, bench: Bench) -> Ju
         steps_check(counting, sequence),
         *level_checks(counting, sequence.field),
         *field_checks([one.dwell.reading for one in counting], bench, sequence.forward_power),
+        *resonance_checks(sequence.listed_hz, bench, sequence.forward_power),
+        *dwell_checks(sequence, found.shortest_upset_s),
     ]
     covered = [*scope(sequence, found.shortest_upset_s), *table_scope(counting)]
+    covered += cutoff_scope(sequence.listed_hz, bench.cell)
     return Judgement(checks, claim(sequence), scope=covered)
 
 
@@ -65,6 +70,18 @@ def steps_check(counting: list[Achieved], sequence: ImmunitySequence) -> Check:
     taken = len({one.dwell.reading.key for one in counting if one.dwell.below_db == 0})
     detail = f"{taken} of {planned} steps had their whole dwell, or ended in an upset."
     return Check.passed("steps", detail) if taken >= planned else Check.not_made("steps", detail)
+
+
+def dwell_checks(sequence: ImmunitySequence, longest_look_s: float | None) -> list[Check]:
+    am = sequence.modulation
+    if am.depth and sequence.dwell * am.rate < _LEAST_AM_PERIODS:
+        needed = f"{_LEAST_AM_PERIODS} periods of the AM, {_LEAST_AM_PERIODS / am.rate:.3g} s"
+    elif longest_look_s and sequence.dwell < longest_look_s:
+        needed = f"a look of the monitor, {longest_look_s:.3g} s"
+    else:
+        return []
+    detail = f"A dwell of {sequence.dwell:g} s is shorter than {needed}; lengthen `dwell`."
+    return [Check.not_made("dwell", detail)]
 
 
 def level_checks(counting: list[Achieved], field_v_m: float) -> list[Check]:

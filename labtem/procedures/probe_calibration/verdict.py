@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labtem.actions.cell_modes import cutoff_scope, resonance_checks
 from labtem.actions.probe import field_achieved, frequency_of, sound_replaced, way_out
 from labtem.actions.transmitter import field_checks
 from labtem.analysis.verdict import Check, Judgement
@@ -50,6 +51,8 @@ def judge(
     asked = [(reading, _asked_v_m(reading)) for reading in readings]
     checks.append(field_achieved(asked, bench, sequence.field_tolerance))
     checks += field_checks(readings, bench)
+    checks += resonance_checks(sequence.listed_hz, bench)
+    scope += cutoff_scope(sequence.listed_hz, bench.cell)
     if not sequence.above_cutoff and bench.cell.cutoff_hz:
         checks.append(_below_cutoff(sequence.listed_hz[-1], min(bench.cell.cutoff_hz.values())))
 

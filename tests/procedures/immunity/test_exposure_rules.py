@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from fake_drivers import Rack, new_run, parsed
+from labtem.actions.cell_modes import cutoff_scope, resonance_checks
 from labtem.actions.transmitter import field_checks
 from labtem.analysis.curve import Curve
 from labtem.errors import BenchFault
@@ -74,3 +75,31 @@ def test_a_table_that_differs_from_e0_is_told(trial, table_dbm, told):
     trial.sequence = trial.sequence.model_copy(update={"forward_power": table})
     said = [one for one in trial.analysed().judgement.scope if "disagree" in one]
     assert [told in one for one in said] == ([True] if told else [])
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict"),
+    [
+        ({"modulation": {"rate": "34 Hz"}}, "pass"),
+        ({"modulation": {"rate": "33 Hz"}}, "inconclusive"),
+        ({"modulation": {"rate": "1 Hz", "depth": "0 %"}}, "pass"),
+        ({"dwell": "21 ms"}, "pass"),
+        ({"dwell": "19 ms"}, "inconclusive"),
+    ],
+)
+def test_a_dwell_must_outlast_the_modulation_and_a_look(trial, changes, verdict):
+    assert trial.sit(**changes).judgement.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("table_hz", "names"), [(None, ["resonance"]), (183e6, ["resonance"]), (184e6, [])]
+)
+def test_only_a_measured_field_is_known_at_a_resonance(table_hz, names):
+    geometry = {"width": "1.003 m", "height": "0.6 m", "septum_width": "0.721 m"}
+    geometry |= {"body_length": "1.003 m", "taper_length": "1.012 m"}
+    bench = Rack(bench_data() | {"cell": {"kind": "tem", "geometry": geometry}}).bench
+    table = table_hz and Curve("table.csv", np.array([8e7, table_hz, 2e8]), np.zeros((3, 1)))
+    frequency_hz = np.array([90e6, 184e6])
+    assert [one.name for one in resonance_checks(frequency_hz, bench, table)] == names
+    assert cutoff_scope(frequency_hz, bench.cell)[0].endswith("TEM: 184 MHz.")
+    assert cutoff_scope(frequency_hz[:1], bench.cell) == []

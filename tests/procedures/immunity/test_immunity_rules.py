@@ -126,7 +126,7 @@ def test_a_healthy_eut_is_looked_at_before_during_and_after_each_dwell(trial):
     assert trial.run.reading(1).arrays["monitor_at_s"] == approx([0.02, 0.04, 0.06, 0.08, 0.1])
     assert result.judgement.reasons == [
         "The EUT withstood 10 V/m at all 2 steps, from 100 MHz to 101 MHz, in 1 position.",
-        "Each dwell was 0.09 s, with 80 % AM at 1 kHz.",
+        "Each dwell was 0.09 s, under the standard's 0.5 s, with 80 % AM at 1 kHz.",
         "Steps were up to 1 %.",
         "The monitor could miss an upset shorter than 20 ms.",
     ]
@@ -362,7 +362,9 @@ def test_the_claim_names_the_range_and_positions():
         "The EUT withstood 10 V/m at all 2 steps, at 90 MHz only, in 2 positions."
     )
     plain = sequence_of(frequencies=["90 MHz"], modulation={"depth": "0 %"})
-    assert scope(plain, None) == ["Each dwell was 0.09 s, with no modulation."]
+    assert scope(plain, None) == [
+        "Each dwell was 0.09 s, under the standard's 0.5 s, with no modulation."
+    ]
 
 
 def test_steps_over_one_percent_are_said():
