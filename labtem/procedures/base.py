@@ -74,6 +74,10 @@ class Procedure(Generic[S, R]):
         """If not, a cell whose facts contradict each other brings only a warning."""
         return True
 
+    def sets_field_by_e0(self) -> bool:
+        """If so, a stated e0 that is higher than the cell allows gives no pass."""
+        return False
+
     def unused_keys(self) -> dict[str, str]:
         """Why a key such as "receiver.rbw" has no effect here. It is told if the file gives it."""
         return {}
@@ -81,7 +85,7 @@ class Procedure(Generic[S, R]):
     def review(self, roles: Collection[str]) -> Review:
         """What is amiss in the set-up, as far as it bears on a run with these instruments."""
         bench, sequence, cell = self.bench, self.sequence, self.bench.cell
-        findings = review_cell(cell)
+        findings = review_cell(cell, self.sets_field_by_e0())
         if not self.rests_on_e0():
             findings = [finding.as_caution() for finding in findings]
         findings += review_fit(cell, sequence.eut.size, self.eut_rotations())

@@ -17,8 +17,10 @@ _IMPEDANCE_CAUTION = 0.1
 _IMPEDANCE_CONTRADICTION = 0.25
 
 
-def review_cell(cell: Cell) -> list[Finding]:
-    return [*_heights(cell), *_test_point(cell), *_impedance(cell), *_e0(cell), *_two_e0s(cell)]
+def review_cell(cell: Cell, sets_field: bool = False) -> list[Finding]:
+    """`sets_field` if a field is made by e0, and nothing measures it."""
+    e0 = [*_e0(cell, sets_field), *_two_e0s(cell)]
+    return [*_heights(cell), *_test_point(cell), *_impedance(cell), *e0]
 
 
 def _heights(cell: Cell) -> Iterator[Finding]:
@@ -69,7 +71,7 @@ def _impedance(cell: Cell) -> Iterator[Finding]:
         )
 
 
-def _e0(cell: Cell) -> Iterator[Finding]:
+def _e0(cell: Cell, sets_field: bool) -> Iterator[Finding]:
     x_part, _, z_part = cell.e0_direction
     if z_part or not (cell.e0 or cell.measured):  # a guide with no TEM mode has no such rule
         return
@@ -87,9 +89,11 @@ def _e0(cell: Cell) -> Iterator[Finding]:
     # Toward a side wall the field falls, by an amount that only a geometry can tell.
     may_be_lower = not cell.field and bool(x_part or cell.test_point.x) and apart_db < 0
     contradicts = abs(apart_db) > _E0_CONTRADICTION_DB and not may_be_lower
+    # Too high an e0 makes a field weaker than is claimed, which could hide a failure.
+    weight = Weight.DOUBT if sets_field and apart_db > 0 and not cell.measured else Weight.CAUTION
     yield Finding(
         "e0",
-        Weight.CONTRADICTION if contradicts else Weight.CAUTION,
+        Weight.CONTRADICTION if contradicts else weight,
         f"e0 is {cell.typical_e0:.3g} √Ω/m ({cell.e0_source}), but {source} gives about "
         f"{expected:.3g}. Every field rests on it, and they are {abs(apart_db):.1f} dB apart; "
         "check both.",

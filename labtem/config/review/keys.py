@@ -55,6 +55,12 @@ def review_bench_keys(bench: Bench) -> Iterator[Finding]:
         if instrument.address and not instrument.address.upper().startswith("ASRL"):
             reasons["baud_rate"] = "the address is not that of a serial port"
         yield from unused(instrument, reasons, f"instruments.{role}.")
+    for name, axis in bench.motors.items():
+        driver = bench.roles[axis.instrument].driver
+        is_labs_own = ":" in driver or "." in driver
+        if "grbl" not in driver and not is_labs_own:
+            why = "only a GRBL controller loses its position"
+            yield from unused(axis, {"homing": why}, f"axes.{name}.")
     for number, path in enumerate(bench.paths, 1):
         # A delay on a path to the analyser describes the cable truly, and nothing rests on it.
         no_delay = "only the reflection's size is judged" if path.channel == "reflection" else ""

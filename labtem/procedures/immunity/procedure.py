@@ -28,6 +28,19 @@ class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
     def eut_rotations(self) -> Array:
         return np.array([position.rotation() for position in self.sequence.positions])
 
+    def sets_field_by_e0(self) -> bool:
+        return not self.sequence.forward_power
+
+    def unused_keys(self) -> dict[str, str]:
+        sequence, reasons = self.sequence, {}
+        if sequence.monitor:
+            reasons["reaction_time"] = "it is the operator's, and a monitor watches"
+        if not sequence.modulation.depth:
+            reasons["modulation.rate"] = "the depth is zero"
+        if sequence.threshold.resolution >= sequence.threshold.range:
+            reasons["threshold.resolution"] = "threshold.range leaves nothing to halve"
+        return reasons
+
     def measure(self, runner: Runner, preflight: Preflight, steps: list[Step]) -> None:
         Method(self.sequence, self.bench, preflight).measure(runner, steps)
 

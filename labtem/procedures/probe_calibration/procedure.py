@@ -19,6 +19,14 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence, ProbeCalibrationResul
     def plan(self, preflight: Preflight) -> list[Step]:
         return measure.plan(self.sequence, self.bench, preflight)
 
+    def sets_field_by_e0(self) -> bool:
+        return True
+
+    def unused_keys(self) -> dict[str, str]:
+        if self.sequence.linearity_fields or "rotator" in self.bench.motors:
+            return {}
+        return {"reference_frequency": "neither linearity nor isotropy is measured"}
+
     def analyse(self, run: Run) -> ProbeCalibrationResult:
         found = analyse(run, self.sequence, self.bench)
         return found.judged(judge(run, found, self.sequence, self.bench))

@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fake_drivers import Rack, new_run, parsed
+from fake_drivers import Rack, new_run
 from labtem.actions.cell_modes import cutoff_scope, resonance_checks
 from labtem.actions.transmitter import field_checks
 from labtem.analysis.curve import Curve
 from labtem.errors import BenchFault
 from labtem.procedures.immunity.procedure import Immunity
-from labtem.procedures.immunity.sequence import ImmunitySequence
 from labtem.store.reading import Key, Measurement
 
 from .test_immunity_rules import Trial, bench_data, check, sequence_of
@@ -103,3 +102,22 @@ def test_only_a_measured_field_is_known_at_a_resonance(table_hz, names):
     assert [one.name for one in resonance_checks(frequency_hz, bench, table)] == names
     assert cutoff_scope(frequency_hz, bench.cell)[0].endswith("TEM: 184 MHz.")
     assert cutoff_scope(frequency_hz[:1], bench.cell) == []
+
+
+@pytest.mark.parametrize(("over_db", "doubted"), [(2.9, False), (3.1, True), (-3.1, False)])
+def test_an_e0_that_would_weaken_the_field_gives_no_pass(over_db, doubted):
+    data = bench_data(50**0.5 / 0.5 * 10 ** (over_db / 20))
+    data["cell"]["septum_height"] = "0.5 m"
+    findings = Immunity(sequence_of(), Rack(data).bench).review([]).findings
+    assert any(one.bars_a_pass for one in findings) == doubted
+
+
+def test_keys_with_no_effect_are_told():
+    sequence = sequence_of(
+        reaction_time="2 s",
+        modulation={"depth": "0 %", "rate": "1 Hz"},
+        threshold={"range": "0 dB", "resolution": "1 dB"},
+    )
+    findings = Immunity(sequence, Rack(bench_data()).bench).review([]).findings
+    names = ["reaction_time", "modulation.rate", "threshold.resolution"]
+    assert [one.name for one in findings] == names
