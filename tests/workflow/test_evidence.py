@@ -90,6 +90,6 @@ def test_what_an_action_saw_before_a_fault_is_kept(run, monkeypatch):
 
 def test_an_overload_spoils_a_procedure_that_does_not_look_for_it(labtem, edit):
     world = edit("worlds/two-feeds.toml", path__preamplifier_db=100)
-    sequence = edit("phase-study.toml", phase_step=180, check_vna=False)
+    sequence = edit("phase-study.toml", phase_step=90, check_vna=False)
     ended = labtem("run", sequence, "--simulate", "--world", world, "--json")
     assert ended.code == 4 and "overloaded" in ended.json["reasons"][0]

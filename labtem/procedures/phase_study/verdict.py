@@ -22,8 +22,17 @@ def judge(
     checks, scope = [_signal(over_thermal_db)], []
     if len(phase_deg) > _SINUSOID_TERMS:
         checks += _interference(phase_deg, level_dbm)
+    elif vna_error_deg is None:
+        detail = (
+            "With under four phases and no VNA, nothing shows the generators' lock; set "
+            "`phase_step` to 90° or less."
+        )
+        checks.append(Check.not_made("steadiness", detail))
     else:
-        scope.append("With under four phases, the generators' lock could not be judged.")
+        scope.append(
+            "Only the VNA's phase was judged: with under four phases, nothing shows that the "
+            "generators were locked while the power was read."
+        )
     if vna_error_deg is None:
         return Judgement(checks, scope=scope)
     vna = vna_check("VNA phase", vna_error_deg, tolerance_deg)

@@ -45,7 +45,7 @@ def test_only_the_vnas_part_earns_a_pass():
 
 @pytest.mark.parametrize("error_deg", [None, 0])
 def test_too_few_phases_to_judge_the_lock_are_said(error_deg):
-    assert "lock" in judged(phases=3, error_deg=error_deg).scope[0]
+    assert "lock" in judged(phases=3, error_deg=error_deg).reasons[-1]
 
 
 def test_the_figures_are_given():
