@@ -16,7 +16,7 @@ from support import ROOT, SEQUENCES, strict_json
 SHORT = {
     "emission": ("iec-3", {}),
     "self_check": ("self-check", {"bands": None, "frequencies": ["50 MHz"], "scheme": "iec-3"}),
-    "survey": ("survey", {"points": 50}),
+    "survey": ("survey", {"points": 100}),
     "transitions": ("transitions", {"bands": None, "frequencies": ["50 MHz"]}),
     "probe_calibration": (
         "probe-calibration",

@@ -68,8 +68,12 @@ def analyse(run: Run, sequence: SurveySequence, cell: Cell) -> SurveyResult:
     )
 
 
+def cell_length_m(cell: Cell) -> float:
+    """Zero where it is not known."""
+    geometry = cell.geometry
+    return (geometry.body_length or 0) + (geometry.taper_length or 0) if geometry else 0
+
+
 def _profile_length_m(cell: Cell) -> float:
     """Half as long again as the cell, or 10 m where its length is not known."""
-    geometry = cell.geometry
-    length_m = (geometry.body_length or 0) + (geometry.taper_length or 0) if geometry else 0
-    return 1.5 * length_m or 10
+    return 1.5 * cell_length_m(cell) or 10

@@ -4,9 +4,9 @@ from labtem.actions.ratio import empty_cell_on_vna, vna_sweep
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.survey import report
-from labtem.procedures.survey.analyse import SurveyResult, analyse, port_numbers
+from labtem.procedures.survey.analyse import SurveyResult, analyse, cell_length_m, port_numbers
 from labtem.procedures.survey.sequence import SurveySequence
-from labtem.procedures.survey.verdict import judge
+from labtem.procedures.survey.verdict import judge, ripple_checks
 from labtem.report.model import Section
 from labtem.runner.preflight import Preflight
 from labtem.runner.steps import Step
@@ -53,7 +53,13 @@ class Survey(Procedure[SurveySequence, SurveyResult]):
     def analyse(self, run: Run) -> SurveyResult:
         found = analyse(run, self.sequence, self.bench.cell)
         cutoff_hz, max_vswr = self.bench.cell.tem_band_top_hz, self.sequence.max_vswr
-        return found.judged(judge(found.frequency_hz, found.s_parameters, cutoff_hz, max_vswr))
+        judgement = judge(found.frequency_hz, found.s_parameters, cutoff_hz, max_vswr)
+        if max_vswr:
+            length_m = cell_length_m(self.bench.cell)
+            judgement = judgement.with_checks(
+                ripple_checks(found.frequency_hz, cutoff_hz, length_m)
+            )
+        return found.judged(judgement)
 
     def sections(self, result: SurveyResult) -> list[Section]:
         return report.sections(result)

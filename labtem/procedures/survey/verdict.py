@@ -4,13 +4,15 @@ import numpy as np
 
 from labtem.analysis.verdict import Check, Judgement
 from labtem.cell.survey import vswr
-from labtem.units import Array, hertz, to_db
+from labtem.units import Array, hertz, to_db, wavenumber
 
 _MOST_GAIN_DB = 0.5  # what a calibration's residual errors can add
 _MOST_LOSS_DB = 3.0
 _MOST_ONE_WAY = 0.1
 _OPEN = 0.9
 _SILENT = 1e-6
+_LEAST_POINTS = 4  # in the band, and in a period of the ripple, whose crest then reads 92 %
+_SHORT_CELL_M = 1.0
 
 
 def judge(frequency_hz: Array, s: Array, cutoff_hz: float, max_vswr: float | None) -> Judgement:
@@ -34,6 +36,20 @@ def judge(frequency_hz: Array, s: Array, cutoff_hz: float, max_vswr: float | Non
     scope = f"The VSWR was judged from {hertz(band_hz[0])} to {hertz(band_hz[-1])}"
     scope += "." if in_band.all() else ", and not above the first cutoff."
     return Judgement([match, *checks], claim=match.detail, scope=[scope])
+
+
+def ripple_checks(frequency_hz: Array, cutoff_hz: float, length_m: float | None) -> list[Check]:
+    """The two ends' reflections add and cancel with a period of c/2L."""
+    in_band = int((frequency_hz <= cutoff_hz).sum())
+    step_hz = float(frequency_hz[1] - frequency_hz[0])
+    periods_a_step = float(wavenumber(np.array(step_hz))) * (length_m or _SHORT_CELL_M) / np.pi
+    if not in_band or (in_band >= _LEAST_POINTS and periods_a_step <= 1 / _LEAST_POINTS):
+        return []
+    detail = (
+        f"Steps of {hertz(step_hz)} put only {in_band} of the points in the TEM band, too few to "
+        "see the ripple of the VSWR; lower `stop` or give more `points`."
+    )
+    return [Check.not_made("points", detail)]
 
 
 def _match(frequency_hz: Array, s: Array, max_vswr: float) -> Check:
