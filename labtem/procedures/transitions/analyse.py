@@ -12,7 +12,7 @@ from labtem.config.bench import Bench
 from labtem.formats.calibrations import TRANSITION_COLUMNS
 from labtem.procedures.result import Columns, Result
 from labtem.procedures.transitions.sequence import TransitionsSequence
-from labtem.procedures.transitions.verdict import judge
+from labtem.procedures.transitions.verdict import alike_check, judge
 from labtem.store.run import Run
 from labtem.units import Array, to_db, wavenumber
 
@@ -56,12 +56,15 @@ def analyse(run: Run, sequence: TransitionsSequence, bench: Bench) -> Transition
     for name, coefficient in vars(found).items():
         columns[f"{name}_db"] = to_db(coefficient)
         columns[f"{name}_deg"] = np.angle(coefficient, deg=True)
+    judgement = judge(frequency, found, _change(run, sequence), bench.cell.tem_band_top_hz)
+    if sequence.alike:
+        judgement = judgement.with_checks([alike_check(frequency, found)])
     return TransitionsResult(
         frequency_hz=frequency,
         vswr_a=vswr(found.reflection_a),
         vswr_b=vswr(found.reflection_b),
         warnings=tuple(bench.cell.warnings(frequency)),
-        judgement=judge(frequency, found, _change(run, sequence), bench.cell.tem_band_top_hz),
+        judgement=judgement,
         **columns,
     )
 

@@ -4,12 +4,15 @@ import numpy as np
 
 from labtem.analysis.verdict import Check, Judgement
 from labtem.cell.transitions import Transitions
+from labtem.config.cell import Cell
+from labtem.config.review.findings import Finding, Weight
 from labtem.units import Array, to_db, where
 
 _MOST_GAIN_DB = 0.5
 _MOST_LOSS_DB = 3.0
 _MOST_REFLECTION = 0.8  # a dipole that was not moved, or was once silent, gives 1
 _MOST_CHANGE = 0.03
+_ALIKE_GAIN_DB, _ALIKE_LOSS_DB = 0.15, 0.25
 
 
 def judge(
@@ -58,6 +61,30 @@ def judge(
         "`drive` or narrow `if_bandwidth`",
     )
     return Judgement([*checks, signal])
+
+
+def alike_check(frequency_hz: Array, found: Transitions) -> Check:
+    """Unlike transitions show only as a through reading that does not fit the reflection."""
+    leaving_db = to_db(np.hypot(abs(found.reflection_a), abs(found.transmission_a)))
+    fits = (leaving_db >= -_ALIKE_LOSS_DB) & (leaving_db <= _ALIKE_GAIN_DB)
+    if fits.all():
+        return Check.passed("alike", "The cell's transmission fits two like transitions.")
+    return Check.not_made(
+        "alike",
+        f"At {where(frequency_hz, ~fits)}, the cell's transmission does not fit two like "
+        "transitions of little loss; take `alike` out, to read both ports.",
+    )
+
+
+def shift_findings(shift_m: float, cell: Cell) -> list[Finding]:
+    body_m = cell.geometry.body_length if cell.geometry else None
+    if not body_m or shift_m <= body_m / 2:
+        return []
+    text = (
+        f"shift is {shift_m:g} m each way, which puts the dipole outside the cell's body, "
+        f"{body_m:g} m long; correct one of them."
+    )
+    return [Finding("shift", Weight.CONTRADICTION, text)]
 
 
 def _tem_band(frequency_hz: Array, cutoff_hz: float) -> Check:
