@@ -19,6 +19,12 @@ class FieldVerification(Procedure[FieldVerificationSequence, FieldVerificationRe
     def plan(self, preflight: Preflight) -> list[Step]:
         return measure.plan(self.sequence, self.bench, preflight)
 
+    def unused_keys(self) -> dict[str, str]:
+        if self.sequence.relaxed_frequencies:
+            return {}
+        why = "criteria.share_of_frequencies comes to less than one frequency"
+        return {"criteria.relaxed_deviation": why, "criteria.relaxed_secondary": why}
+
     def analyse(self, run: Run) -> FieldVerificationResult:
         found = analyse(run, self.sequence, self.bench)
         return found.judged(judge(run, self.sequence, self.bench))

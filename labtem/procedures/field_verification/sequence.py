@@ -51,6 +51,11 @@ class FieldVerificationSequence(SpotSequence):
         """Each point's offset from the test point, across and up."""
         return grid_m(self.area.width, self.area.height, self.area.grid)
 
+    @property
+    def relaxed_frequencies(self) -> int:
+        """How many may meet only the relaxed criteria."""
+        return int(self.criteria.share_of_frequencies * len(self.listed_hz) + 1e-9)
+
     def probe_scale(self) -> Array:
         """(frequencies, 3): what each axis's reading must be multiplied by."""
         if not self.probe_factors:

@@ -93,7 +93,7 @@ def quality_checks(found: Quality, sequence: FieldVerificationSequence) -> list[
     far_from_uniform = found.deviation_db > criteria.relaxed_deviation
     far_from_tem = found.secondary_db > criteria.relaxed_secondary
     missed_even_relaxed = missed & (far_from_uniform | far_from_tem)
-    allowed = int(criteria.share_of_frequencies * len(frequency_hz) + 1e-9)
+    allowed = sequence.relaxed_frequencies
 
     relaxed = "The relaxed criteria are met at every frequency."
     if missed_even_relaxed.any():
