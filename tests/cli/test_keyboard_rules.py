@@ -15,7 +15,7 @@ termios = pytest.importorskip("termios")
 @pytest.fixture
 def keys(monkeypatch):
     master, slave = os.openpty()
-    with open(master, "wb", buffering=0) as typed, open(slave, encoding="utf-8") as stdin:
+    with os.fdopen(master, "wb", buffering=0) as typed, os.fdopen(slave, encoding="utf-8") as stdin:
         monkeypatch.setattr(sys, "stdin", stdin)
         yield typed
 
