@@ -22,6 +22,7 @@ from labtem.units import Array, hertz, to_db, to_dbm, to_watts, where
 # Before the names of the arrays that are read with AM on, and at the end of the dwell.
 MODULATED, HELD = "modulated_", "held_"
 _METER_ARRAYS = ("volts", "forward_dbm", "reflected_dbm")
+_SCATTER_DB = 0.01  # between two looks at one reflection
 _FIELD_ROUNDING = 1.01  # so that a field equal to its rating is not refused for a rounding
 
 
@@ -114,8 +115,9 @@ class Transmitter:
         for prefix in (MODULATED, HELD):
             if raw := _stored_raw(reading.arrays, prefix):
                 then_forward_dbm, then_net_dbm = self.powers(raw)
-                if math.isfinite(mismatch_db := then_forward_dbm - then_net_dbm):
-                    net_dbm = min(net_dbm, forward_dbm - mismatch_db)
+                left_dbm = forward_dbm - (then_forward_dbm - then_net_dbm)
+                if -math.inf < left_dbm < net_dbm - _SCATTER_DB:
+                    net_dbm = left_dbm
         return net_dbm
 
     def excess(self, generator_dbm: float, forward_dbm: float, am_depth: float) -> str | None:

@@ -17,7 +17,7 @@ class Keys:
     def drop_typed(self):
         self.waiting.clear()
 
-    def enter_within(self, seconds):
+    def enter_within(self, seconds, seen=None):
         return bool(self.waiting) and self.waiting.pop() == ""
 
     def read_line(self):
