@@ -180,3 +180,47 @@ def test_lines_that_drift_and_lines_that_do_not():
 def test_what_a_final_reading_vouches_for(final, highest, witness, floor, bound):
     arrays = [None if one is None else np.array(one, float) for one in (final, highest, witness)]
     assert Dwell(*arrays, np.full(len(final), floor)).upper_bound_dbm == approx(bound)
+
+
+def test_an_edge_allows_for_rounding_and_no_more():
+    frequency_hz = np.array([1e6 - 1e-3, 1e6 - 1e-7, 1e9 + 1e-4, 1e9 + 1])
+    assert Segment(1e6, 1e9, 0, 0, 3).holds(frequency_hz).tolist() == [False, True, True, False]
+
+
+def test_a_further_distance_displaces_only_its_own_detector():
+    limit = Limit("", (Segment(1e6, 1e8, 40, 40, 10), Segment(1e6, 1e8, 30, 30, 3, "average")))
+    assert [line.distance_m for line in limit.lines(np.array([1e7]))] == [10, 3]
+    assert limit.at(np.array([1e7]), 30)[0] == approx([10])
+
+
+def test_each_step_goes_by_its_own_two_points():
+    points = np.array([0.0, 2, 4, 6.00001])
+    assert joined(points, np.array([1.0, 3, 1, 3]), False).tolist() == [True, True, False]
+    assert joined(np.array([0.1, 0.4]), np.full(2, 0.3), False).all()
+    assert measured(range(100, 120), 0.1, np.arange(20) == 5) == [
+        (100, 104),
+        (105, 105),
+        (106, 119),
+    ]
+
+
+@pytest.mark.parametrize(("step", "ranges"), [(1.5, 1), (1.55, 2)])
+def test_a_step_over_one_and_a_half_of_its_neighbours_is_a_gap(step, ranges):
+    assert len(measured([*range(100, 120), *(119 + step + np.arange(20))], 0.1)) == ranges
+
+
+@pytest.mark.parametrize(("width", "steps", "gaps"), [(3, 5, 1), (9, 6, 0)])
+def test_six_wide_steps_in_a_row_are_a_sweep_of_their_own(width, steps, gaps):
+    points = np.cumsum([1] * 20 + [width] * steps + [1] * 20)
+    assert len(measured(points, 0.1)) == 1 + gaps
+
+
+def test_a_spot_on_the_limits_edge_is_judged():
+    found = coverage([(10, 10), (20, 20)], [(10, 20)])
+    assert (found.judged_hz, found.unjudged_hz) == ([(10, 10), (20, 20)], [])
+
+
+def test_up_to_four_are_named():
+    assert in_words([(1, 1), (2, 2)]) == "the spot frequencies 1 Hz, 2 Hz"
+    assert in_words([(f, f) for f in range(1, 5)]).endswith("1 Hz, 2 Hz, 3 Hz, 4 Hz")
+    assert in_words([(f, f + 1) for f in range(1, 8, 2)]).count(" to ") == 4

@@ -98,3 +98,36 @@ def test_many_lone_points_are_a_scan_with_holes(start_hz, count, most_step_hz, c
     frequency_hz = start_hz + 1e6 * np.arange(count)
     checks = hole_checks(frequency_hz, np.full(count, most_step_hz), chosen_hz, LIMIT)
     assert [(c.name, c.outcome.value) for c in checks] == ([("gaps", "not made")] if holes else [])
+
+
+@pytest.mark.parametrize(
+    ("taken", "advice"),
+    [
+        (trace([100e6, 101e6], stepped=True), "may be 60 kHz apart"),
+        (trace(sweep_time_s=1e-6), "at least 0.000694 s"),  # 10 MHz / (120 kHz)²
+        (trace(vbw_hz=1), "at least 120 kHz"),
+    ],
+)
+def test_advice_goes_by_the_limits_rbw_where_none_is_stated(taken, advice):
+    (check,) = condition_checks([taken], LIMIT)
+    assert check.outcome == "not made" and advice in check.detail
+
+
+def test_a_span_within_one_rbw_dwells_for_its_whole_sweep():
+    narrow = trace(DENSE[:2], detector="quasi-peak", sweep_time_s=0.5)
+    assert outcomes(narrow)["dwell"] == "passed"
+
+
+def test_one_point_has_no_spacing():
+    (check,) = condition_checks([trace([100e6], stepped=True)], LIMIT)
+    assert (check.name, check.outcome) == ("point spacing", "passed") and check.detail
+
+
+def test_three_faults_of_a_kind_are_told():
+    (check,) = condition_checks([trace(rbw_hz=hz) for hz in (1e3, 2e3, 3e3, 4e3)], LIMIT)
+    assert check.detail.count("a.dat") == 3
+
+
+def test_a_gap_goes_by_the_narrower_rbw_beside_it():
+    most_step_hz = np.array([2e6] + [0.5e6, 2e6] * 5)
+    assert hole_checks(100e6 + 1e6 * np.arange(11), most_step_hz, [], LIMIT)

@@ -1,5 +1,7 @@
 """Cut ranges and unchosen traces, against a limit of −70 dBm in any one position."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -71,3 +73,52 @@ def test_other_traces(chosen, other, levels, by_user, expected, told):
 
 def test_a_file_of_one_trace_has_no_such_check():
     assert left_out(trace(JUDGED)).trace_checks(False) == ([], [])
+
+
+def test_checks_are_named_and_say_how_much_and_where():
+    (over,) = left_out(trace({98: -90, 99: -60} | JUDGED)).range_checks()
+    assert over.name == "ranges" and " 10.0 dB over the limit at 99 MHz" in over.detail
+    (unread,) = left_out(trace(JUDGED | {102: -90})).range_checks()
+    assert unread.name == "ranges" and "at 102 MHz" in unread.detail
+    quiet, loud = trace({100: -89, 101: -90}), trace({100: -90, 101: -68})
+    (check,), _ = left_out(trace(JUDGED, second=quiet)).trace_checks(False)
+    assert check.name == "other traces" and check.detail
+    found = left_out(trace(JUDGED, second=trace(JUDGED), third=quiet, fourth=loud))
+    (check,), _ = found.trace_checks(False)
+    assert check.name == "other traces" and "Trace 4" in check.detail
+
+
+def test_a_range_is_cut_only_beyond_the_last_judged_point():
+    whole = {100: -90, 101: -90, 102: -60}
+    found = replace(left_out(trace(whole)), judged_hz=np.array([100e6, 101e6, 102e6]))
+    assert found.range_checks() == []
+
+
+def test_a_peak_trace_over_the_same_range_is_only_told():
+    chosen = trace(JUDGED | {102: -90}, "quasi-peak", second=trace(JUDGED | {102: -68}))
+    checks, (told,) = left_out(chosen).trace_checks(False)
+    assert outcomes(checks) == ["passed"] and " 2.0 dB over the limit at 102 MHz" in told
+
+
+@pytest.mark.parametrize(
+    ("limits", "other", "expected"),
+    [
+        ("average", "average", "failed"),
+        ("average", "peak", "passed"),
+        ("quasi-peak", "average", "passed"),
+    ],
+)
+def test_a_trace_that_is_no_higher_counts_only_for_its_own_average_limit(limits, other, expected):
+    loud = {100: -60, 101: -90}
+    found = replace(
+        left_out(trace(loud), limits),
+        traces=[trace(loud, second=trace(loud, other)), trace(JUDGED, "average")],
+    )
+    assert outcomes(found.trace_checks(False)[0]) == [expected]
+
+
+def test_a_failure_in_one_trace_is_not_softened_by_the_next():
+    average, peak = (trace({100: -60, 101: -90}, name) for name in ("average", "peak"))
+    traces = [trace(JUDGED, second=average, third=peak), trace(JUDGED, "average")]
+    found = replace(left_out(trace(JUDGED), "average"), traces=traces)
+    assert outcomes(found.trace_checks(False)[0]) == ["failed"]

@@ -56,3 +56,25 @@ def run_with(stage, ends_hz, **settings):
 def test_settings_as_read_back(stage, ends_hz, settings, not_made):
     checks = run_checks(run_with(stage, ends_hz, **settings), sequence())
     assert [check.name for check in checks if check.outcome == "not made"] == not_made
+
+
+@pytest.mark.parametrize("keys", [{"limit": None}, {"drive": "-20 dBm"}])
+def test_no_conditions_hold_with_no_limit_or_for_a_driven_eut(keys):
+    stepped = sequence(bands=[BAND | {"step": "1 MHz"}], **keys)
+    assert run_checks(run_with("scan", [100e6, 112e6], rbw_hz=9e3), stepped) == []
+
+
+@pytest.mark.parametrize("rbw_hz", [120e3, None])
+def test_a_final_dwells_for_its_whole_sweep(rbw_hz):
+    run = run_with(
+        "final", [100e6, 100.06e6], detector="quasi-peak", sweep_time_s=0.5, rbw_hz=rbw_hz
+    )
+    assert {check.outcome.value for check in run_checks(run, sequence())} == {"passed"}
+
+
+def test_a_sweep_is_checked_up_to_its_last_point_and_only_for_what_it_states():
+    run = run_with("scan", [2e9, 2.1e9], rbw_hz=1e6)
+    assert [check.name for check in run_checks(run, sequence())] == ["detector type", "RBW"]
+    run.readings("scan")[0].arrays["frequency_hz"] = np.array([9e8, 9.5e8, 1.1e9])
+    run.readings("scan")[0].settings["rbw_hz"] = 120e3
+    assert run_checks(run, sequence())[-1].outcome == "not made"
