@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from built_spectra import against, details, final, judged, spots
 from labtem.workflow import analyse_files
 
 QUIET, LOUD = -120, -60  # dBm at the port; at 100 MHz the louder makes over 30 dBµV/m at 10 m
@@ -55,3 +56,28 @@ def test_a_final_reading_meets_the_limit_at_its_own_frequency(finals, expected):
 )
 def test_a_band_between_two_points_is_held_against_both(scan, expected):
     assert outcomes(["30,100.1,90", "100.1,100.4,20", "100.4,200,90"], scan)[0] == expected
+
+
+AT_5_M = {"site": {"distance": "5 m"}}
+TWO_DISTANCES = ("30,quasi-peak", "90,110,5,free space,35,quasi-peak")
+
+
+@pytest.mark.parametrize("detector", ["quasi-peak", "peak"])
+def test_a_final_is_judged_at_the_chosen_distance(detector):
+    stages = {"scan": spots([0]), "final": final(29.5, 101, detector)}  # 35.5 dBµV/m at 5 m
+    told = details(limits=TWO_DISTANCES, keys=AT_5_M, **stages)
+    assert "101 MHz is 0.5 dB over" in told["final reading"]
+    assert "final reading" not in details(limits=TWO_DISTANCES, **stages)
+
+
+def test_a_final_is_listed_at_the_chosen_distance():
+    found = judged(TWO_DISTANCES, AT_5_M, scan=spots([0]), final=final(20, 101))
+    assert found.comparison.finals[0]["limit_dbuv_m"] == 35
+
+
+def test_a_narrow_band_is_judged_at_the_chosen_distance():
+    band = "100.01,100.05,{},free space,{},quasi-peak"
+    limits = ("90,peak", band.format(10, 30), band.format(5, 35))
+    swept = spots([0, 29.5, 0], [95, 100, 100.06])
+    assert against(limits=limits, scan=swept) == {}
+    assert "100.01 MHz to 100.05" in details(limits=limits, keys=AT_5_M, scan=swept)["narrow band"]

@@ -132,7 +132,7 @@ def test_a_peak_final_that_reads_higher_counts_where_no_other_decides():
 
 
 def test_a_final_that_is_over_fails_though_it_was_off_tune_or_lost_its_line():
-    assert against(scan=spots([40]), final=final(31, 100.1)) == FAILS
+    assert against(scan=spots([40]), final=final(31, 100.1))["final reading"] == "failed"
     assert against(scan=scan((100, 40)), final=final([31, 33], detector=BOTH)) == FAILS
 
 
@@ -160,4 +160,12 @@ def test_a_final_that_lost_its_line_says_nothing_of_a_distant_one():
 
 def test_of_two_finals_on_one_line_the_higher_counts():
     both = stage(*[[31, 25]] * 3, hz=[99.99e6, 100.01e6], detector="quasi-peak")
-    assert against(scan=scan((100, 40)), final=both) == FAILS
+    assert against(scan=scan((100, 40)), final=both).items() >= FAILS.items()
+
+
+def test_a_final_between_the_scans_points_is_listed_against_the_limit_at_its_own_frequency():
+    limits = ("90,100.5,10,free space,30,quasi-peak", "100.5,110,5,free space,40,quasi-peak")
+    found = judged(limits, scan=spots([20]), final=final([25, 28], 101, BOTH))
+    weighted, peak = found.comparison.finals
+    assert (weighted["limit_dbuv_m"], weighted["field_dbuv_m"]) == approx((40, 31.02), abs=0.01)
+    assert np.isnan(peak["limit_dbuv_m"])

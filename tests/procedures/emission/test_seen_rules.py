@@ -235,3 +235,22 @@ def test_of_too_many_lines_the_highest_are_followed_and_compared():
     found = seen(scan=scan((99.1, 15), (100, 25)), repeat=stage(trace((99.1, 15), (100, 22))))
     with patch("labtem.procedures.emission.steadiness._MOST_COMPARED", 1):
         assert largest_change_db(found) == approx(3)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "finals", "expected"),
+    [
+        (21.1, 11, {}, CHANGED),
+        (21.1, 11.2, {}, {}),
+        (20.9, 5, {}, {}),
+        (25, 5, {"final": final(24)}, {}),
+    ],
+)
+def test_a_line_that_comes_and_goes_within_9_db_needs_a_final(before, after, finals, expected):
+    stages = {
+        "scan": scan((100, before), (101.2, 20)),
+        "repeat": stage(trace((100, after), (101.2, 20))),
+    }
+    limits = ("80,99,10,free space,50,average", "30,quasi-peak")
+    assert against(limits=limits, **stages, **finals) == expected
+    assert ("at 100 MHz" in details(**stages, **finals)["closing repeat"]) == bool(expected)

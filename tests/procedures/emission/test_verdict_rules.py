@@ -2,10 +2,22 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
 
-from built_spectra import FAILS, NO_FINAL, UNHEARD, against, final, judged, scan, stage, trace
+from built_spectra import (
+    FAILS,
+    GRID_HZ,
+    NO_FINAL,
+    UNHEARD,
+    against,
+    final,
+    judged,
+    scan,
+    stage,
+    trace,
+)
 from labtem.procedures.emission.finals import suspects
 
 
