@@ -125,6 +125,8 @@ def _may_be_over(
         if at is None or not 0 <= along.margin_db[at] < abs(after_dbm - before_dbm):
             continue
         held_dbuv_m, changed_dbuv_m = seen.field_of(np.array([row, row]), levels_dbm, along.line)
+        if along.source[at] == Source.SCAN:  # the margin is then the scan's own
+            held_dbuv_m = along.field_dbuv_m[at]
         if changed_dbuv_m - held_dbuv_m > along.margin_db[at]:
             return True
     return False

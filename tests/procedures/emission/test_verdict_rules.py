@@ -122,6 +122,7 @@ def test_an_earlier_sweep_stands_until_a_final_sees_the_same_peak():
         ([(100, 27)], [(100, 27)], {}),
         ([(100, 27)], [(100.18, 27)], {}),
         ([(100, 27)], [(100, 29.9)], {}),
+        ([(100, 29.2)], [(100, 30.3)], {"closing repeat": "not made"}),
         ([(100, 27)], [(100, 30.2)], {"closing repeat": "not made"}),
         ([], [(100, 25.5)], {}),  # one position of three gives a field 4.8 dB lower
         ([], [(100, 26)], {"closing repeat": "not made"}),
