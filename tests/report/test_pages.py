@@ -13,7 +13,7 @@ HOSTILE = "<script>x</script> [bold]$\\frac$ \x1b[2J"
 
 def test_the_report_is_whole_in_itself_and_users_text_stays_text(labtem, edit):
     Path("own.csv").write_text(
-        f"# {HOSTILE}\nstart_mhz,stop_mhz,limit_dbuv_m,distance_m\n30,300,90,10\n"
+        f"# {HOSTILE}\nstart_mhz,stop_mhz,limit_dbuv_m,distance_m\n30,300,66,10\n"
     )
     sequence = edit("gtem-12.toml", title=HOSTILE, eut__name=HOSTILE, limit__file="own.csv")
     ended = labtem("run", sequence, "--simulate", "--out", "run")
