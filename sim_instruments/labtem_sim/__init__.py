@@ -5,6 +5,8 @@ The simulator shares no code with labtem or its drivers, so that it can witness 
 
 from typing import Any, Self
 
+import numpy as np
+
 from labtem_sim import (
     analysers,
     field_probes,
@@ -56,6 +58,9 @@ class Simulator:
             role: TWINS[model](self.world, self.transmitter, role)
             for role, model in wiring.instruments.items()
         } | {"operator": self._operator}
+        if (seed := self.world.faults.get("dirty")) is not None:
+            for role, twin in self.twins.items():
+                twin.leave_dirty(np.random.default_rng([abs(int(seed)), *role.encode()]))
         self._servers = {role: serve(twin) for role, twin in self.twins.items()}
         self.addresses = {role: server.address for role, server in self._servers.items()}
 

@@ -40,6 +40,12 @@ KINDS = {
         lasting=True,
         limit=_COUNT_LIMIT,
     ),
+    "dirty": Kind(
+        1,
+        "each instrument starts as a user left it, drawn from seed N",
+        lasting=True,
+        limit=_COUNT_LIMIT,
+    ),
     "phase-jump": Kind(40, "the phase reference is off by DEG"),
     "cable-loss": Kind(3, "DB of flat extra loss", lasting=True),
     "ripple": Kind(2, "a bad connector: ±DB over frequency", lasting=True),

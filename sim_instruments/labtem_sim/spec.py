@@ -144,6 +144,13 @@ class Night(_Spec):
     frequency_ppm: float = 0.0
 
 
+class Unit(_Spec):
+    """One instrument. What is left out is that of its family's best-equipped model."""
+
+    model: str | None = None
+    options: tuple[str, ...] | None = None
+
+
 class WorldSpec(_Spec):
     version: Literal[1] = 1
     seed: Annotated[int, Field(ge=0)] = 1
@@ -153,6 +160,7 @@ class WorldSpec(_Spec):
     sources: tuple[Source, ...] = ()
     transmit: Transmit = Transmit()
     night: Night = Night()
+    instruments: dict[str, Unit] = Field(default={})  # by role
 
 
 @dataclass(frozen=True)

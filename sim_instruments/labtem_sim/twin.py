@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from labtem_sim.spec import Unit
 from labtem_sim.transmit import Transmitter
 from labtem_sim.world import World
 
@@ -59,6 +60,14 @@ class Twin:
             self._late_reply = b""
         return b""
 
+    @property
+    def unit(self) -> Unit:
+        """What the world file says of this very instrument."""
+        return self.world.spec.instruments.get(self.role, Unit())
+
+    def leave_dirty(self, random: np.random.Generator) -> None:
+        """Take on a state that the last user might have left."""
+
     def unknown(self, line: str) -> Reply:
         raise NotImplementedError
 
@@ -103,11 +112,15 @@ class Setting:
     """A value that `HEADER value` sets and `HEADER?` reads, kept as `state[name]`.
 
     The type of `default` says what `allowed` holds: nothing for a boolean, the words for a word,
-    and the lowest and highest value for a number.
+    and the lowest and highest value for a number. A `kept` setting survives *RST. `left` has
+    the values, besides the default, that the last user might have left.
     """
 
-    def __init__(self, name: str, default: Any, *allowed: Any) -> None:
+    def __init__(
+        self, name: str, default: Any, *allowed: Any, kept: bool = False, left: tuple[Any, ...] = ()
+    ) -> None:
         self.name, self.default, self.allowed = name, default, allowed
+        self.kept, self.left = kept, left
 
     def parse(self, text: str) -> Any:
         """Raises ValueError for what the instrument would refuse."""
@@ -183,6 +196,14 @@ class ScpiTwin(Twin):
             self.fail(-222, "Data out of range")
         return None
 
+    def leave_dirty(self, random: np.random.Generator) -> None:
+        for setting in self.settings.values():
+            if setting.left:
+                choices = (setting.default, *setting.left)
+                self.change(setting.name, choices[random.integers(len(choices))])
+        if random.random() < 0.5:
+            self.fail(-113, "Undefined header")
+
     def read_back(self, name: str) -> Any:
         return self.state[name]
 
@@ -213,7 +234,13 @@ class ScpiTwin(Twin):
 
     @command(r"\*RST")
     def reset(self) -> Reply:
-        self.state = {setting.name: setting.default for setting in self.settings.values()}
+        before = self.state
+        self.state = {
+            setting.name: before.get(setting.name, setting.default)
+            if setting.kept
+            else setting.default
+            for setting in self.settings.values()
+        }
         return None
 
     @command(r"\*IDN\?")
