@@ -14,8 +14,18 @@ from labtem_drivers import meters as meters
 from labtem_drivers.analysers import ScpiAnalyser
 from labtem_drivers.generators import ScpiGenerator
 from labtem_drivers.link import Driver, ScpiDriver, setting
+from labtem_drivers.owned import Owned
 from labtem_drivers.positioners import PolledPositioner
-from labtem_drivers.roles import AxisError, Capabilities, DriverError, RatioSweep, Sweep, Trace
+from labtem_drivers.roles import (
+    AxisError,
+    Capabilities,
+    DriverError,
+    RatioSweep,
+    SetupError,
+    Stock,
+    Sweep,
+    Trace,
+)
 from labtem_drivers.vnas import ScpiVna
 
 __all__ = [
@@ -24,12 +34,15 @@ __all__ = [
     "Capabilities",
     "Driver",
     "DriverError",
+    "Owned",
     "PolledPositioner",
     "RatioSweep",
     "ScpiAnalyser",
     "ScpiDriver",
     "ScpiGenerator",
     "ScpiVna",
+    "SetupError",
+    "Stock",
     "Sweep",
     "Trace",
     "setting",

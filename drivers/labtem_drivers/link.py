@@ -15,7 +15,8 @@ from pymeasure.instruments import Instrument
 from pyvisa.constants import StatusCode
 from pyvisa.errors import VisaIOError
 
-from labtem_drivers.roles import Capabilities, DriverError
+from labtem_drivers.owned import Owned
+from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
 
 _NO_DATA = 9e37  # SCPI's stand-in for "not a number" is 9.91e37
 _MOST_ERRORS = 20  # read from the queue at one time, in case it never empties
@@ -112,6 +113,10 @@ class Driver(Instrument):
         with suppress(Exception):
             self.adapter.close()
 
+    def take_stock(self) -> Stock:
+        """What the instrument is, and how it was left. Changes no setting."""
+        return Stock()
+
     def prepare(self) -> None:
         """Bring the instrument to a known state."""
 
@@ -185,16 +190,40 @@ class Driver(Instrument):
 
 
 class ScpiDriver(Driver):
-    """`prepare` sends the `presets`. `error_query` is None where there is no error queue."""
+    """`prepare` sends the `presets`, and then sets and confirms each of the `owned` states.
+
+    `error_query` is None where there is no error queue.
+    """
 
     error_query: ClassVar[str | None] = "SYST:ERR?"
     presets: ClassVar[tuple[str, ...]] = ()
+    owned: ClassVar[tuple[Owned, ...]] = ()
+
+    def owned_states(self) -> tuple[Owned, ...]:
+        """For a family in which they depend on the model or its options."""
+        return self.owned
+
+    def take_stock(self) -> Stock:
+        stock = Stock()
+        for state in self.owned_states():
+            stock.state[state.name] = found = self.ask(f"{state.header}?")
+            if not state.is_met_by(found):
+                stock.leftovers.append(state.name)
+        return stock
 
     def prepare(self) -> None:
         self.write("*CLS")
         for command in self.presets:
             self.write(command)
+        states = self.owned_states()
+        for state in states:
+            self.write(state.command or f"{state.header} {state.wanted}")
         self.raise_errors()
+        for state in states:
+            if not state.is_met_by(found := self.ask(f"{state.header}?")):
+                raise SetupError(
+                    f"its {state.name} stays at {found[:40]!r}; set it to {state.wanted} by hand"
+                )
 
     def raise_errors(self) -> None:
         errors: list[str] = []

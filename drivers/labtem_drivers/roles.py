@@ -15,6 +15,10 @@ class AxisError(Exception):
     """An axis stalled or stopped in the wrong place. Trying again could break something."""
 
 
+class SetupError(Exception):
+    """The instrument cannot do this, or is in a state that only a person can put right."""
+
+
 @dataclass(frozen=True)
 class Capabilities:
     """What a model family can do. `rbw_hz` is empty where any bandwidth can be set."""
@@ -65,6 +69,29 @@ class Trace:
     values: NDArray[Any]
     settings: dict[str, Any] = field(default_factory=dict)
     overloaded: bool = False
+
+
+@dataclass
+class Stock:
+    """What a driver found on its instrument, before it changed anything.
+
+    `state` has each state that can change a number or a level, by name. `leftovers` names those
+    that were not as labtem needs them. `cautions` are sentences for the result's warnings.
+    `capabilities` are those of this model with its options, where they are known.
+    """
+
+    state: dict[str, str] = field(default_factory=dict)
+    leftovers: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    capabilities: Capabilities | None = None
+
+
+@runtime_checkable
+class TakesStock(Protocol):
+    """Optional, in any role. It is asked after `identify` and before `prepare`."""
+
+    def take_stock(self) -> Stock:
+        """Changes no setting. Raises `SetupError` for what `prepare` could not put right."""
 
 
 @runtime_checkable

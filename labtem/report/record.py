@@ -16,6 +16,7 @@ class Origin:
     identities: dict[str, str] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)  # by heading, for the report's record
     files: tuple[str, ...] = ()
+    leftovers: tuple[tuple[str, str, str], ...] = ()  # role, state and value
 
 
 def equipment_section(bench: Bench, origin: Origin) -> Section:
@@ -32,7 +33,13 @@ def equipment_section(bench: Bench, origin: Origin) -> Section:
         if role in identities or not identities
     ]
     header = ["Role", "Identity", "Serial number", "Calibrated", "Due"]
-    return Section("Equipment", [Table(header, rows, numeric_from=3)] if rows else [])
+    section = Section("Equipment", [Table(header, rows, numeric_from=3)] if rows else [])
+    if origin.leftovers:
+        caption = "Left so by an earlier user, and put right before any reading."
+        section.items.append(
+            Table(["Role", "Setting", "Found as"], origin.leftovers, caption, numeric_from=3)
+        )
+    return section
 
 
 def _serial(identity: str) -> str:

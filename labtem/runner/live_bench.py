@@ -14,7 +14,7 @@ from labtem.runner.positioning import controller_angle
 from labtem.runner.preflight import SOURCES, Preflight
 from labtem.runner.transcript import Transcript
 from labtem.store.reading import Measurement
-from labtem_drivers import DriverError
+from labtem_drivers import DriverError, Stock
 
 
 class LiveBench:
@@ -29,6 +29,7 @@ class LiveBench:
     ) -> None:
         self.preflight, self.bench = preflight, preflight.bench
         self.identities: dict[str, str] = {}
+        self.stocks: dict[str, Stock] = {}  # as each was first found in this sitting
         self.angles_deg: dict[str, float] = {}  # as the controllers last confirmed them
         self.current = ""
         self.display = Display()
@@ -119,7 +120,14 @@ class LiveBench:
     def connect(self, role: str) -> None:
         self.open(role)
         self.identify(role)
+        self.take_stock(role)
         self[role].prepare()
+
+    def take_stock(self, role: str) -> Stock:
+        """A lab's own driver need not be able to."""
+        stock: Stock = getattr(self[role], "take_stock", Stock)()
+        self.stocks.setdefault(role, stock)
+        return stock
 
     def rf_off(self, roles: Collection[str] = SOURCES) -> None:
         for role in SOURCES:

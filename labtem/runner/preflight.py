@@ -62,6 +62,7 @@ class Preflight:
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
         self.drivers = {role: driver_class(role, i.driver) for role, i in bench.roles.items()}
+        self.models: dict[str, Capabilities] = {}  # known only once they are connected
         self.notes: list[str] = []
         self.information: list[str] = []
         self.cautions: list[str] = []
@@ -83,14 +84,15 @@ class Preflight:
                 f"the sequence needs [instruments.{role}], which bench '{self.bench.name}' lacks"
             )
         declared: Capabilities = self.drivers[role].capabilities
-        return declared
+        return self.models.get(role, declared)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
     def refusal(self, role: str, cause: str) -> InputError:
-        return InputError(f"the {role} ({self.bench.roles[role].driver}) {cause}")
+        as_found = ", as its model and options are" if role in self.models else ""
+        return InputError(f"the {role} ({self.bench.roles[role].driver}{as_found}) {cause}")
 
     def check_range(self, role: str, start_hz: float, stop_hz: float) -> None:
         low, high = self.capabilities(role).frequency_hz

@@ -11,7 +11,7 @@ from labtem.runner.preflight import SOURCES
 from labtem.runner.steps import Step, durations_s
 from labtem.store.reading import Key, Measurement, Reading
 from labtem.store.run import Run
-from labtem_drivers import AxisError, DriverError
+from labtem_drivers import AxisError, DriverError, SetupError
 
 ATTEMPTS = 3
 T = TypeVar("T")
@@ -161,7 +161,7 @@ class Runner:
                 if broken:
                     live.connect(broken)
                 return work() if work else None
-            except AxisError as error:
+            except (AxisError, SetupError) as error:
                 raise BenchFault(f"{live.describe(live.current)}: {error}") from error
             except DriverError as error:
                 broken = live.current

@@ -159,6 +159,17 @@ class Run:
         return {role: text for one in sittings for role, text in one["identities"].items()}
 
     @property
+    def leftovers(self) -> list[tuple[str, str, str]]:
+        """The role, name and value of each state that a driver had to put right."""
+        rows = [
+            (role, name, found["state"][name])
+            for sitting in self.events("connected")
+            for role, found in sitting.get("found", {}).items()
+            for name in found["leftovers"]
+        ]
+        return list(dict.fromkeys(rows))
+
+    @property
     def simulated(self) -> bool:
         sittings = self.events("connected")
         identities = (text for one in sittings for text in one["identities"].values())

@@ -5,6 +5,7 @@ from contextlib import ExitStack, suppress
 from labtem import __version__
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
+from labtem.runner.live_bench import LiveBench
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.plan_check import check_plan
@@ -19,6 +20,7 @@ from labtem.workflow.job import Job
 from labtem.workflow.outcome import Outcome
 from labtem.workflow.outputs import write_outputs
 from labtem.workflow.runs import outcome_of
+from labtem_drivers import Stock
 
 
 class Acquisition:
@@ -98,7 +100,8 @@ class Acquisition:
                 runner = Runner(run, live, self._display)
                 runner.connect(self._roles)
                 self._compare(run, live.identities)
-                run.note("connected", {"identities": live.identities, "software": __version__})
+                self._record_connection(run, live)
+                self._plan_for_models(run, live.stocks)
                 procedure.before_measuring(run)
                 if resuming and (doubt := procedure.before_resuming(runner, self._steps)):
                     self._doubt(run, doubt)
@@ -118,6 +121,35 @@ class Acquisition:
             if self._simulator:
                 with suppress(LabtemError):
                     simulating.write_witness(run.folder, self._job, self._simulator)
+
+    def _record_connection(self, run: Run, live: LiveBench) -> None:
+        found = {
+            role: {"state": stock.state, "leftovers": stock.leftovers}
+            for role, stock in live.stocks.items()
+        }
+        connection = {"identities": live.identities, "software": __version__, "found": found}
+        run.note("connected", connection)
+        for role, stock in live.stocks.items():
+            for caution in stock.cautions:
+                self._warn(run, f"The {role}: {caution}")
+
+    def _plan_for_models(self, run: Run, stocks: dict[str, Stock]) -> None:
+        """The first plan knew only each driver's family. No reading has been taken yet."""
+        preflight = self.preflight
+        for role, stock in stocks.items():
+            if stock.capabilities and stock.capabilities != preflight.capabilities(role):
+                preflight.models[role] = stock.capabilities
+        if not preflight.models:
+            return
+        told = len(preflight.notes)
+        self._steps = self._job.procedure.plan(preflight)
+        check_plan(self._steps, preflight)
+        for note in preflight.notes[told:]:
+            self._warn(run, note)
+
+    def _warn(self, run: Run, text: str) -> None:
+        self._display.say(text)
+        run.note("warning", text)
 
     def _compare(self, run: Run, identities: dict[str, str]) -> None:
         earlier = run.events("connected")

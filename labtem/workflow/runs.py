@@ -81,7 +81,12 @@ def outcome_of(run: Run, job: Job) -> Outcome:
     caveats += [remark.warning for remark in remarks if remark.warning]
     simulated_tables = [] if run.simulated else simulated_tables_of(job)
     warnings += [f"{name} is marked SIMULATED, and so is this result." for name in simulated_tables]
-    origin = Origin(record, identities, {remark.heading: remark.text for remark in remarks})
+    origin = Origin(
+        record,
+        identities,
+        {remark.heading: remark.text for remark in remarks},
+        leftovers=tuple(run.leftovers),
+    )
     return Outcome(
         result,
         job.procedure,

@@ -19,6 +19,7 @@ def connect(model):
             device = DRIVERS[model](simulator.addresses[role], timeout_s=timeout_s)
             stack.callback(device.close)
             device.identify()
+            device.take_stock()
             device.prepare()
             return device, simulator
 
