@@ -74,6 +74,7 @@ class Axis(Model):
     tolerance: Annotated[Angle, Field(gt=0, le=10)] = 0.5
     reversed: bool = False
     homing: bool = False
+    home_angle: Annotated[Angle, Field(ge=-720, le=720)] = 0.0
 
 
 class Axes(Model):

@@ -61,6 +61,10 @@ def review_bench_keys(bench: Bench) -> Iterator[Finding]:
         if "grbl" not in driver and not is_labs_own:
             why = "only a GRBL controller loses its position"
             yield from unused(axis, {"homing": why}, f"axes.{name}.")
+        axes = [other for other in bench.motors.values() if other.instrument == axis.instrument]
+        if not all(other.homing for other in axes):
+            why = "a controller is homed only if each of its axes has `homing`"
+            yield from unused(axis, {"home_angle": why}, f"axes.{name}.")
     for number, path in enumerate(bench.paths, 1):
         # A delay on a path to the analyser describes the cable truly, and nothing rests on it.
         no_delay = "only the reflection's size is judged" if path.channel == "reflection" else ""
