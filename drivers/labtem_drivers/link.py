@@ -20,6 +20,7 @@ from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
 
 _NO_DATA = 9e37  # SCPI's stand-in for "not a number" is 9.91e37
 _MOST_ERRORS = 20  # read from the queue at one time, in case it never empties
+_LINE_ENDS = b"\r\n\0"
 
 
 class ReportedError(DriverError):
@@ -50,6 +51,11 @@ def confirm(name: str, wanted: float, found: object, tolerance: float) -> float:
     return value
 
 
+def _is_byte_stream(adapter: Any) -> bool:
+    """Sockets and serial ports do not mark the end of a message, and have no device clear."""
+    return bool(re.search("^ASRL|SOCKET$", getattr(adapter, "resource_name", ""), re.IGNORECASE))
+
+
 class Driver(Instrument):
     """A PyMeasure instrument whose link faults are all `DriverError`.
 
@@ -70,6 +76,7 @@ class Driver(Instrument):
         **link_settings: Any,
     ) -> None:
         self.timeout_s, self.listener = timeout_s, listener
+        self._block_may_end = False  # the last block's line end, if it has one, is still unread
         self._address = adapter if isinstance(adapter, str) else None
         self._link_settings = {
             "visa_library": "@py",
@@ -105,7 +112,7 @@ class Driver(Instrument):
         if self._address:
             self.close()
             self.adapter = self._open()
-            if not re.search("^ASRL|SOCKET$", self._address, re.IGNORECASE):
+            if not _is_byte_stream(self.adapter):
                 with self._as_driver_errors():
                     self.adapter.connection.clear()
 
@@ -156,6 +163,9 @@ class Driver(Instrument):
     def read(self, **kwargs: Any) -> str:
         with self._as_driver_errors():
             reply: str = self.adapter.read(**kwargs)
+            if self._block_may_end and not reply.strip():
+                reply = self.adapter.read(**kwargs)
+        self._block_may_end = False
         self._record("<", reply)
         return reply.strip()
 
@@ -242,22 +252,57 @@ class ScpiDriver(Driver):
         with self.waiting(self.allowance_s(expected_s)):
             confirm("*OPC?", 1, self.ask("*OPC?"), 0)
 
-    def read_block(self, query: str, dtype: str, count: int) -> NDArray[Any]:
-        """A definite-length block of exactly `count` values, read by length, not to a line end."""
+    def read_block(self, query: str, dtype: str, count: int, wide: str = "") -> NDArray[Any]:
+        """A definite-length block of exactly `count` values, read by length, not to a line end.
+
+        `wide` is a second type, such as "<f8", for a family in which some models send that.
+        """
         self.write(query)
-        size = count * np.dtype(dtype).itemsize
-        # The header is "#", one digit that counts the digits of the size, and the size in bytes.
+        types = {count * np.dtype(kind).itemsize: kind for kind in (dtype, wide or dtype)}
+        size = self._read_block_size()
+        if size not in types:
+            raise DriverError(f"expected a block of {min(types)} bytes, but it has {size}")
+        values = np.frombuffer(self._read_block_data(size), types[size])
+        if not (np.abs(values) < _NO_DATA).all():
+            raise DriverError("the binary block is damaged, or has points with no data")
+        return values
+
+    def _read_block_size(self) -> int:
+        """The header is "#", one digit that counts the digits of the size, and the size."""
         mark = self.read_bytes(2)
+        if self._block_may_end and (start := mark.lstrip(_LINE_ENDS)) != mark:
+            mark = start + self.read_bytes(2 - len(start))
         if not re.fullmatch(rb"#[1-9]", mark):
             raise DriverError(f"expected a binary block, but the reply starts with {mark!r}")
-        size_digits = int(mark[1:])
-        stated_size = number(self.read_bytes(size_digits).decode("latin-1"))
-        if stated_size != size:
-            raise DriverError(f"expected a block of {size} bytes, but it has {stated_size:g}")
-        data = self.read_bytes(size + 1)
-        values, line_end = np.frombuffer(data[:-1], dtype), data[-1:]
-        if line_end != b"\n" or not (np.abs(values) < _NO_DATA).all():
-            raise DriverError("the binary block is damaged, or has points with no data")
+        return int(number(self.read_bytes(int(mark[1:])).decode("latin-1")))
+
+    def _read_block_data(self, size: int) -> bytes:
+        """A block ends in nothing, LF or CR LF, and only a wait could tell which on a stream."""
+        if _is_byte_stream(self.adapter):
+            self._block_may_end = True
+            return self.read_bytes(size)
+        # Elsewhere an unread ending would make the next command an error. It is read with the
+        # last byte of the data, up to the end of the message.
+        data = self.read_bytes(size - 1)
+        with self._as_driver_errors():
+            connection = self.adapter.connection
+            termination, connection.read_termination = connection.read_termination, None
+            try:
+                tail: bytes = self.adapter.read_bytes(len(b".\r\n"), break_on_termchar=True)
+            finally:
+                connection.read_termination = termination
+        if not tail or tail[1:].strip(_LINE_ENDS):
+            raise DriverError("the binary block is damaged: it is not of its stated length")
+        return data + tail[:1]
+
+    def read_list(self, query: str, count: int) -> NDArray[np.float64]:
+        """Exactly `count` numbers between commas. A block header or a last comma is dropped."""
+        reply = self.ask(query)
+        if header := re.match("#([1-9])", reply):
+            reply = reply[header.end() + int(header[1]) :]
+        values = np.array([number(item) for item in reply.removesuffix(",").split(",")])
+        if len(values) != count:
+            raise DriverError(f"expected {count} values, but got {len(values)}")
         return values
 
 

@@ -9,10 +9,11 @@ from labtem_drivers import DRIVERS, DriverError
 NO_ERROR = ("SYST:ERR?", '0,"No error"')
 
 
-def test_a_binary_block_may_hold_line_feeds():
+@pytest.mark.parametrize("ending", [b"", b"\n", b"\r\n"])
+def test_a_binary_block_may_hold_line_feeds(ending):
     values = np.frombuffer(b"\n\n\n\xc2" * 2, "<f4")
     with expected_protocol(
-        DRIVERS["keysight-x"], [("TRAC? TRACE1", b"#18" + values.tobytes() + b"\n")]
+        DRIVERS["keysight-x"], [("TRAC? TRACE1", b"#18" + values.tobytes() + ending)]
     ) as analyser:
         assert (analyser.read_block("TRAC? TRACE1", "<f4", 2) == values).all()
 
@@ -24,3 +25,17 @@ def test_the_error_queue_is_read_until_it_is_empty():
         pytest.raises(DriverError, match="-113"),
     ):
         analyser.raise_errors()
+
+
+def test_a_block_may_be_of_the_wider_type():
+    exchange = [("TRAC?", b"#216" + np.array([-1.5, 2], "<f8").tobytes())]
+    with expected_protocol(DRIVERS["rs-fsv"], exchange) as analyser:
+        assert list(analyser.read_block("TRAC?", "<f4", 2, wide="<f8")) == [-1.5, 2]
+
+
+@pytest.mark.parametrize("reply", ["-1.5,2", "-1.5e0, 2.0,", "#9000000007 -1.5,2"])
+def test_a_list_may_have_a_header_or_a_last_comma(reply):
+    with expected_protocol(DRIVERS["rs-fsv"], [("TRAC?", reply)] * 2) as analyser:
+        assert list(analyser.read_list("TRAC?", 2)) == [-1.5, 2]
+        with pytest.raises(DriverError, match="expected 3 values"):
+            analyser.read_list("TRAC?", 3)
