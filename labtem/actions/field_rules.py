@@ -17,6 +17,7 @@ MOST_DRIFT_DB = 0.5
 E0_TOLERANCE_DB = 1.5
 TABLE_SHORTFALL_DB = 2.0
 TABLE_SURPLUS_DB = 6.0  # a table is set by the weaker points of a uniform area
+OVER_FLOOR_DB = 20.0  # there a sensor's noise is 1 % of the power, which is 0.04 dB
 _LEAST_REFLECTION = 1e-3  # no coupler has 60 dB of directivity, so less is no reading
 _CLEAR_RISE_DB, _LEAST_RESPONSE = 3.0, 0.05
 _AM_TOLERANCE = 0.25  # of the rise in mean power
@@ -25,12 +26,17 @@ _METER_RESOLUTION_DB = 0.02
 
 @dataclass(frozen=True, slots=True)
 class Metered:
-    """One look at the meters, referred to the cell's input. A voltmeter sees no reflection."""
+    """One look at the meters, referred to the cell's input. A voltmeter sees no reflection.
+
+    The sensors' floors, where the bench states them, are referred to the cell's input too.
+    """
 
     generator_dbm: float
     forward_dbm: float
     net_dbm: float
     by_voltage: bool = False
+    forward_floor_dbm: float = -math.inf
+    reflected_floor_dbm: float = -math.inf
 
     @property
     def gain_db(self) -> float:
@@ -55,6 +61,27 @@ def unreadable(metered: Metered) -> str | None:
     if math.isfinite(metered.generator_dbm + metered.forward_dbm + metered.net_dbm):
         return None
     return "the generator or a meter gave a reading that is no number"
+
+
+def in_the_noise(metered: Metered) -> str | None:
+    if metered.forward_dbm >= metered.forward_floor_dbm:
+        return None
+    return (
+        "the forward power sensor reads under transmit.forward.floor, so only its noise: a dead "
+        "sensor, a loose cable, or an amplifier that is off"
+    )
+
+
+def too_near_the_floor(forward_dbm: float, floors_dbm: dict[str, float]) -> str | None:
+    """The reflected sensor must be able to show 1 % of the forward power."""
+    for arm, floor_dbm in floors_dbm.items():
+        if (short_db := floor_dbm + OVER_FLOOR_DB - forward_dbm) > 0:
+            return (
+                f"the power is {short_db:.1f} dB too weak for the {arm} sensor, since it must be "
+                f"{OVER_FLOOR_DB:g} dB over transmit.{arm}.floor; use a tighter coupler, a more "
+                "sensitive sensor or a stronger field"
+            )
+    return None
 
 
 def too_much_gain(metered: Metered, given: Transmit) -> str | None:
@@ -120,7 +147,13 @@ def high_reflection(metered: Metered, given: Transmit) -> str | None:
 def no_reflection(metered: Metered) -> str | None:
     if metered.by_voltage or metered.reflection >= _LEAST_REFLECTION:
         return None
-    return "the reflected power sensor reads nothing: a dead sensor or a loose cable"
+    least_dbm = metered.forward_dbm + 20 * math.log10(_LEAST_REFLECTION)
+    if least_dbm < metered.reflected_floor_dbm:
+        return None  # a good termination reflects less than this sensor can show
+    cause = "the reflected power sensor reads nothing: a dead sensor or a loose cable"
+    if math.isinf(metered.reflected_floor_dbm):
+        cause += ", or a reflection under its floor, which transmit.reflected.floor can state"
+    return cause
 
 
 def am_rise_db(depth: float) -> float:

@@ -15,6 +15,7 @@ from labtem.store.reading import Measurement
 from labtem.units import Array, hertz
 
 _START_BELOW_DB = 15.0  # room for an amplifier with more gain than the bench file says
+_LEAST_START_BELOW_DB = 6.0  # where the sensor could not read a weaker first step
 _APPROACH_DB = 1.0
 _MOST_READINGS = 4
 _SETTLED_DB, _GOOD_ENOUGH_DB = 0.04, 0.08
@@ -62,19 +63,25 @@ class StandardField:
         """What reaches the target if the amplifier has its most gain."""
         return self.target_dbm - self.transmitter.given.amplifier_gain
 
+    @property
+    def _first_generator_dbm(self) -> float:
+        room_db = self.target_dbm - self.transmitter.least_first_step_dbm
+        below_db = min(max(room_db, _LEAST_START_BELOW_DB), _START_BELOW_DB)
+        return self._least_generator_dbm - below_db
+
     def checked(self, preflight: Preflight) -> "StandardField":
         transmitter, level_dbm = self.transmitter, self._least_generator_dbm
         frequency_hz = transmitter.frequency_hz
         for role in self.roles:
             if role != "operator":
                 preflight.check_range(role, frequency_hz, frequency_hz)
-        if cause := transmitter.wrong_distance():
+        if cause := transmitter.wrong_distance() or transmitter.too_weak(self.target_dbm):
             raise InputError(f"at {hertz(frequency_hz)}, {cause}")
         if excess := transmitter.excess(level_dbm, self.target_dbm, self.am_depth):
             crest = " at the crest of the modulation" if self.am_depth else ""
             raise InputError(f"at {hertz(frequency_hz)}{crest}, {excess}")
         preflight.check_level("generator", level_dbm)
-        preflight.check_level("generator", level_dbm - _START_BELOW_DB)
+        preflight.check_level("generator", self._first_generator_dbm)
         return self
 
     def take(self, live: LiveBench) -> Measurement:
@@ -104,7 +111,7 @@ class StandardField:
 
     def _level(self, live: LiveBench, meters: "_Meters") -> Metered:
         """Start well below, step to just under the target, and close in on it."""
-        level_dbm = self._least_generator_dbm - _START_BELOW_DB
+        level_dbm = self._first_generator_dbm
         gain_db = self.transmitter.given.amplifier_gain
         trail: list[Metered] = []
         for count in range(1, _MOST_READINGS + 1):
@@ -155,7 +162,8 @@ class StandardField:
         # The first step is so low that a sound reflected sensor may show only its noise.
         lost_reflection = None if is_first else rules.no_reflection(latest)
         return (
-            rules.no_power(latest, given)
+            rules.in_the_noise(latest)
+            or rules.no_power(latest, given)
             or rules.too_much_gain(latest, given)
             or rules.high_reflection(latest, given)
             or lost_reflection
@@ -184,7 +192,7 @@ class _Meters:
         raw = self._transmitter.read(self._live)
         named = {prefix + name: value for name, value in raw.items()}
         self._looks.append(named if prefix else {"generator_dbm": generator_dbm, **named})
-        return self._transmitter.metered(generator_dbm, raw)
+        return self._transmitter.metered(generator_dbm, raw, is_first=len(self._looks) == 1)
 
     def arrays(self) -> dict[str, Array]:
         values: dict[str, list[float]] = {}

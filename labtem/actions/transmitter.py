@@ -23,6 +23,9 @@ from labtem.units import Array, hertz, to_db, to_dbm, to_watts, where
 MODULATED, HELD = "modulated_", "held_"
 _METER_ARRAYS = ("volts", "forward_dbm", "reflected_dbm")
 _SCATTER_DB = 0.01  # between two looks at one reflection
+_USUAL_FLOOR_DBM = -60.0  # of an E9300A. Only the first step goes by it, where none is stated
+_NOISE_PEAKS_DB = 6.0  # how far over its floor a sensor's noise may reach in a quick reading
+_FIRST_OVER_FLOOR_DB = 10.0 + rules.USUAL_FLATNESS_DB
 _FIELD_ROUNDING = 1.01  # so that a field equal to its rating is not refused for a rounding
 
 
@@ -71,6 +74,23 @@ class Transmitter:
     def _coupling_db(self, arm: str) -> float:
         return self._couplings_db[arm] if self._couplings_db else self._read_coupling_db(arm)
 
+    def _floor_dbm(self, arm: str, unstated_dbm: float = -math.inf) -> float:
+        """A sensor's floor, referred to the cell's input."""
+        coupling_db = self._coupling_db(arm)
+        stated_dbm = self.bench.sensors[arm].floor
+        return (unstated_dbm if stated_dbm is None else stated_dbm) - coupling_db
+
+    @property
+    def least_first_step_dbm(self) -> float:
+        """The least power from which the forward sensor can tell the amplifier's gain."""
+        if self.by_voltage:
+            return -math.inf
+        return self._floor_dbm("forward", _USUAL_FLOOR_DBM) + _FIRST_OVER_FLOOR_DB
+
+    def too_weak(self, forward_dbm: float) -> str | None:
+        floors_dbm = {arm: self._floor_dbm(arm) for arm in self._couplings_db}
+        return rules.too_near_the_floor(forward_dbm, floors_dbm)
+
     @property
     def highest_e0(self) -> float:
         """Of all that the bench file implies."""
@@ -92,18 +112,35 @@ class Transmitter:
             for arm, s in sensors
         }
 
-    def powers(self, raw: Mapping[str, float]) -> tuple[float, float]:
-        """Forward and net, from the meters' raw values."""
+    def powers(self, raw: Mapping[str, float], is_first: bool = False) -> tuple[float, float]:
+        """Forward and net, from the meters' raw values. Noise is not taken for a reflection.
+
+        The first step is so weak that even a peak of the noise would look like a high one.
+        """
         if "volts" in raw:
             net_dbm = float(to_dbm(np.square(raw["volts"]) / self.bench.cell.impedance_ohm))
             return net_dbm, net_dbm
         forward_dbm = raw["forward_dbm"] - self._coupling_db("forward")
         reflected_dbm = raw["reflected_dbm"] - self._coupling_db("reflected")
+        noise_dbm = self._floor_dbm("reflected")
+        if is_first:
+            noise_dbm = self._floor_dbm("reflected", _USUAL_FLOOR_DBM) + _NOISE_PEAKS_DB
+        if reflected_dbm < noise_dbm:
+            return forward_dbm, forward_dbm
         with np.errstate(over="ignore", invalid="ignore"):  # an over-range meter says 9.9e37
             return forward_dbm, float(to_dbm(to_watts(forward_dbm) - to_watts(reflected_dbm)))
 
-    def metered(self, generator_dbm: float, raw: Mapping[str, float]) -> Metered:
-        return Metered(generator_dbm, *self.powers(raw), by_voltage="volts" in raw)
+    def metered(
+        self, generator_dbm: float, raw: Mapping[str, float], is_first: bool = False
+    ) -> Metered:
+        if "volts" in raw:
+            return Metered(generator_dbm, *self.powers(raw), by_voltage=True)
+        return Metered(
+            generator_dbm,
+            *self.powers(raw, is_first),
+            forward_floor_dbm=self._floor_dbm("forward"),
+            reflected_floor_dbm=self._floor_dbm("reflected"),
+        )
 
     def settled(self, reading: Reading) -> tuple[float, float]:
         """Forward and net power of a stored reading, with today's corrections."""
@@ -225,13 +262,17 @@ def _causes(
 
     def stored(prefix: str = "", step: int = -1) -> Metered | None:
         raw = _stored_raw(arrays, prefix, step)
-        return transmitter.metered(float(arrays["generator_dbm"][step]), raw) if raw else None
+        generator_dbm = float(arrays["generator_dbm"][step])
+        is_first = step == 0 and len(arrays["generator_dbm"]) > 1
+        return transmitter.metered(generator_dbm, raw, is_first) if raw else None
 
     steps = [look for step in range(len(arrays["generator_dbm"])) if (look := stored(step=step))]
     first, carrier, modulated, held = steps[0], steps[-1], stored(MODULATED), stored(HELD)
     for metered in (*steps, modulated, held):
-        if metered and (cause := rules.unreadable(metered)):
+        if metered and (cause := rules.unreadable(metered) or rules.in_the_noise(metered)):
             return {"meters": cause}
+    if cause := transmitter.too_weak(carrier.forward_dbm + rules.MOST_DRIFT_DB):
+        return {"meters": cause}
 
     at_level = [carrier, *(look.carrier(depth) for look in (modulated, held) if look)]
     every = [*at_level, *steps[:-1]]

@@ -25,6 +25,7 @@ class Sensor(Model):
     meter: Annotated[str, choice("meter", "meter2")] = "meter"
     channel: Annotated[str, BeforeValidator(capitals)] = "1"
     corrections: Annotated[Corrections, Field(min_length=1)]
+    floor: Level | None = None  # the least that it can measure, at its own connector
 
 
 class Ratings(Model):
