@@ -25,7 +25,6 @@ class Dwell:
     witness: Array | None
     floor: Array
 
-    @property
     def upper_bound_dbm(self) -> Array:
         """The final reading where it saw the line, and what the line may be where it did not."""
         strongest_dbm = self.highest.max()

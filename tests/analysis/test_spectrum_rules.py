@@ -179,7 +179,7 @@ def test_lines_that_drift_and_lines_that_do_not():
 )
 def test_what_a_final_reading_vouches_for(final, highest, witness, floor, bound):
     arrays = [None if one is None else np.array(one, float) for one in (final, highest, witness)]
-    assert Dwell(*arrays, np.full(len(final), floor)).upper_bound_dbm == approx(bound)
+    assert Dwell(*arrays, np.full(len(final), floor)).upper_bound_dbm() == approx(bound)
 
 
 def test_an_edge_allows_for_rounding_and_no_more():

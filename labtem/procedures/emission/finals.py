@@ -104,7 +104,7 @@ def _place(seen: Seen, index: int, row: int) -> FinalAt:
     added_db = np.broadcast_to(final.attenuation_db, final.rbw_hz.shape)[index]
     added_db -= np.broadcast_to(found.scan.attenuation_db, found.frequency_hz.shape)[row]
     floor_dbm = seen.floor_dbm[row] + max(added_db, 0)
-    bound_dbm = Dwell(level_dbm[index], highest_dbm, witness_dbm, floor_dbm).upper_bound_dbm
+    bound_dbm = Dwell(level_dbm[index], highest_dbm, witness_dbm, floor_dbm).upper_bound_dbm()
     return FinalAt(index, row, True, bound_dbm, _own_rows(seen, row, bound_dbm, rbw_hz))
 
 
