@@ -96,7 +96,10 @@ def show_outcome(outcome: "Outcome", as_json: bool, written: bool, **extra: str)
     say()
     show_warnings(outcome.warnings)
     if page.verdict:
-        say(f"{page.verdict.upper()}: {' '.join(page.reasons)}", f"bold {_COLOURS[page.verdict]}")
+        first, *rest = page.reasons
+        say(f"{page.verdict.upper()}: {first}", f"bold {_COLOURS[page.verdict]}")
+        for reason in rest:
+            say(f"  {reason}", _COLOURS[page.verdict])
     if written and outcome.folder:
         say(f"Report: {outcome.folder / 'report.html'}")
     return outcome.exit_code

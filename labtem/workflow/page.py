@@ -21,9 +21,9 @@ def report_page(outcome: Outcome) -> Page:
         verdict=outcome.verdict or "",
         reasons=outcome.reasons,
         sections=[
-            *own[:1],
+            *own[:2],  # the main table and the main plot
             _checks_section(outcome.judgement),
-            *own[1:],
+            *own[2:],
             _set_aside_section(outcome.evidence),
             Section("Warnings", [*outcome.warnings]),
             equipment_section(procedure.bench, origin),

@@ -17,8 +17,8 @@ def sections(result: EmissionResult) -> list[Section]:
     rows = np.sort(peaks)
     return [
         *([_margins(result, compared, peaks[:8])] if compared else []),
-        _finals(result),
         Section("Spectrum", [spectrum_plot(result)]),
+        _finals(result),
         _powers(found, rows),
         _moments(found, rows),
         Section("Levels by position", [_levels(found, peaks[:6])]),
