@@ -34,4 +34,5 @@ def drive(
 def roles_used(
     receiver: str, path: SignalPath | None, drives: tuple[Drive, ...]
 ) -> tuple[str, ...]:
-    return (receiver, *["switch"] * bool(path and path.switch), *(d.role for d in drives))
+    switch = ["switch"] if path and path.switch else []
+    return (receiver, *switch, *(d.role for d in drives))

@@ -49,7 +49,7 @@ class Alerts:
     def _tell(
         self, code: int, message: str, simulated: bool, cases: list[Case], run: Path | None
     ) -> None:
-        mark = "SIMULATED " * simulated
+        mark = "SIMULATED " if simulated else ""
         try:
             if self.junit:
                 write_junit(

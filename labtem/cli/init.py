@@ -16,9 +16,8 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> int:
             kept += 1
         else:
             write_bytes(copy, source.read_bytes())
-    say(
-        f"The sequences are in {target}."
-        + f" {kept} files were there already, and are left as they were." * bool(kept)
-    )
+    say(f"The sequences are in {target}.")
+    if kept:
+        say(f"{kept} files were there already, and are left as they were.")
     say(f"Try: labtem run {target / 'gtem-12.toml'} --simulate")
     return 0

@@ -127,8 +127,8 @@ class Bench(Model):
         for path in self.paths:
             roles = [
                 path.receiver,
-                *["switch"] * bool(path.switch),
-                *["generator"] * path.uses_generator,
+                *(["switch"] if path.switch else []),
+                *(["generator"] if path.uses_generator else []),
             ]
             needed |= dict.fromkeys(roles, f"the path of channel {path.channel}")
             if self.cell.kind == "gtem" and path.channel not in ("a", "reflection"):

@@ -116,7 +116,8 @@ class Document:
             cause = "this must be a list, in [ ]"
         path = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")
         line = 0 if problem["type"] == "missing" else self._line(place)
-        return f"{self.file.name}{f', line {line}' * bool(line)}: {f'{path}: ' * bool(path)}{cause}"
+        source = f"{self.file.name}, line {line}" if line else self.file.name
+        return ": ".join(filter(None, [source, path, cause]))
 
     def _line(self, place: tuple[str | int, ...]) -> int:
         """Follow the keys down the text. 0 where a list of tables makes that a guess."""

@@ -43,10 +43,10 @@ def write_csv(
     path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], mark: str = ""
 ) -> None:
     """A `mark`, such as SIMULATED, goes in a last column, so that it stays with every row."""
-    extra = [mark] * bool(mark)
+    heading, extra = (["mark"], [mark]) if mark else ([], [])
     with _replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow([*header, *["mark"] * bool(mark)])
+        writer.writerow([*header, *heading])
         writer.writerows([*map(_cell, row), *extra] for row in rows)
 
 

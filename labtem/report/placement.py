@@ -27,7 +27,8 @@ def placement_page(steps: list[Step], title: str, size_m: tuple[float, ...] | No
     half = np.maximum(np.divide(size_m, max(size_m)), 0.55) if size_m else np.array([1, 0.6, 0.8])
     sections = []
     for count, (placement, subject, positions) in enumerate(placed, 1):
-        served = f"position{'s' * (len(positions) > 1)} {', '.join(map(str, positions))}"
+        noun = "positions" if len(positions) > 1 else "position"
+        served = f"{noun} {', '.join(map(str, positions))}"
         plot = Plot("Seen from the port.", partial(_draw, placement.rotation(), half), (4, 2))
         sections.append(
             Section(f"☐ Placement {count}: {served}", [placement.instruction(subject), plot])

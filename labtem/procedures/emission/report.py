@@ -85,6 +85,7 @@ def _finals(result: EmissionResult) -> Section:
 
 def _powers(found: SiteField, rows: Array) -> Section:
     emission, some = found.emission, len(rows) < len(found.frequency_hz)
+    which = f"The {len(rows)} main peaks of {len(found.frequency_hz):,} frequencies. "
     table = columns(
         ("Frequency", emission.frequency_hz, "Hz"),
         ("Radiated power (dBm)", emission.radiated_power_dbm, ".2f"),
@@ -96,10 +97,8 @@ def _powers(found: SiteField, rows: Array) -> Section:
         rows=rows,
         brief=not found.sequence.limit,
         caption=(
-            f"The {len(rows)} main peaks of {len(found.frequency_hz):,} frequencies. "
-            * some
-            + f"Fields are in dBµV/m at {found.site.distance_m:g} m. The standard's printed "
-            "formula gives half the radiated power."
+            f"{which if some else ''}Fields are in dBµV/m at {found.site.distance_m:g} m. "
+            "The standard's printed formula gives half the radiated power."
         ),
     )
     return Section("Peaks" if some else "Power and field", [table])
@@ -115,7 +114,7 @@ def _moments(found: SiteField, rows: Array) -> Section:
         sizes = [*emission.electric_moment[row], *emission.magnetic_moment[row]]
         phases = np.full(6, np.nan) if emission.phase_deg is None else emission.phase_deg[row]
         return [
-            number(size, ".2e") + f" ∠{number(phase, '.0f')}°" * bool(np.isfinite(phase))
+            number(size, ".2e") + (f" ∠{number(phase, '.0f')}°" if np.isfinite(phase) else "")
             for size, phase in zip(sizes, phases, strict=True)
         ]
 
@@ -132,7 +131,7 @@ def _levels(found: SiteField, peaks: Array) -> Table:
     readings, rows = found.scan.readings, np.sort(peaks)
     several = len(readings.channels) > 1
     body = [
-        [f"{position + 1}" + f" {channel}" * several]
+        [f"{position + 1} {channel}" if several else f"{position + 1}"]
         + [number(level, ".1f") for level in readings.level_dbm[rows, position, index]]
         for position in range(len(found.scheme))
         for index, channel in enumerate(readings.channels)
@@ -193,16 +192,19 @@ def _method(found: SiteField) -> Table:
     site, scan, e0 = found.site, found.scan, found.bench.cell.e0_size(found.frequency_hz)
     low, high = site.antenna_heights_m
     span = "–".join(dict.fromkeys(f"{value:.4g}" for value in (e0.min(), e0.max())))
+    detectors = ", ".join(DETECTORS[i] for i in np.unique(scan.detector))
     by_analyser = scan.readings.phase_deg is None
-    return facts({
-        "Scheme": f"{found.scheme.name}, {len(found.scheme)} positions, "
-        + ("levels only" if by_analyser else "with phase"),
-        "Frequencies": f"{len(found.frequency_hz):,} from {hertz(found.frequency_hz[0])} to "
-        + hertz(found.frequency_hz[-1]),
-        "RBW": ", ".join(hertz(rbw) for rbw in np.unique(scan.rbw_hz) if rbw),
-        "Detector": ", ".join(DETECTORS[i] for i in np.unique(scan.detector)) * by_analyser,
-        "e0": f"{span} √Ω/m, {found.bench.cell.e0_source}",
-        "Site": f"{site.distance_m:g} m, EUT at {site.eut_height_m:g} m, antenna "
-                f"{low:g}–{high:g} m",
-        "Drift of position 1": "" if found.drift_db is None else f"{found.drift_db:+.2f} dB",
-    })  # fmt: skip
+    return facts(
+        {
+            "Scheme": f"{found.scheme.name}, {len(found.scheme)} positions, "
+            + ("levels only" if by_analyser else "with phase"),
+            "Frequencies": f"{len(found.frequency_hz):,} from {hertz(found.frequency_hz[0])} to "
+            + hertz(found.frequency_hz[-1]),
+            "RBW": ", ".join(hertz(rbw) for rbw in np.unique(scan.rbw_hz) if rbw),
+            "Detector": detectors if by_analyser else "",
+            "e0": f"{span} √Ω/m, {found.bench.cell.e0_source}",
+            "Site": f"{site.distance_m:g} m, EUT at {site.eut_height_m:g} m, antenna "
+            f"{low:g}–{high:g} m",
+            "Drift of position 1": "" if found.drift_db is None else f"{found.drift_db:+.2f} dB",
+        }
+    )

@@ -153,7 +153,7 @@ def refer_to_port(stages: dict[str, Stage], bench: Bench) -> list[str]:
     """Takes the path out of each stage, in place, and returns what is to be said of that."""
     scan = stages["scan"].readings
     if not bench.paths:
-        hybrid = ", with the hybrid's 3.01 dB already added back" * (scan.channels == HYBRID)
+        hybrid = ", with the hybrid's 3.01 dB already added back" if scan.channels == HYBRID else ""
         return [
             f"Levels are taken to be at the cell's port{hybrid}; --bench corrects for the path."
         ]

@@ -24,7 +24,7 @@ def nights_table(entries: list[Entry]) -> Table:
     rows = [
         [
             moment(entry.at),
-            entry.verdict + ", baseline" * bool(entry.detail.get("baseline")),
+            f"{entry.verdict}, baseline" if entry.detail.get("baseline") else entry.verdict,
             " ".join(entry.detail["reasons"][:1]),
             number(_check(entry, ("level",)).get("value"), "+.2f"),
         ]
@@ -44,11 +44,12 @@ def history_page(entries: list[Entry], recent: int) -> Page:
         benches[entry.bench, entry.simulated].append(entry)
     found = [
         Section(
-            name + " (SIMULATED)" * simulated, [nights_table(nights[-recent:]), *_charts(nights)]
+            f"{name} (SIMULATED)" if simulated else name,
+            [nights_table(nights[-recent:]), *_charts(nights)],
         )
         for (name, simulated), nights in benches.items()
     ]
-    mark = "SIMULATED" * all(entry.simulated for entry in entries)
+    mark = "SIMULATED" if all(entry.simulated for entry in entries) else ""
     return Page(
         "Self-check history", found, f"{len(entries):,} nights, to {moment(entries[-1].at)}", mark
     )
