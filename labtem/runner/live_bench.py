@@ -14,7 +14,7 @@ from labtem.runner.positioning import controller_angle
 from labtem.runner.preflight import SOURCES, Preflight
 from labtem.runner.transcript import Transcript
 from labtem.store.reading import Measurement
-from labtem_drivers import DriverError, Stock
+from labtem_drivers import DriverError, SetupError, Stock
 
 
 class LiveBench:
@@ -125,9 +125,25 @@ class LiveBench:
 
     def take_stock(self, role: str) -> Stock:
         """A lab's own driver need not be able to."""
+        self._describe_axes(role)
         stock: Stock = getattr(self[role], "take_stock", Stock)()
         self.stocks.setdefault(role, stock)
         return stock
+
+    def _describe_axes(self, role: str) -> None:
+        """Tell a controller that counts steps what its settings must allow, and where home is."""
+        describe_axis = getattr(self[role], "describe_axis", None)
+        for name, axis in self.bench.motors.items():
+            if axis.instrument != role or not getattr(self[role], "loses_position", False):
+                continue
+            home_deg = None if self.preflight.unhomed(role) else axis.home_angle
+            if describe_axis:
+                describe_axis(axis.axis, axis.min, axis.max, home_deg)
+            elif home_deg:
+                raise SetupError(
+                    "its driver has no `describe_axis`, so it takes the end of homing for zero; "
+                    f"remove axes.{name}.home_angle"
+                )
 
     def rf_off(self, roles: Collection[str] = SOURCES) -> None:
         for role in SOURCES:

@@ -60,7 +60,7 @@ def _wiring(bench: Bench) -> Wiring:
             Route(p.channel, p.receiver, p.parameter, dict(p.switch)) for p in bench.paths
         ),
         motors=tuple(
-            Motor(name, a.instrument, a.axis, a.speed, -1 if a.reversed else 1)
+            Motor(name, a.instrument, a.axis, a.speed, -1 if a.reversed else 1, a.home_angle)
             for name, a in bench.motors.items()
         ),
         sensors={(s.meter, s.channel): arm for arm, s in bench.sensors.items()},

@@ -182,6 +182,7 @@ class Motor:
     axis: str
     speed_deg_s: float = 30.0
     sense: int = 1
+    home_deg: float = 0.0  # where a homing cycle leaves it
 
 
 @dataclass(frozen=True)

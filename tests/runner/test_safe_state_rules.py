@@ -17,7 +17,7 @@ from labtem.runner.locks import instrument_lock
 from labtem.runner.signals import Signals
 from labtem.runner.transcript import Transcript
 from labtem.workflow.bench_access import locks_of, safely
-from labtem_drivers import DriverError
+from labtem_drivers import DriverError, SetupError
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 STOPS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGTTIN", "SIGTTOU"]
@@ -50,6 +50,12 @@ def opened(rack, operator=None, time_scale=1):
 @pytest.fixture
 def rack():
     return racked(homing=True)
+
+
+def test_a_home_angle_is_refused_if_the_driver_cannot_be_told_of_it():
+    rack = racked(axes={"turntable": {"axis": "X", "homing": True, "home_angle": 30}})
+    with pytest.raises(SetupError, match=r"remove axes\.turntable\.home_angle"):
+        opened(rack).connect("positioner")
 
 
 def test_connecting_turns_a_source_off_before_anything_else(rack):

@@ -113,6 +113,15 @@ def test_a_controller_with_no_homing_is_zeroed_by_hand_after_each_reset(labtem, 
     assert ended.err.count("zero mark") == 2 and max(ended.json["fit_residual"]) < 0.01
 
 
+def test_a_dirty_controller_that_homes_away_from_zero_measures_at_the_true_angles(
+    labtem, edit, monkeypatch
+):
+    monkeypatch.setattr(DRIVERS["grbl"], "_BOOT_S", 0.5)
+    bench = edit("benches/gtem.toml", axes__turntable__home_angle="35 deg")
+    ended = labtem("run", SEQUENCE, "--simulate-bench", bench, "--fault", "dirty=1", "--json")
+    assert max(ended.json["fit_residual"]) < 0.01
+
+
 def test_a_full_disk_stops_the_run_and_it_resumes(labtem, monkeypatch):
     add = Run.add
 
