@@ -66,6 +66,11 @@ class Preflight:
         self.notes: list[str] = []
         self.information: list[str] = []
         self.cautions: list[str] = []
+        self.check_connections()
+
+    def check_connections(self) -> None:
+        """Each axis, sensor, pole and ratio that the bench names must exist."""
+        bench = self.bench
         used = [(f"axes.{name}", a.instrument, a.axis) for name, a in bench.motors.items()]
         used += [(f"transmit.{arm}", s.meter, s.channel) for arm, s in bench.sensors.items()]
         used += [("paths", "switch", pole) for path in bench.paths for pole in path.switch]

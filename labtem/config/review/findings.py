@@ -36,9 +36,13 @@ class Review:
     def _texts(self, *weights: Weight) -> list[str]:
         return list(dict.fromkeys(one.text for one in self.findings if one.weight in weights))
 
+    @property
+    def contradictions(self) -> list[str]:
+        return self._texts(Weight.CONTRADICTION)
+
     def refuse_contradictions(self) -> None:
-        if contradictions := self._texts(Weight.CONTRADICTION):
-            raise InputError("\n".join(contradictions))
+        if self.contradictions:
+            raise InputError("\n".join(self.contradictions))
 
     @property
     def warnings(self) -> list[str]:
