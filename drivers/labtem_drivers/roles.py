@@ -33,6 +33,7 @@ class Capabilities:
     parameters: str = ""  # a regular expression for a VNA's measurements
     phase_offset: bool = False
     channels: tuple[str, ...] = ()  # a meter's sensors, a switch's poles, a controller's axes
+    level_limit_dbm: float | None = None  # a cap that a user has set on the instrument
 
 
 @dataclass(frozen=True)

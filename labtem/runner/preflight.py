@@ -118,6 +118,12 @@ class Preflight:
             )
         if not low <= level_dbm <= high:
             raise self.refusal(role, f"gives {low:g} to {high:g} dBm, not {level_dbm:.1f} dBm")
+        own_limit_dbm = self.capabilities(role).level_limit_dbm
+        if own_limit_dbm is not None and level_dbm > own_limit_dbm:
+            raise InputError(
+                f"{level_dbm:.1f} dBm is over the level limit that is set on the {role} itself, "
+                f"{own_limit_dbm:g} dBm; raise that limit by hand if it is safe to"
+            )
 
     def unhomed(self, role: str) -> bool:
         """Whether a person must confirm this controller's zero after every reset."""

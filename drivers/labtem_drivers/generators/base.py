@@ -1,20 +1,119 @@
 """What all signal generators share."""
 
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar
 
-from labtem_drivers.link import ScpiDriver, confirm, setting
-from labtem_drivers.roles import DriverError
+from labtem_drivers.link import ReportedError, ScpiDriver, confirm, number, setting
+from labtem_drivers.owned import Owned
+from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
+
+_FIRST_ANSWER_S = 0.5  # a generator is silent on a query that it does not know
+_AM_ROUNDING = 0.005
 
 
 class ScpiGenerator(ScpiDriver):
-    """`am_commands` may hold {depth} (0 to 1) or {percent}, and {rate} in Hz."""
+    """`am_commands` may hold {depth} (0 to 1) or {percent}, and {rate} in Hz.
+
+    So may the values of `am_read_backs`, which has by header what must then read back.
+    """
 
     frequency_hz = setting("SOUR:FREQ", "Control the frequency in Hz.")
     level_dbm = setting("SOUR:POW", "Control the level in dBm.")
     output = setting("OUTP:STAT", "Control the RF output: 1 is on.")
 
     am_commands: ClassVar[tuple[str, ...]]
+    am_read_backs: ClassVar[dict[str, str]] = {}
     phase_command: ClassVar[str] = "SOUR:PHAS {:.6g}DEG"
+    _level_limit_dbm: float | None = None
+
+    @cached_property
+    def _identity(self) -> str:
+        return self.identify().upper()
+
+    @cached_property
+    def _answers(self) -> dict[str, bool]:
+        """Whether it answers, for each header that has been tried."""
+        return {}
+
+    @cached_property
+    def _refused(self) -> set[str]:
+        """The headers that, by its error queue, it does not have."""
+        return set()
+
+    def _ask_if_known(self, header: str) -> str | None:
+        """None where this unit does not answer. That is waited for only once."""
+        if header in self._answers:
+            return str(self.ask(f"{header}?")) if self._answers[header] else None
+        try:
+            with self.waiting(min(self.timeout_s, _FIRST_ANSWER_S)):
+                reply = str(self.ask(f"{header}?"))
+        except DriverError:
+            self.reopen()
+            self.identify()  # a dead link is no sign of a missing option
+            self._answers[header] = False
+            try:
+                self.raise_errors()
+            except ReportedError:
+                self._refused.add(header)
+            return None
+        self._answers[header] = True
+        return reply
+
+    def _model_capabilities(self) -> Capabilities:
+        return self.capabilities
+
+    def _read_level_limit_dbm(self) -> float | None:
+        """A user's cap on the level. It may protect something, so it is never raised."""
+        return None
+
+    def take_stock(self) -> Stock:
+        stock, unread = Stock(), []
+        for state in self.owned_states():
+            found = self._ask_if_known(state.header)
+            if found is not None:
+                stock.state[state.name] = found
+                if not state.is_met_by(found):
+                    stock.leftovers.append(state.name)
+            elif state.header not in self._refused:
+                unread.append(state.name)
+        if unread:
+            stock.cautions.append(
+                f"it did not answer for its {', '.join(unread)}, so these were set but not "
+                "confirmed; look at its display."
+            )
+        limit_dbm = self._read_level_limit_dbm()
+        if limit_dbm is not None:
+            stock.state["level limit"] = f"{limit_dbm:g}"
+        stock.capabilities = replace(self._model_capabilities(), level_limit_dbm=limit_dbm)
+        return stock
+
+    def prepare(self) -> None:
+        states = self.owned_states()
+        optional = [state for state in states if getattr(state, "optional", False)]
+        if states:
+            self.rf_off()  # taking an offset away can raise the level
+        self.write("*CLS")
+        for command in self.presets:
+            self.write(command)
+        self._set([state for state in states if state not in optional])
+        if optional:
+            with suppress(ReportedError):  # the read-back tells a missing state from a stuck one
+                self._set(optional)
+        for state in states:
+            found = self._ask_if_known(state.header)
+            if found is not None and not state.is_met_by(found):
+                raise SetupError(
+                    f"its {state.name} stays at {found[:40]!r}; set it to {state.wanted} by hand"
+                )
+        self._level_limit_dbm = self._read_level_limit_dbm()
+
+    def _set(self, states: list[Owned]) -> None:
+        for state in states:
+            self.write(state.command or f"{state.header} {state.wanted}")
+        self.raise_errors()
 
     def rf_off(self) -> None:
         self.output = 0
@@ -30,6 +129,14 @@ class ScpiGenerator(ScpiDriver):
             raise DriverError("its output did not turn on")
 
     def tune(self, frequency_hz: float, level_dbm: float) -> dict[str, Any]:
+        _, highest_dbm = self.capabilities.level_dbm
+        if level_dbm > highest_dbm:  # it might clip that to its most, and put it out
+            raise DriverError(f"{level_dbm:g} dBm is out of range")
+        if self._level_limit_dbm is not None and level_dbm > self._level_limit_dbm:
+            raise SetupError(
+                f"its own level limit is {self._level_limit_dbm:g} dBm, so it would not give "
+                f"{level_dbm:g} dBm; raise that limit by hand if it is safe to"
+            )
         # Setting the same frequency again could shift the phase of a locked pair.
         if abs(self.frequency_hz - frequency_hz) > 0.5:
             lowest_dbm, _ = self.capabilities.level_dbm
@@ -45,10 +152,32 @@ class ScpiGenerator(ScpiDriver):
 
     def modulate(self, depth: float, rate_hz: float = 1e3) -> None:
         commands = self.am_commands if depth else ("AM:STAT OFF",)
+        values = {"depth": depth, "percent": 100 * depth, "rate": rate_hz}
+        if not depth and "AM:STAT" in self._refused:
+            with suppress(ReportedError):  # it has no AM option
+                self.write("AM:STAT OFF")
+                self.raise_errors()
+            return
         for command in commands:
-            self.write(command.format(depth=depth, percent=100 * depth, rate=rate_hz))
+            self.write(command.format(**values))
         self.wait_until_done(0)
         self.raise_errors()
+        if depth:
+            for header, wanted in self.am_read_backs.items():
+                self._confirm_am(header, wanted.format(**values))
+        elif self.am_read_backs:
+            self._confirm_am("AM:STAT", "OFF")
+
+    def _confirm_am(self, header: str, wanted: str) -> None:
+        found = self._ask_if_known(header)
+        if found is None:
+            return  # the power meters must still show the modulation
+        if wanted.isalpha():
+            agrees = Owned(header, header, wanted).is_met_by(found)
+        else:
+            agrees = math.isclose(number(found), float(wanted), rel_tol=_AM_ROUNDING)
+        if not agrees:
+            raise DriverError(f"{header} was set to {wanted}, but reads back as {found[:40]!r}")
 
     def shift_phase(self, phase_deg: float) -> None:
         wrapped_deg = (phase_deg + 180) % 360 - 180
