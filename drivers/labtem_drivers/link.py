@@ -1,6 +1,5 @@
 """The link under every driver: timeouts, reopening, a transcript, and strict replies."""
 
-import math
 import re
 import socket
 import time
@@ -16,39 +15,18 @@ from pyvisa.constants import StatusCode
 from pyvisa.errors import VisaIOError
 
 from labtem_drivers.owned import Owned
+from labtem_drivers.replies import NO_DATA
+from labtem_drivers.replies import confirm as confirm
+from labtem_drivers.replies import number as number
+from labtem_drivers.replies import status_bits as status_bits
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
 
-_NO_DATA = 9e37  # SCPI's stand-in for "not a number" is 9.91e37
 _MOST_ERRORS = 20  # read from the queue at one time, in case it never empties
 _LINE_ENDS = b"\r\n\0"
 
 
 class ReportedError(DriverError):
     """The instrument itself says that something went wrong."""
-
-
-def number(reply: object) -> float:
-    """The finite number that a reply holds. Anything else is a `DriverError`."""
-    try:
-        value = float(str(reply))
-    except ValueError:
-        value = math.nan
-    if not abs(value) < _NO_DATA:
-        raise DriverError(f"expected a number, but got {str(reply)[:60]!r}")
-    return value
-
-
-def status_bits(reply: object) -> int:
-    """The value of a status or error register."""
-    return int(number(reply))
-
-
-def confirm(name: str, wanted: float, found: object, tolerance: float) -> float:
-    """A setting read back. Instruments clip what they cannot do, often without an error."""
-    value = number(found)
-    if abs(value - wanted) > tolerance:
-        raise DriverError(f"{name} was set to {wanted:.10g}, but reads back as {value:.10g}")
-    return value
 
 
 def _is_byte_stream(adapter: Any) -> bool:
@@ -263,7 +241,7 @@ class ScpiDriver(Driver):
         if size not in types:
             raise DriverError(f"expected a block of {min(types)} bytes, but it has {size}")
         values = np.frombuffer(self._read_block_data(size), types[size])
-        if not (np.abs(values) < _NO_DATA).all():
+        if not (np.abs(values) < NO_DATA).all():
             raise DriverError("the binary block is damaged, or has points with no data")
         return values
 
