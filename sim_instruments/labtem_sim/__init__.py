@@ -19,6 +19,7 @@ from labtem_sim import (
 )
 from labtem_sim import meters as meters
 from labtem_sim.person import Operator
+from labtem_sim.prologix import Prologix
 from labtem_sim.servers import serve
 from labtem_sim.spec import Motor, Route, Wiring, WorldSpec
 from labtem_sim.transmit import Transmitter
@@ -40,7 +41,10 @@ TWINS: dict[str, type[Twin]] = {
 
 
 class Simulator:
-    """Serves from its creation until it is closed. `addresses` has each role and "operator"."""
+    """Serves from its creation until it is closed. `addresses` has each role and "operator".
+
+    `adapters` has the Prologix adapter's resource for each role that is behind one.
+    """
 
     def __init__(
         self,
@@ -61,8 +65,22 @@ class Simulator:
         if (seed := self.world.faults.get("dirty")) is not None:
             for role, twin in self.twins.items():
                 twin.leave_dirty(np.random.default_rng([abs(int(seed)), *role.encode()]))
-        self._servers = {role: serve(twin) for role, twin in self.twins.items()}
-        self.addresses = {role: server.address for role, server in self._servers.items()}
+        direct = {r: serve(twin) for r, twin in self.twins.items() if r not in wiring.adapters}
+        self.addresses = {role: server.address for role, server in direct.items()}
+        self.adapters: dict[str, str] = {}
+        self._servers: list[Any] = list(direct.values())
+        for name in dict.fromkeys(wiring.adapters.values()):
+            roles = [role for role, adapter in wiring.adapters.items() if adapter == name]
+            self._serve_bus(dict(enumerate(roles, 1)), usb=name.startswith("PRLGX-ASRL"))
+
+    def _serve_bus(self, roles: dict[int, str], usb: bool) -> None:
+        adapter = Prologix({number: self.twins[role] for number, role in roles.items()}, usb)
+        server = serve(adapter)
+        self._servers += [server, adapter]
+        place = server.address.removeprefix("ASRL").removeprefix("TCPIP::").rpartition("::")[0]
+        for number, role in roles.items():
+            self.addresses[role] = f"GPIB::{number}::INSTR"
+            self.adapters[role] = f"PRLGX-{'ASRL' if usb else 'TCPIP'}::{place}::INTFC"
 
     def state(self) -> dict[str, Any]:
         """What a witness in the room would report."""
@@ -82,7 +100,7 @@ class Simulator:
         }
 
     def close(self) -> None:
-        for server in self._servers.values():
+        for server in self._servers:
             server.close()
 
     def __enter__(self) -> Self:

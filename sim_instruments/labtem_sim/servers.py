@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import suppress
 
+from labtem_sim.prologix import Prologix
 from labtem_sim.twin import DropLink, Twin
 
 _LONGEST_LINE = 65536
@@ -39,8 +40,12 @@ class _CommandStream:
                 yield from lines
 
 
+def _stream(twin: Twin | Prologix) -> _CommandStream | Prologix:
+    return twin if isinstance(twin, Prologix) else _CommandStream(twin)
+
+
 class SocketServer:
-    def __init__(self, twin: Twin) -> None:
+    def __init__(self, twin: Twin | Prologix) -> None:
         self._twin = twin
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._connections: set[socket.socket] = set()
@@ -58,7 +63,7 @@ class SocketServer:
 
     def _serve(self, connection: socket.socket) -> None:
         self._connections.add(connection)
-        stream = _CommandStream(self._twin)
+        stream = _stream(self._twin)
         with connection, suppress(OSError, DropLink):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             if self._twin.serial:
@@ -85,7 +90,7 @@ if sys.platform != "win32":
         """A pseudo-terminal has no DTR line. In packet mode it reports the flush with which
         pyserial opens a port, and that stands for the opening."""
 
-        def __init__(self, twin: Twin) -> None:
+        def __init__(self, twin: Twin | Prologix) -> None:
             self._twin = twin
             self._twin_end, self._driver_end = os.openpty()
             self._stop_reader, self._stop_writer = os.pipe()
@@ -97,7 +102,7 @@ if sys.platform != "win32":
             self._thread.start()
 
         def _serve(self) -> None:
-            stream, unsent = _CommandStream(self._twin), b""
+            stream, unsent = _stream(self._twin), b""
             while True:
                 to_write = [self._twin_end] if unsent else []
                 readable, writable, _ = select.select(
@@ -115,7 +120,7 @@ if sys.platform != "win32":
                         if status == termios.TIOCPKT_DATA:
                             unsent += stream.feed(data)
                         elif status & termios.TIOCPKT_FLUSHREAD:  # the port has been opened
-                            stream, unsent = _CommandStream(self._twin), self._twin.opened()
+                            stream, unsent = _stream(self._twin), self._twin.opened()
             for descriptor in (self._twin_end, self._driver_end, self._stop_reader):
                 os.close(descriptor)
 
@@ -124,7 +129,7 @@ if sys.platform != "win32":
             self._thread.join(1)
 
 
-def serve(twin: Twin) -> "SocketServer | TerminalServer":
+def serve(twin: Twin | Prologix) -> "SocketServer | TerminalServer":
     if sys.platform != "win32" and twin.serial and twin.eight_bit:
         return TerminalServer(twin)
     return SocketServer(twin)

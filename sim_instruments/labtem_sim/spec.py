@@ -149,6 +149,10 @@ class Unit(_Spec):
 
     model: str | None = None
     options: tuple[str, ...] | None = None
+    command_end: Literal["LF", "CR", "CRLF", "NUL"] | None = None
+    reply_end: Literal["LF", "CR", "CRLF", "NUL"] | None = None
+    block_end: Literal["none", "LF", "CRLF"] = "LF"
+    command_gap_s: Annotated[float, Field(ge=0, le=2)] = 0.0
 
 
 class WorldSpec(_Spec):
@@ -196,3 +200,4 @@ class Wiring:
     motors: tuple[Motor, ...] = ()
     sensors: dict[tuple[str, str], str] = field(default_factory=dict)
     amplifier: bool = False
+    adapters: dict[str, str] = field(default_factory=dict)  # the Prologix that a role is behind

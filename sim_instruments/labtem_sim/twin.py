@@ -1,6 +1,7 @@
 """What all simulated instruments share: dispatch, the SCPI basics, and faults on the link."""
 
 import re
+import time
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple
 
@@ -15,6 +16,8 @@ Reply = str | bytes | None
 
 _BOOLEANS = {"ON": True, "1": True, "OFF": False, "0": False}
 _MULTIPLIERS = {"KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9}
+_ENDINGS = {"none": b"", "LF": b"\n", "CR": b"\r", "CRLF": b"\r\n", "NUL": b"\0"}
+_PLAIN_UNIT = Unit()
 _ERROR_QUEUE_LENGTH = 30
 
 
@@ -44,8 +47,8 @@ class Twin:
 
     serial: ClassVar[bool] = False
     eight_bit: ClassVar[bool] = True  # a pseudo-terminal refuses 7 bits with parity
-    line_end: ClassVar[bytes] = b"\n"
-    reply_end: ClassVar[bytes] = b"\n"
+    line_end: bytes = b"\n"
+    reply_end: bytes = b"\n"
     instant: ClassVar[bytes] = b""  # bytes that act at once, with no line end
 
     def __init__(self, world: World, transmitter: Transmitter, role: str) -> None:
@@ -53,6 +56,11 @@ class Twin:
         methods = (getattr(type(self), name) for name in dir(type(self)))
         self._handlers = [method for method in methods if hasattr(method, "pattern")]
         self._late_reply = b""
+        self._deaf_until = 0.0  # on the monotonic clock
+        if self.unit.command_end:
+            self.line_end = _ENDINGS[self.unit.command_end]
+        if self.unit.reply_end:
+            self.reply_end = _ENDINGS[self.unit.reply_end]
 
     def opened(self) -> bytes:
         """What a new connection is sent. A late reply outlives a serial port, not a socket."""
@@ -63,7 +71,7 @@ class Twin:
     @property
     def unit(self) -> Unit:
         """What the world file says of this very instrument."""
-        return self.world.spec.instruments.get(self.role, Unit())
+        return self.world.spec.instruments.get(self.role, _PLAIN_UNIT)
 
     def leave_dirty(self, random: np.random.Generator) -> None:
         """Take on a state that the last user might have left."""
@@ -79,6 +87,10 @@ class Twin:
 
     def respond(self, line: str) -> bytes:
         """All that goes back over the link for one line, after any reply that was held up."""
+        if (now := time.monotonic()) < self._deaf_until:
+            return b""
+        # Half the gap, since this thread may have been late for the command before.
+        self._deaf_until = now + self.unit.command_gap_s / 2
         late, self._late_reply = self._late_reply, b""
         line = line.strip()
         reply = self.dispatch(line) if line else None
@@ -224,7 +236,7 @@ class ScpiTwin(Twin):
         byte_order = "<" if little_endian else ">"
         data = values.astype(byte_order + dtype).tobytes()
         size = str(len(data))
-        return f"#{len(size)}{size}".encode() + data + b"\n"
+        return f"#{len(size)}{size}".encode() + data + _ENDINGS[self.unit.block_end]
 
     def spoilt(self) -> bool:
         """Whether this reading is one that the instrument itself complains of."""
