@@ -1,7 +1,6 @@
 """The link under every driver: timeouts, reopening, a transcript, and strict replies."""
 
 import re
-import socket
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -9,19 +8,22 @@ from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pymeasure.adapters import VISAAdapter
 from pymeasure.instruments import Instrument
 from pyvisa.constants import StatusCode
 from pyvisa.errors import VisaIOError
 
 from labtem_drivers.owned import Owned
+from labtem_drivers.prologix import PrologixLink
 from labtem_drivers.replies import NO_DATA
 from labtem_drivers.replies import confirm as confirm
 from labtem_drivers.replies import number as number
 from labtem_drivers.replies import status_bits as status_bits
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
+from labtem_drivers.visa import is_serial, is_socket, open_visa
 
 _MOST_ERRORS = 20  # read from the queue at one time, in case it never empties
+_MOST_STALE_LINES = 10_000  # a stale block may hold many line feeds
+_QUIET_S = 0.2  # after this much silence, no more stale replies are expected
 _LINE_ENDS = b"\r\n\0"
 
 
@@ -29,16 +31,12 @@ class ReportedError(DriverError):
     """The instrument itself says that something went wrong."""
 
 
-def _is_byte_stream(adapter: Any) -> bool:
-    """Sockets and serial ports do not mark the end of a message, and have no device clear."""
-    return bool(re.search("^ASRL|SOCKET$", getattr(adapter, "resource_name", ""), re.IGNORECASE))
-
-
 class Driver(Instrument):
     """A PyMeasure instrument whose link faults are all `DriverError`.
 
     `adapter` is a VISA address or a PyMeasure adapter. `listener` hears every exchange as
     (">" or "<", text). To reuse a PyMeasure class, name this one before it among the bases.
+    `prologix` names the adapter that a GPIB address is behind.
     """
 
     capabilities: ClassVar[Capabilities] = Capabilities()
@@ -51,9 +49,17 @@ class Driver(Instrument):
         name: str | None = None,
         timeout_s: float = 5.0,
         listener: Callable[[str, str], None] | None = None,
+        *,
+        prologix: str | None = None,
+        command_gap_s: float = 0.0,
         **link_settings: Any,
     ) -> None:
         self.timeout_s, self.listener = timeout_s, listener
+        self._prologix, self._command_gap_s = prologix, command_gap_s
+        self._next_command_at = 0.0  # on the monotonic clock
+        self._identity = ""  # its answer to *IDN?, if it has given one
+        self._reply_owed = False  # a read was given up, so its reply may yet come
+        self._out_of_step = False  # such a reply would have survived the reopening
         self._block_may_end = False  # the last block's line end, if it has one, is still unread
         self._address = adapter if isinstance(adapter, str) else None
         self._link_settings = {
@@ -68,31 +74,58 @@ class Driver(Instrument):
         super().__init__(link, name or type(self).__name__, includeSCPI=False)
 
     def _open(self) -> Any:
-        milliseconds = round(self.timeout_s * 1000)
+        address = str(self._address)
         try:
-            adapter = VISAAdapter(
-                self._address,
-                timeout=milliseconds,
-                open_timeout=milliseconds,
-                **self._link_settings,
-            )
+            if self._prologix:
+                return PrologixLink(self._prologix, address, self.timeout_s, self._link_settings)
+            return open_visa(address, self.timeout_s, self._link_settings)
         except Exception as error:  # pyvisa-py raises a bare Exception when it cannot connect
-            raise DriverError(f"cannot open {self._address}: {error}") from error
-        # With Nagle's algorithm on, a write and then a query stall for 44 ms. pyvisa-py refuses
-        # the VISA attribute for this, so the option goes on its socket.
-        with suppress(AttributeError, KeyError):
-            link = adapter.connection.visalib.sessions[adapter.connection.session].interface
-            getattr(link, "_socket", link).setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        return adapter
+            raise DriverError(f"cannot open {address}: {error}") from error
 
     def reopen(self) -> None:
-        """The only sure way to be rid of a late reply on a socket or serial link."""
+        """A new socket or a device clear is rid of a late reply. Where there is neither, the
+        next question gets back in step, so that no command such as RF-off waits for that."""
         if self._address:
             self.close()
             self.adapter = self._open()
-            if not _is_byte_stream(self.adapter):
-                with self._as_driver_errors():
-                    self.adapter.connection.clear()
+            self._block_may_end = False
+            self._out_of_step = not (is_socket(self.adapter) or self._clear_device())
+
+    def _clear_device(self) -> bool:
+        """Serial ports have no device clear, nor has USB under PyVISA-py."""
+        if not is_serial(self.adapter):
+            with suppress(Exception):
+                self.adapter.connection.clear()
+                return True
+        return False
+
+    def ask(self, command: str, query_delay: float | None = None) -> str:
+        if self._out_of_step and self._identity:
+            self._skip_to_identity()
+        reply: str = super().ask(command, query_delay)
+        if self._out_of_step and self._reply_owed:
+            reply = self._last_reply(reply)  # replies come in order, so the last is this one's
+        self._out_of_step = False
+        return reply
+
+    def _skip_to_identity(self) -> None:
+        """All that comes before the answer to *IDN? is stale, and so may a first such answer be."""
+        self.write("*IDN?")
+        for _ in range(_MOST_STALE_LINES):
+            if (reply := self.read()).endswith(self._identity):
+                self._last_reply(reply)
+                return
+        raise DriverError("it does not stop sending")
+
+    def _last_reply(self, reply: str) -> str:
+        with self.waiting(_QUIET_S):
+            for _ in range(_MOST_STALE_LINES):
+                try:
+                    reply = self.read() or reply
+                except DriverError:
+                    self._reply_owed = False
+                    return reply
+        raise DriverError("it does not stop sending")
 
     def close(self) -> None:
         with suppress(Exception):
@@ -106,7 +139,10 @@ class Driver(Instrument):
         """Bring the instrument to a known state."""
 
     def identify(self) -> str:
-        return str(self.ask("*IDN?"))
+        identity = self.ask("*IDN?")
+        if re.search(self.identity_pattern or ",", identity, re.IGNORECASE):  # not a stale reply
+            self._identity = identity
+        return identity
 
     def round_trip(self) -> str:
         if self.identify() != self.identify():
@@ -121,6 +157,8 @@ class Driver(Instrument):
         except VisaIOError as error:
             late = error.error_code == StatusCode.error_timeout
             raise DriverError("no reply in time" if late else str(error)) from error
+        except TimeoutError as error:
+            raise DriverError("no reply in time") from error
         except Exception as error:  # sockets, pyserial and a closed session each have their own
             raise DriverError(f"the link failed: {error}") from error
 
@@ -128,27 +166,43 @@ class Driver(Instrument):
         if self.listener:
             self.listener(direction, text)
 
-    def write(self, command: str, **kwargs: Any) -> None:
+    @contextmanager
+    def _sending(self) -> Iterator[None]:
+        if (early_s := self._next_command_at - time.monotonic()) > 0:
+            time.sleep(early_s)
         with self._as_driver_errors():
+            yield
+        self._next_command_at = time.monotonic() + self._command_gap_s
+
+    @contextmanager
+    def _receiving(self) -> Iterator[None]:
+        owed_before, self._reply_owed = self._reply_owed, True
+        with self._as_driver_errors():
+            yield
+        self._reply_owed = owed_before
+        self._next_command_at = time.monotonic() + self._command_gap_s
+
+    def write(self, command: str, **kwargs: Any) -> None:
+        with self._sending():
             self.adapter.write(command, **kwargs)
         self._record(">", command)
 
     def write_bytes(self, content: bytes, **kwargs: Any) -> None:
-        with self._as_driver_errors():
+        with self._sending():
             self.adapter.write_bytes(content, **kwargs)
         self._record(">", content.decode("latin-1"))
 
     def read(self, **kwargs: Any) -> str:
-        with self._as_driver_errors():
+        with self._receiving():
             reply: str = self.adapter.read(**kwargs)
             if self._block_may_end and not reply.strip():
                 reply = self.adapter.read(**kwargs)
         self._block_may_end = False
         self._record("<", reply)
-        return reply.strip()
+        return reply.strip().strip("\0").strip()
 
     def read_bytes(self, count: int, **kwargs: Any) -> bytes:
-        with self._as_driver_errors():
+        with self._receiving():
             data: bytes = self.adapter.read_bytes(count, **kwargs)
         self._record("<", f"({len(data)} bytes)")
         return data
@@ -157,12 +211,13 @@ class Driver(Instrument):
     def waiting(self, seconds: float) -> Iterator[None]:
         """Use another timeout for the exchanges inside."""
         with self._as_driver_errors():
+            before_ms = self.adapter.connection.timeout
             self.adapter.connection.timeout = seconds * 1000
         try:
             yield
         finally:
             with suppress(Exception):
-                self.adapter.connection.timeout = self.timeout_s * 1000
+                self.adapter.connection.timeout = before_ms
 
     def allowance_s(self, expected_s: float) -> float:
         """How long to wait for something that should take `expected_s`."""
@@ -256,7 +311,7 @@ class ScpiDriver(Driver):
 
     def _read_block_data(self, size: int) -> bytes:
         """A block ends in nothing, LF or CR LF, and only a wait could tell which on a stream."""
-        if _is_byte_stream(self.adapter):
+        if self._prologix or is_socket(self.adapter) or is_serial(self.adapter):
             self._block_may_end = True
             return self.read_bytes(size)
         # Elsewhere an unread ending would make the next command an error. It is read with the

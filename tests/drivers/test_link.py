@@ -7,6 +7,7 @@ from pymeasure.test import expected_protocol
 from labtem_drivers import DRIVERS, DriverError
 
 NO_ERROR = ("SYST:ERR?", '0,"No error"')
+pytestmark = pytest.mark.filterwarnings("ignore:Breaking on termination character")
 
 
 @pytest.mark.parametrize("ending", [b"", b"\n", b"\r\n"])
