@@ -36,17 +36,70 @@ def _address(text: str) -> str:
 Address = Annotated[str, AfterValidator(_address)]
 
 
+def _adapter(text: str) -> str:
+    """In one spelling, so that the instruments behind an adapter are seen to share it."""
+    text = text.strip()
+    lan = re.fullmatch(r"PRLGX-TCPIP\d*::([\w.-]+)(?:::(\d{1,5}))?::INTFC", text, re.IGNORECASE)
+    if lan and (port := int(lan[2] or 1234)) < 2**16:
+        return f"PRLGX-TCPIP::{lan[1].lower()}::{port}::INTFC"
+    if usb := re.fullmatch(r"PRLGX-ASRL\d*::(?:COM)?([^\x00-\x1f]+)::INTFC", text, re.IGNORECASE):
+        return f"PRLGX-ASRL::{usb[1]}::INTFC"
+    raise ValueError(
+        "this must be a Prologix adapter, as in PRLGX-TCPIP::HOST::INTFC or PRLGX-ASRL::3::INTFC"
+    )
+
+
+_TERMINATORS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n", "NUL": "\0"}
+
+
+def _terminator(text: str) -> str:
+    """Any other text would become a part of every command."""
+    characters = _TERMINATORS.get(re.sub("[ +_-]", "", text).upper(), text)
+    if characters not in _TERMINATORS.values():
+        raise ValueError('this must be "LF", "CR", "CRLF" or "NUL"')
+    return characters
+
+
+Terminator = Annotated[str, AfterValidator(_terminator)]
+
+
 class Instrument(Model):
     driver: str
     address: Address | None = None
     timeout: Duration = 5.0
     visa_library: Literal["@py", "@ivi"] = "@py"
     baud_rate: Annotated[int, Field(gt=0)] | None = None
+    adapter: Annotated[str, AfterValidator(_adapter)] | None = None
+    read_termination: Terminator | None = None
+    write_termination: Terminator | None = None
+    command_gap: Annotated[float, quantity(q.TIME), Field(ge=0, le=2)] | None = None
     identity: Text | None = None
     serial: Text | None = None
     calibrated: datetime.date | None = None
     calibration_due: datetime.date | None = None
     max_level: Level = 0.0
+
+    @model_validator(mode="after")
+    def _on_the_bus(self) -> Self:
+        if self.adapter and self.address:
+            number = "0?(?:[12]?[0-9]|30)"
+            if not re.fullmatch(rf"GPIB\d*(::{number}){{1,2}}(::INSTR)?", self.address.upper()):
+                raise ValueError(
+                    "behind an `adapter`, the address must be GPIB::N::INSTR, with N from 0 to 30"
+                )
+        return self
+
+    @property
+    def link_options(self) -> dict[str, Any]:
+        """The driver's arguments for the keys that are stated. A lab's driver may take no more."""
+        options = {
+            "baud_rate": self.baud_rate,
+            "prologix": self.adapter,
+            "read_termination": self.read_termination,
+            "write_termination": self.write_termination,
+            "command_gap_s": self.command_gap,
+        }
+        return {name: value for name, value in options.items() if value}
 
 
 class Instruments(Model):
@@ -144,7 +197,7 @@ class Bench(Model):
             "axes are the same motor": [(a.instrument, a.axis) for a in self.motors.values()],
             "sensors are the same": [(s.meter, s.channel) for s in self.sensors.values()],
             "instruments have the same address": [
-                i.address for i in self.roles.values() if i.address
+                (i.adapter, i.address) for i in self.roles.values() if i.address
             ],
         }
         for what, items in distinct.items():

@@ -89,7 +89,7 @@ class LiveBench:
                 timeout_s=given.timeout,
                 listener=partial(self._transcript.write, role),
                 visa_library=given.visa_library,
-                **({"baud_rate": given.baud_rate} if given.baud_rate else {}),
+                **given.link_options,
             )
         if role in SOURCES:
             self.rf_off([role])

@@ -14,8 +14,10 @@ from labtem.store.run import LOCK_NAME
 
 
 def instrument_lock(address: str) -> Path:
-    """One lock file for all the ways to write an instrument's address."""
-    name = re.sub(r"^(tcpip|gpib|usb)0::", r"\1::", address.lower()).removesuffix("::instr")
+    """One lock file for all the ways to write an instrument's address, or an adapter's."""
+    name = re.sub(r"^prlgx-(tcpip)\d*(::.+)::intfc$", r"\1\2::socket", address.lower())
+    name = re.sub(r"^prlgx-(asrl)\d*::(.+)::intfc$", r"\1\2", name)
+    name = re.sub(r"^(tcpip|gpib|usb)0::", r"\1::", name).removesuffix("::instr")
     name = name.replace("::localhost::", "::127.0.0.1::")
     host = re.match(r"tcpip\d*::([^:]+)", name)
     # One LAN instrument answers on several ports; on loopback, each port is another instrument.

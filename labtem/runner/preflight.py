@@ -1,5 +1,6 @@
 """What a bench's drivers can do, found without touching an instrument."""
 
+import inspect
 import re
 from importlib import import_module
 from typing import Any
@@ -53,6 +54,17 @@ def driver_class(role: str, name: str) -> Any:
     return fitting[name.lower()]
 
 
+def _check_link_options(role: str, driver: type, options: dict[str, Any]) -> None:
+    """A lab's own driver may have been written before some of the link's keys."""
+    try:
+        inspect.signature(driver).bind_partial(**options)
+    except TypeError as error:
+        raise InputError(
+            f"instruments.{role}: its driver {error}; let it pass further keyword arguments "
+            "on to labtem's Driver, or leave that key out"
+        ) from None
+
+
 class Preflight:
     """`notes` gathers where a sequence was adapted to the instruments, for the result's warnings.
 
@@ -62,6 +74,8 @@ class Preflight:
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
         self.drivers = {role: driver_class(role, i.driver) for role, i in bench.roles.items()}
+        for role, driver in self.drivers.items():
+            _check_link_options(role, driver, bench.roles[role].link_options)
         self.models: dict[str, Capabilities] = {}  # known only once they are connected
         self.notes: list[str] = []
         self.information: list[str] = []

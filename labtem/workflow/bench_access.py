@@ -22,7 +22,7 @@ def locks_of(bench: Bench) -> dict[Path, str]:
             "each instrument, or use --simulate"
         )
     return {
-        instrument_lock(given.address or ""): f"the {role} of bench '{bench.name}'"
+        instrument_lock(given.adapter or given.address or ""): f"the {role} of bench '{bench.name}'"
         for role, given in bench.roles.items()
     }
 

@@ -54,6 +54,7 @@ def _wiring(bench: Bench) -> Wiring:
     x, y, _ = direction * bench.cell.typical_e0
     return Wiring(
         instruments=models,
+        adapters={role: given.adapter for role, given in bench.roles.items() if given.adapter},
         e0=(x, y),
         two_port=bench.cell.kind == "tem",
         routes=tuple(
@@ -68,16 +69,26 @@ def _wiring(bench: Bench) -> Wiring:
     )
 
 
+def _unneeded_link_keys(simulator: Simulator, role: str) -> list[str]:
+    """A twin speaks as its driver expects, unless the world file says otherwise."""
+    unit = simulator.twins[role].unit
+    stated = {
+        "read_termination": unit.reply_end,
+        "write_termination": unit.command_end,
+        "command_gap": unit.command_gap_s,
+    }
+    return [key for key, value in stated.items() if not value]
+
+
 def served(document: Document, simulator: Simulator) -> dict[str, Any]:
     """A bench file's data, with the twins in place of its instruments."""
     data, scale = document.data(), simulator.world.clock.scale
     timeout_s = _TIMEOUT_S if scale <= 1 else 36 * scale  # drivers expect real time at most
     for role, given in data.get("instruments", {}).items():
-        kept = {
-            key: value
-            for key, value in given.items()
-            if key not in ("serial", "identity", "visa_library")
-        }
+        dropped = {"serial", "identity", "visa_library", *_unneeded_link_keys(simulator, role)}
+        kept = {key: value for key, value in given.items() if key not in dropped}
+        if role in simulator.adapters:
+            kept["adapter"] = simulator.adapters[role]
         data["instruments"][role] = (
             {"timeout": f"{timeout_s:g} s"} | kept | {"address": simulator.addresses[role]}
         )
