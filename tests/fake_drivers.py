@@ -10,7 +10,7 @@ from labtem.formats.text import File
 from labtem.runner.operator import Display
 from labtem.runner.preflight import Preflight
 from labtem.store.run import Run
-from labtem_drivers import DriverError
+from labtem_drivers import DriverError, SetupError
 
 
 def parsed(model, data):
@@ -76,6 +76,24 @@ class Fake:
 
     def modulate(self, depth, rate_hz=0):
         self.depth = depth
+
+    def standby(self):
+        self._called("standby")
+        self.on = self.stuck_on
+
+    def confirm_standby(self):
+        self._called("confirm_standby")
+        if self.on:
+            raise SetupError("it does not go to standby")
+
+    def operate(self, frequency_hz):
+        self._called("operate", frequency_hz)
+        self.on = True
+
+    def confirm_operating(self):
+        self._called("confirm_operating")
+        if not self.on:
+            raise SetupError("it has dropped to standby")
 
     def route(self, poles):
         self._called("route", poles)

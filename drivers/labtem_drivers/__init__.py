@@ -1,6 +1,7 @@
 """PyMeasure drivers for a TEM-cell bench. None has been tried on hardware."""
 
 from labtem_drivers import (
+    amplifiers,
     analysers,
     field_probes,
     generators,
@@ -52,6 +53,7 @@ DRIVERS: dict[str, type[Driver]] = {
     **analysers.DRIVERS,
     **vnas.DRIVERS,
     **generators.DRIVERS,
+    **amplifiers.DRIVERS,
     **switches.DRIVERS,
     **positioners.DRIVERS,
     **power_meters.DRIVERS,

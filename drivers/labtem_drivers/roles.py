@@ -148,6 +148,22 @@ class Generator(Device, Source, Protocol):
 
 
 @runtime_checkable
+class Amplifier(Device, Protocol):
+    """A fault, an interlock, local mode or a state that does not come is a `SetupError`."""
+
+    def standby(self) -> None:
+        """Send the command, without waiting for any reply."""
+
+    def confirm_standby(self) -> None:
+        """Return once it gives no output, whatever else is wrong with it."""
+
+    def operate(self, frequency_hz: float) -> None:
+        """Return once it amplifies this frequency, switching only what must be. It has no drive."""
+
+    def confirm_operating(self) -> None: ...
+
+
+@runtime_checkable
 class Switch(Device, Protocol):
     def route(self, poles: dict[str, int]) -> None:
         """Set the poles and confirm them."""

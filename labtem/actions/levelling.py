@@ -1,5 +1,6 @@
 """Sets a standard field in a closed loop, from below (TN 1319, sections 5 and 6.2)."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -13,6 +14,7 @@ from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
 from labtem.store.reading import Measurement
 from labtem.units import Array, hertz
+from labtem_drivers import DriverError
 
 _START_BELOW_DB = 15.0  # room for an amplifier with more gain than the bench file says
 _LEAST_START_BELOW_DB = 6.0  # where the sensor could not read a weaker first step
@@ -52,7 +54,12 @@ class StandardField:
 
     @property
     def roles(self) -> tuple[str, ...]:
-        return (*self.transmitter.roles, self.observer.role)
+        amplifier = ("amplifier",) if self._has_amplifier else ()
+        return (*self.transmitter.roles, *amplifier, self.observer.role)
+
+    @property
+    def _has_amplifier(self) -> bool:
+        return "amplifier" in self.transmitter.bench.roles
 
     @property
     def seconds(self) -> float:
@@ -85,6 +92,21 @@ class StandardField:
         return self
 
     def take(self, live: LiveBench) -> Measurement:
+        if not self._has_amplifier:
+            return self._take(live)
+        live.amplify(self.transmitter.frequency_hz)
+        try:
+            measurement = self._take(live)
+        except BenchFault:
+            # The meters see only that the power has gone; the amplifier may know why.
+            with suppress(DriverError):
+                live.rf_off(["generator"])
+                live.check_amplifier()
+            raise
+        live.check_amplifier()
+        return measurement
+
+    def _take(self, live: LiveBench) -> Measurement:
         meters = _Meters(self.transmitter, live)
         live["generator"].modulate(0)
         before = self._level(live, meters)

@@ -107,6 +107,7 @@ class Instruments(Model):
     vna: Instrument | None = None
     generator: Instrument | None = None
     generator2: Instrument | None = None
+    amplifier: Instrument | None = None
     switch: Instrument | None = None
     positioner: Instrument | None = None
     positioner2: Instrument | None = None

@@ -11,7 +11,7 @@ from typing import Any
 from labtem.errors import BenchFault, InputError, Interrupted
 from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.positioning import controller_angle
-from labtem.runner.preflight import SOURCES, Preflight
+from labtem.runner.preflight import RF_ROLES, SOURCES, Preflight
 from labtem.runner.transcript import Transcript
 from labtem.store.reading import Measurement
 from labtem_drivers import DriverError, SetupError, Stock
@@ -37,6 +37,7 @@ class LiveBench:
         self._transcript, self._operator, self._time_scale = transcript, operator, time_scale
         self._devices: dict[str, Any] = {}
         self._zeroed: set[str] = set()
+        self._amplifying = False  # whether it was last told to operate
 
     def __getitem__(self, role: str) -> Any:
         self.current = role
@@ -91,7 +92,7 @@ class LiveBench:
                 visa_library=given.visa_library,
                 **given.link_options,
             )
-        if role in SOURCES:
+        if role in RF_ROLES:
             self.rf_off([role])
         elif not getattr(self[role], "loses_position", False):
             self._stop(role)
@@ -145,18 +146,45 @@ class LiveBench:
                     f"remove axes.{name}.home_angle"
                 )
 
-    def rf_off(self, roles: Collection[str] = SOURCES) -> None:
+    def rf_off(self, roles: Collection[str] = RF_ROLES) -> None:
+        """Turn the sources off, then put the amplifier in standby, and confirm each."""
         for role in SOURCES:
             if role in roles and role in self._devices:
                 self[role].rf_off()
                 if self[role].is_rf_on():
                     raise DriverError("its output stays on")
+        if "amplifier" in roles and "amplifier" in self._devices:
+            self._amplifying = False
+            self["amplifier"].standby()
+            self._ask_amplifier(self["amplifier"].confirm_standby)
 
     def send_rf_off(self) -> None:
-        """To every source, without waiting for any and whatever fails."""
+        """To every source and the amplifier, without waiting for any and whatever fails."""
         for role in SOURCES:
             with suppress(Exception):
                 self._devices[role].rf_off()
+        self._amplifying = False
+        with suppress(Exception):
+            self._devices["amplifier"].standby()
+
+    def amplify(self, frequency_hz: float) -> None:
+        """Bring the amplifier to operate, with the generator off. It stays so between steps."""
+        self.check_amplifier()
+        # A standby that was only sent may still be under way.
+        self.rf_off(["generator"] if self._amplifying else ["generator", "amplifier"])
+        self._ask_amplifier(partial(self["amplifier"].operate, frequency_hz))
+        self._amplifying = True
+
+    def check_amplifier(self) -> None:
+        """Stop the run if an amplifier that should be operating is not."""
+        if self._amplifying:
+            self._ask_amplifier(self["amplifier"].confirm_operating)
+
+    def _ask_amplifier(self, request: Callable[[], None]) -> None:
+        try:
+            request()
+        except SetupError as error:
+            raise BenchFault(f"{self.describe('amplifier')}: {error}") from error
 
     def check_level(self, role: str, level_dbm: float) -> None:
         try:
@@ -211,9 +239,10 @@ class LiveBench:
     def close(self, links_sound: bool) -> list[str]:
         """Make the bench safe and let go of it. Returns what could not be made safe.
 
-        The contract: RF-off is sent to every source first, then stop to every axis, without
-        waiting on any. Then each source is confirmed off, over a fresh link unless the old ones
-        are known to be sound. No failure skips a later step, and nothing is raised.
+        The contract: RF-off is sent to every source first, then standby to the amplifier and stop
+        to every axis, without waiting on any. Then each source and the amplifier is confirmed off,
+        over a fresh link unless the old ones are known to be sound. No failure skips a later step,
+        and nothing is raised.
         """
 
         def works(step: Callable[[], None]) -> bool:
@@ -222,7 +251,7 @@ class LiveBench:
                 return True
             return False
 
-        sources = [role for role in SOURCES if role in self._devices]
+        sources = [role for role in RF_ROLES if role in self._devices]
         self.send_rf_off()
         unstopped = [role for role in self._devices if not works(partial(self._stop, role))]
         problems = [

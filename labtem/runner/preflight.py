@@ -16,6 +16,7 @@ _PROTOCOLS: dict[str, type] = {
     "analyser": roles.Analyser,
     "vna": roles.Vna,
     "generator": roles.Generator,
+    "amplifier": roles.Amplifier,
     "switch": roles.Switch,
     "positioner": roles.Positioner,
     "meter": roles.PowerMeter,
@@ -24,6 +25,7 @@ _PROTOCOLS: dict[str, type] = {
     "monitor": roles.Multimeter,
 }
 SOURCES = ("generator", "generator2", "vna")
+RF_ROLES = (*SOURCES, "amplifier")  # in the order in which they are made safe
 
 
 def _lacks(driver: type, role: str) -> list[str]:

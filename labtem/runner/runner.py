@@ -7,7 +7,7 @@ from typing import TypeVar
 from labtem.errors import BenchFault, Interrupted
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.operator import Display, LateUpset, Operator, SetAside, marks_late_upset
-from labtem.runner.preflight import SOURCES
+from labtem.runner.preflight import RF_ROLES, SOURCES
 from labtem.runner.steps import Step, durations_s
 from labtem.store.reading import Key, Measurement, Reading
 from labtem.store.run import Run
@@ -40,18 +40,19 @@ class Runner:
         self._with_retries(self._live.rf_off)
 
     def connect(self, roles: Collection[str]) -> None:
-        """Sources come first, even unused ones, since a killed run may have left them on."""
+        """Sources and the amplifier come first, even unused: a killed run may have left them on."""
         live = self._live
         faults = []
-        for role in sorted(live.bench.roles, key=lambda role: role not in SOURCES):
+        for role in sorted(live.bench.roles, key=lambda r: (r not in SOURCES, r not in RF_ROLES)):
             try:
                 if role in roles:
                     self._with_retries(None, broken=role)
-                elif role in SOURCES:
+                elif role in RF_ROLES:
                     live.open(role)
             except DriverError as error:
                 live.forget(role)
-                self._display.say(f"Could not check that {live.describe(role)} is off: {error}.")
+                doubt = f"Could not check that {live.describe(role)} is off: {error}."
+                self._display.say(f"{doubt} It MAY STILL BE ON." if role == "amplifier" else doubt)
             except BenchFault as fault:
                 faults.append(str(fault))
         if faults:
@@ -114,7 +115,8 @@ class Runner:
 
         number = self._with_retries(partial(self._attempt, step))
         self._first_since_prompt = self._first_since_prompt or number
-        self._with_retries(partial(live.rf_off, step.action.roles))
+        sources = [role for role in step.action.roles if role in SOURCES]
+        self._with_retries(partial(live.rf_off, sources))
 
     def _attempt(self, step: Step) -> int:
         """Takes and stores a reading, and returns its number."""

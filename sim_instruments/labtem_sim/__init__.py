@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from labtem_sim import (
+    amplifiers,
     analysers,
     field_probes,
     generators,
@@ -32,6 +33,7 @@ TWINS: dict[str, type[Twin]] = {
     **analysers.TWINS,
     **vnas.TWINS,
     **generators.TWINS,
+    **amplifiers.TWINS,
     **switches.TWINS,
     **positioners.TWINS,
     **power_meters.TWINS,
@@ -84,9 +86,12 @@ class Simulator:
 
     def state(self) -> dict[str, Any]:
         """What a witness in the room would report."""
-        world = self.world
+        world, amplifier = self.world, self.transmitter.amplifier
         return {
             "rf_on": any(carrier.on for carrier in world.carriers.values()),
+            "amplifier_operating": amplifier.controlled and amplifier.operating,
+            "amplifier_starts": amplifier.starts,
+            "amplifier_started_with_drive": amplifier.driven_starts,
             "moving": any(axis.moving for axis in world.stage.axes.values()),
             "cell_opened_with_rf_on": self._operator.found_rf_on,
             "ratings_exceeded": sorted(self.transmitter.exceeded),

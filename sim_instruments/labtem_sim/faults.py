@@ -54,6 +54,11 @@ KINDS = {
     "reflection": Kind(0.3, "the termination reflects this much", lasting=True, limit=1),
     "radiator-off": Kind(1, "the EUT is silent", lasting=True),
     "dead-sensor": Kind(1, "the forward power sensor reads only its noise"),
+    "interlock": Kind(3, "the amplifier's interlock opens after reading N", limit=_COUNT_LIMIT),
+    "amplifier-fault": Kind(3, "the amplifier trips after reading N", limit=_COUNT_LIMIT),
+    "amplifier-local": Kind(
+        3, "the amplifier is put in local mode after reading N", limit=_COUNT_LIMIT
+    ),
     "amplifier-compression": Kind(26, "the amplifier saturates DB early"),
 }
 

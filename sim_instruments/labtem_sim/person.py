@@ -69,7 +69,9 @@ class Operator(Twin):
     @command("DO (.*)")
     def follow(self, text: str) -> Reply:
         world = self.world
-        if any(carrier.on for carrier in world.carriers.values()):
+        amplifier = self.transmitter.amplifier
+        amplifying = amplifier.controlled and amplifier.operating
+        if amplifying or any(carrier.on for carrier in world.carriers.values()):
             self.found_rf_on += 1
         world.clock.let_pass(_INSTRUCTION_S)
         if "back to normal" in text or text.startswith("Switch the EUT"):

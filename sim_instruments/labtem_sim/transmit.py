@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from labtem_sim.amplifier_state import AmplifierState
 from labtem_sim.susceptibility import Victim
 from labtem_sim.world import World, amplitude
 
@@ -17,6 +18,7 @@ class Transmitter:
     def __init__(self, world: World) -> None:
         self._world, self._spec = world, world.spec.transmit
         self._carrier = world.carriers["generator"]
+        self.amplifier = AmplifierState(world)
         self.probe_at_m = (0.0, 0.0)
         self.exceeded: set[str] = set()
         self.highest_v_m: dict[float, float] = {}  # carrier field at the test point, by frequency
@@ -32,6 +34,8 @@ class Transmitter:
 
     def _gain_db(self, later_s: float) -> float:
         spec, time_s = self._spec, self._world.clock.now_s + later_s
+        if not self.amplifier.amplifies(self._carrier.frequency_hz):
+            return -100.0
         if spec.amplifier_trip_s and spec.amplifier_trip_s[0] <= time_s < spec.amplifier_trip_s[1]:
             return -100.0
         ripple_db = spec.amplifier_ripple_db * math.sin(3 * math.log(self._carrier.frequency_hz))

@@ -12,7 +12,6 @@ from labtem_drivers.positioners import Grbl
 from labtem_sim import Motor, Simulator, Wiring, WorldSpec
 
 
-
 class Wire:
     """A link straight to a twin, on which silence times out at once."""
 

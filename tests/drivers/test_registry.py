@@ -12,6 +12,7 @@ FOLDERS = {
     "analysers": roles.Analyser,
     "vnas": roles.Vna,
     "generators": roles.Generator,
+    "amplifiers": roles.Amplifier,
     "switches": roles.Switch,
     "positioners": roles.Positioner,
     "power_meters": roles.PowerMeter,

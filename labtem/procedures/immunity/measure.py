@@ -99,6 +99,7 @@ class Method:
             ) from None
         upset = bool(reading.arrays["upset"][0])
         if upset and not self._sequence.monitor:
+            runner.rf_off()  # the operator may open the cell to look
             record.add_note(runner.run, reading.id, note_on_upset(runner.operator))
         return upset
 
