@@ -114,6 +114,26 @@ class Fake:
         self._called("find_zero", homing, travel_s)
 
 
+class Wire:
+    """An adapter straight onto a twin, for tests that make many exchanges."""
+
+    timeout = 0
+
+    def __init__(self, twin):
+        self.twin, self.reply, self.connection = twin, b"", self
+
+    def write(self, command):
+        self.reply = self.twin.respond(command)
+
+    def read(self):
+        if not self.reply:
+            raise TimeoutError
+        return self.reply.decode()
+
+    def close(self):
+        self.reply = b""
+
+
 class Rack:
     """A bench file's instruments as fakes. `rack[role]` is one, and `calls` all that they heard."""
 

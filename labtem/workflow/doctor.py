@@ -16,7 +16,7 @@ from labtem.runner.live_bench import LiveBench
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.plan_check import check_plan
-from labtem.runner.preflight import SOURCES, Preflight
+from labtem.runner.preflight import RF_ROLES, SOURCES, Preflight
 from labtem.runner.recording import Recording
 from labtem.runner.steps import roles_of
 from labtem.workflow import exercise_file
@@ -81,7 +81,7 @@ def diagnose(
 
 def _examine_all(live: LiveBench, diagnosis: Diagnosis) -> None:
     """Every source is turned off before anything else takes time."""
-    for found in sorted(diagnosis.instruments, key=lambda found: found.role not in SOURCES):
+    for found in sorted(diagnosis.instruments, key=lambda found: found.role not in RF_ROLES):
         reach(live, found)
     for found in diagnosis.instruments:
         if found.identity is not None:

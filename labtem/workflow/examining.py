@@ -7,7 +7,7 @@ from labtem.config.bench import Axis
 from labtem.config.review.keys import is_given
 from labtem.errors import BenchFault
 from labtem.runner.live_bench import LiveBench
-from labtem.runner.preflight import SOURCES
+from labtem.runner.preflight import RF_ROLES, SOURCES
 from labtem.units import hertz
 from labtem_drivers import AxisError, Capabilities, DriverError, SetupError
 
@@ -66,7 +66,7 @@ def reach(live: LiveBench, found: Examination) -> None:
         found.identity = live.identify(role)
     except _FAULTS as error:
         found.add_error(error)
-        if role in SOURCES:
+        if role in RF_ROLES:
             found.add_fault("RF MAY STILL BE ON", "Turn its output off by hand.")
         live.forget(role)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pymeasure.test import expected_protocol
 
+from fake_drivers import Wire
 from labtem.store.run import Run
 from labtem_drivers import DRIVERS, DriverError, SetupError
 from labtem_drivers.amplifiers import base
@@ -38,6 +39,8 @@ def amplifier(connect):
 @each_unit
 def test_200_dirty_starts_amplify_and_stand_by_or_name_local_mode(amplifier, name, frequency_hz):
     device, twin, truth = amplifier(name)
+    device.close()
+    device.adapter = Wire(twin)
     for seed in range(200):
         twin.leave_dirty(np.random.default_rng(seed))
         device._obeys_rf_switch = False
@@ -103,16 +106,16 @@ def test_an_ar_that_ignores_rf_off_is_turned_off(amplifier):
 )
 def test_the_ar_state_is_read_as_its_manual_has_it(reply, error, cause):
     with expected_protocol(DRIVERS[AR], [("STATE?", reply)]) as device:
-        device._identity = "AR,350S1G6A,1"
+        device._nameplate = "AR,350S1G6A,1"
         with pytest.raises(error, match=cause):
             device.confirm_operating()
 
 
 def test_a_small_ars_unused_standby_bit_is_not_believed():
     exchange = [("STATE?", "STATE= 0300"), ("*IDN?", "AR,125A250,1")]
-    with expected_protocol(DRIVERS[AR], exchange) as device:
-        with pytest.raises(SetupError, match="operating in local mode"):
-            device.confirm_standby()
+    refusal = pytest.raises(SetupError, match="operating in local mode")
+    with expected_protocol(DRIVERS[AR], exchange) as device, refusal:
+        device.confirm_standby()
 
 
 @pytest.fixture
@@ -127,10 +130,10 @@ def immunity(labtem, tmp_path):
     return call
 
 
-def test_a_dirty_bench_passes_and_starts_its_amplifier_once_a_position(immunity):
+def test_a_dirty_bench_passes_and_starts_its_amplifier_once(immunity):
     ended, state = immunity("dirty=1")
     assert ended.code == 0, ended.err
-    assert state["amplifier_starts"] == 2 and not state["amplifier_operating"]
+    assert state["amplifier_starts"] == 1 and not state["amplifier_operating"]
     assert not state["amplifier_started_with_drive"] and not state["cell_opened_with_rf_on"]
     fields_v_m = [one["lowest_v_m"] for one in state["exposures"] if one["seconds"] >= 0.5]
     assert fields_v_m == pytest.approx([10] * 4, rel=0.012)
@@ -140,7 +143,7 @@ def test_an_interlock_during_a_dwell_stops_the_run_and_the_step_does_not_count(i
     ended, state = immunity("interlock=20")
     assert ended.code == 3 and "an open interlock" in ended.err and "attempts" not in ended.err
     assert state["amplifier_starts"] == 1 and not state["rf_on"]
-    with Run.open(Path("run")) as run:
+    with Run(Path("run")) as run:
         assert run.count() == 0
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pymeasure.test import expected_protocol
 
+from fake_drivers import Wire
 from labtem_drivers import DRIVERS, DriverError, SetupError, generators
 from labtem_sim import TWINS, Wiring, WorldSpec
 from labtem_sim.transmit import Transmitter
@@ -45,21 +46,6 @@ def test_the_smb_drops_its_level_before_a_new_frequency():
     ]
     with expected_protocol(DRIVERS["rs-smb"], exchange) as generator:
         assert generator.tune(123456789, -10)["level_dbm"] == -10
-
-
-class Wire:
-    """An adapter straight onto a twin, for tests that make many exchanges."""
-
-    def __init__(self, twin):
-        self.twin, self.reply, self.connection = twin, b"", self
-
-    def write(self, command):
-        self.reply = self.twin.respond(command)
-
-    def read(self):
-        if not self.reply:
-            raise TimeoutError
-        return self.reply.decode()
 
 
 @pytest.fixture

@@ -53,7 +53,7 @@ class ArAmplifier(PolledAmplifier):
     def _has_standby(self) -> bool:
         if self._obeys_rf_switch:
             return True
-        model = _MODEL.search(self._identity)
+        model = _MODEL.search(self._nameplate)
         return model is not None and int(model[1]) >= _LEAST_WATTS_WITH_STANDBY
 
     def _is_idle(self, state: _State) -> bool:
@@ -82,7 +82,7 @@ class ArAmplifier(PolledAmplifier):
 
     def take_stock(self) -> Stock:
         stock = Stock({"state": f"{self._usable_state():04X}"})
-        if model := _MODEL.search(self._identity):
+        if model := _MODEL.search(self._nameplate):
             _, top_mhz, top_ghz = model.groups()
             top_hz = 1e6 * int(top_mhz) if top_mhz else 1e9 * int(top_ghz)
             stock.capabilities = replace(self.capabilities, frequency_hz=(0.0, top_hz))

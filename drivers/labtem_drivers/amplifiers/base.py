@@ -15,7 +15,7 @@ class PolledAmplifier(Driver):
     start_s, stop_s = 10.0, 2.0
 
     @cached_property
-    def _identity(self) -> str:
+    def _nameplate(self) -> str:
         return self.identify().upper()
 
     def _comes_true(self, condition: Callable[[], bool], within_s: float) -> bool:

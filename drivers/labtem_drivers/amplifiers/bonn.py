@@ -18,7 +18,7 @@ class BonnAmplifier(PolledAmplifier):
 
     def _edges_hz(self) -> tuple[float, ...]:
         for model, edges_hz in _BAND_EDGES_HZ.items():
-            if re.search(model, self._identity):
+            if re.search(model, self._nameplate):
                 return edges_hz
         return ()
 

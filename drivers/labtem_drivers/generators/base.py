@@ -30,7 +30,7 @@ class ScpiGenerator(ScpiDriver):
     _level_limit_dbm: float | None = None
 
     @cached_property
-    def _identity(self) -> str:
+    def _nameplate(self) -> str:
         return self.identify().upper()
 
     @cached_property

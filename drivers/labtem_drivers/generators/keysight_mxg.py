@@ -58,17 +58,17 @@ class KeysightMxg(ScpiGenerator):
 
     def owned_states(self) -> tuple[Owned, ...]:
         owned: tuple[Owned, ...] = self.owned
-        if re.search("N51[78]2", self._identity):
+        if re.search("N51[78]2", self._nameplate):
             owned += (optional("I/Q modulation", "DM:STAT", "OFF"),)
-        if re.search("N51[78].B", self._identity):
+        if re.search("N51[78].B", self._nameplate):
             owned += _SECOND_PATHS
         return owned
 
     def _model_capabilities(self) -> Capabilities:
         lowest_hz, top_hz = self.capabilities.frequency_hz
-        if re.search("N518[123]A", self._identity):
+        if re.search("N518[123]A", self._nameplate):
             lowest_hz = 100e3
-        if re.search("N51[78][12]", self._identity):
+        if re.search("N51[78][12]", self._nameplate):
             top_hz = 6e9
         options = re.findall(r"\w+", self._ask_if_known("*OPT") or "")
         tops_hz = [1e9 * _TOP_GHZ_BY_OPTION[one] for one in options if one in _TOP_GHZ_BY_OPTION]

@@ -42,14 +42,14 @@ class RohdeSchwarzSmb(ScpiGenerator):
     am_read_backs: ClassVar = {"AM:STAT": "ON", "AM:DEPT": "{percent:g}", "LFO1:FREQ": "{rate:g}"}
 
     def owned_states(self) -> tuple[Owned, ...]:
-        if "SMBV" in self._identity:
+        if "SMBV" in self._nameplate:
             return (*self.owned, optional("I/Q modulation", "IQ:STAT", "OFF"))
         return self.owned
 
     def _model_capabilities(self) -> Capabilities:
         lowest_hz, top_hz = self.capabilities.frequency_hz
         for model, tops_ghz in _TOP_GHZ_BY_OPTION.items():
-            if model in self._identity:
+            if model in self._nameplate:
                 options = re.findall(r"B(1\d\d)", self._ask_if_known("*OPT") or "")
                 tops_hz = [1e9 * tops_ghz[one] for one in options if one in tops_ghz]
                 top_hz = max(tops_hz, default=top_hz)

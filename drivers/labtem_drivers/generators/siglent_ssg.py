@@ -40,6 +40,6 @@ class SiglentSsg(ScpiGenerator):
     }
 
     def _model_capabilities(self) -> Capabilities:
-        if "SSG3021X" in self._identity:
+        if "SSG3021X" in self._nameplate:
             return replace(self.capabilities, frequency_hz=(9e3, 2.1e9))
         return self.capabilities
