@@ -133,6 +133,13 @@ def test_the_stock_names_the_settings_of_the_axes_in_use(board):
     assert "$131 Y travel" not in state
 
 
+def test_a_hard_limit_inside_the_travel_is_warned_of(board):
+    twin, _ = board("$21=1", "$23=1")
+    (caution,) = opened(twin).take_stock().cautions
+    assert "switch of axis X is at -1°" in caution
+    assert not opened(twin, travel=(0, 360)).take_stock().cautions
+
+
 def test_a_start_up_line_that_moves_after_homing_is_refused(board):
     twin, _ = board("$N0=G91 G0 X-20")
     with pytest.raises(SetupError, match="start-up line 'G91G0X-20' moves"):

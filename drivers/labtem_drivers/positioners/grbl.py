@@ -97,9 +97,11 @@ class Grbl(PolledPositioner):
         if state == "Door":
             raise SetupError("its safety door input is open; close it")
         self._settings = Settings(self._command("$$"))
+        stock = Stock({"state": state} | self._settings.described(list(self._mountings or AXES)))
         for axis, mounting in self._mountings.items():
             self._settings.check(axis, mounting, self._banner.startswith("GrblHAL"))
-        return Stock({"state": state} | self._settings.described(list(self._mountings or AXES)))
+            stock.cautions += self._settings.cautions(axis, mounting)
+        return stock
 
     def round_trip(self) -> str:
         return f"its status is {self._status_report()}"

@@ -96,6 +96,20 @@ class Settings:
                 "set $20=0, or `homing = true`"
             )
 
+    def cautions(self, axis: str, mounting: Mounting) -> list[str]:
+        """With hard limits on, the homing switch is an end stop."""
+        if mounting.home_deg is None or not self._bit(21):
+            return []
+        homes_downward = self._bit(23, AXES.index(axis))
+        switch_deg = mounting.home_deg + (-self[27] if homes_downward else self[27])
+        if not mounting.min_deg < switch_deg < mounting.max_deg:
+            return []
+        return [
+            f"Hard limits are on ($21=1), and the homing switch of axis {axis} is at "
+            f"{switch_deg:g}°, inside its travel: a move across it will stop the run. "
+            "Correct `min`, `max` or `home_angle`, or set $21=0."
+        ]
+
     def _check_soft_limits(self, axis: str, mounting: Mounting, home_deg: float) -> None:
         index = AXES.index(axis)
         travel_deg, pull_off_deg = self[130 + index], self[27]
