@@ -17,7 +17,7 @@ from pyvisa.highlevel import VisaLibraryBase
 
 from labtem.errors import check_version
 from labtem.formats.writers import json_text
-from labtem.runner.recording import BROKEN, OPENING, RECEIVED, SENT, SILENCE, plain
+from labtem.runner.recording import BROKEN, OPENING, RECEIVED, SENT, SILENCE, UNSENT, plain
 from labtem.workflow.exercise_file import FORMAT, VERSION
 from labtem_drivers import DRIVERS, roles
 
@@ -26,6 +26,7 @@ ADDRESSES = {
     "TCPIP SOCKET": "TCPIP::127.0.0.1::1::SOCKET",
     "TCPIP INSTR": "TCPIP::127.0.0.1::INSTR",
     "ASRL INSTR": "ASRL1::INSTR",
+    "PROLOGIX INSTR": "TCPIP::127.0.0.1::1::SOCKET",  # it too is a stream, and can be cleared
     "USB INSTR": "USB::1::1::1::INSTR",
 }
 OTHER_ADDRESS = "GPIB::1::INSTR"
@@ -68,6 +69,14 @@ class Playback(VisaLibraryBase):
         if self._next_is(BROKEN):
             self._take()
             raise OSError("as recorded")
+        if self._next_is(SILENCE):
+            self._take()
+            raise VisaIOError(StatusCode.error_timeout)
+
+    def _refuse_if_recorded(self):
+        if self._next_is(UNSENT):
+            self._take()
+            raise OSError("as recorded")
 
     def _depart(self, what):
         recorded = " ".join(map(str, self.left[0][1:])) if self.left else "nothing more"
@@ -77,14 +86,11 @@ class Playback(VisaLibraryBase):
         if not self._next_is(SENT) or self.left[0][2] != data:
             self._depart(f"sent {data!r}")
         self._take()
-        self._break_if_recorded()
+        self._refuse_if_recorded()
         return len(data), StatusCode.success
 
     def read(self, session, count):
         self._break_if_recorded()
-        if self._next_is(SILENCE):
-            self._take()
-            raise VisaIOError(StatusCode.error_timeout)
         if not self._next_is(RECEIVED):
             self._depart("waited for a reply")
         at_s, _, message = self.left[0]
@@ -120,7 +126,11 @@ class Playback(VisaLibraryBase):
     def _succeed(self, *_):
         return StatusCode.success
 
-    close = clear = flush = disable_event = discard_events = _succeed
+    def clear(self, session):
+        self._refuse_if_recorded()
+        return StatusCode.success
+
+    close = flush = disable_event = discard_events = _succeed
 
 
 def read_transcript(path):
@@ -133,7 +143,8 @@ def read_transcript(path):
 def replay(instrument):
     """Raises `Departure` where the driver differs from one of a transcript's `instruments`."""
     playback = Playback(f"playback {next(_library_numbers)}")
-    clock = {"sleep": playback.sleep, "monotonic": playback.monotonic}
+    now = playback.monotonic
+    clock = {"sleep": playback.sleep, "monotonic": now, "perf_counter": now}
     device = None
     with mock.patch.multiple(time, **clock):
         for index, call in enumerate(instrument["calls"], 1):
@@ -146,6 +157,7 @@ def replay(instrument):
                 try:
                     if call["method"] == OPENING:
                         address = ADDRESSES.get(instrument["link"], OTHER_ADDRESS)
+                        keywords.pop("prologix", None)
                         keywords["visa_library"] = playback
                         device = DRIVERS[instrument["driver"].lower()](address, **keywords)
                     else:

@@ -4,7 +4,8 @@ import dataclasses
 import functools
 import inspect
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +14,9 @@ from pyvisa.constants import StatusCode
 
 from labtem_drivers import Stock, Trace
 
-SENT, RECEIVED, SILENCE, BROKEN = ">", "<", "timeout", "broken"
+SENT, RECEIVED = ">", "<"
+SILENCE, BROKEN = "timeout", "broken"  # how a read failed
+UNSENT = "unsent"  # a write or a device clear failed
 OPENING = "__init__"
 _MOST_VALUES = 16  # of a trace: enough to show that the same bytes still mean the same numbers
 
@@ -69,9 +72,8 @@ class Recording:
         """A subclass that behaves the same, and is recorded here."""
 
         def set_attribute(device: Any, name: str, value: Any) -> None:
-            link = getattr(value, "connection", None) if name == "adapter" else None
-            if link is not None and hasattr(link, "visalib"):
-                link.visalib = _TappedLibrary(link.visalib, self)
+            if name == "adapter":
+                self._tap(value, getattr(device, "_link_settings", {}))
             super(subclass, device).__setattr__(name, value)  # type: ignore[arg-type]
 
         methods = {
@@ -79,14 +81,23 @@ class Recording:
             for name, member in inspect.getmembers_static(driver, inspect.isfunction)
             if name == OPENING or not name.startswith("_")
         }
-        subclass = type(driver.__name__, (driver,), {**methods, "__setattr__": set_attribute})
+        methods["__setattr__"] = self._recorded("__setattr__", set_attribute)
+        subclass = type(driver.__name__, (driver,), methods)
         return subclass
+
+    def _tap(self, adapter: Any, link_settings: dict[str, Any]) -> None:
+        resource: Any = getattr(adapter, "connection", None)
+        if hasattr(resource, "visalib"):
+            resource.visalib = _TappedLibrary(resource.visalib, self)
+        else:
+            _tap_adapter(adapter, link_settings, self)
 
     def _recorded(self, name: str, method: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(method)
         def recorded(device: Any, *arguments: Any, **keywords: Any) -> Any:
             if self._current:
                 return method(device, *arguments, **keywords)
+            arguments = tuple(list(one) if isinstance(one, Iterator) else one for one in arguments)
             call = Call(name, plain(arguments), plain(keywords))
             self.calls.append(call)
             self._started_s = time.monotonic()
@@ -128,16 +139,17 @@ class _TappedLibrary:
 
     def write(self, session: Any, data: bytes) -> Any:
         self._recording.note(SENT, data)
-        try:
+        with _noting_failure(self._recording, SENT):
             return self._library.write(session, data)
-        except Exception:
-            self._recording.note(BROKEN)
-            raise
+
+    def clear(self, session: Any) -> Any:
+        with _noting_failure(self._recording, SENT):
+            return self._library.clear(session)
 
     def read(self, session: Any, count: int) -> Any:
         # Only PyVISA-py's session shows what came before a timeout, such as a wrong terminator.
         own_session = getattr(self._library, "sessions", {}).get(session)
-        try:
+        with _noting_failure(self._recording, RECEIVED):
             if own_session:
                 data, status = own_session.read(count)
             else:
@@ -145,7 +157,44 @@ class _TappedLibrary:
             if data:
                 self._recording.note(RECEIVED, data, status == StatusCode.success_max_count_read)
             return data, self._library.handle_return_value(session, status)
-        except Exception as error:
-            late = getattr(error, "error_code", None) == StatusCode.error_timeout
-            self._recording.note(SILENCE if late else BROKEN)
-            raise
+
+
+def _tap_adapter(adapter: Any, link_settings: dict[str, Any], recording: Recording) -> None:
+    """For a link that is not VISA's, such as a Prologix adapter: the instrument's own messages."""
+
+    def tap(name: str, kind: str, ending: str = "") -> None:
+        method = getattr(adapter, name)
+
+        def note(content: str | bytes) -> None:
+            if isinstance(content, str):
+                content = (content + ending).encode("latin-1", "replace")
+            recording.note(kind, content)
+
+        def tapped(*arguments: Any, **keywords: Any) -> Any:
+            if kind == SENT:
+                note(arguments[0])
+            with _noting_failure(recording, kind):
+                reply = method(*arguments, **keywords)
+            if kind == RECEIVED:
+                note(reply)
+            return reply
+
+        setattr(adapter, name, tapped)
+
+    tap("write", SENT, link_settings.get("write_termination") or "")
+    tap("write_bytes", SENT)
+    tap("read", RECEIVED, link_settings.get("read_termination") or "")
+    tap("read_bytes", RECEIVED)
+
+
+@contextmanager
+def _noting_failure(recording: Recording, direction: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        late = getattr(error, "error_code", None) == StatusCode.error_timeout
+        if direction == SENT:
+            recording.note(UNSENT)
+        else:
+            recording.note(SILENCE if late or isinstance(error, TimeoutError) else BROKEN)
+        raise

@@ -116,7 +116,10 @@ def _level(live: LiveBench, found: Examination) -> None:
     if found.role not in SOURCES:
         return
     given = live.bench.roles[found.role]
-    lowest_dbm, highest_dbm = live.preflight.capabilities(found.role).level_dbm
+    model = live.preflight.capabilities(found.role)
+    lowest_dbm, highest_dbm = model.level_dbm
+    if model.level_limit_dbm is not None:
+        highest_dbm = min(highest_dbm, model.level_limit_dbm)
     limit = f"instruments.{found.role}.max_level is {given.max_level:g} dBm"
     if given.max_level < lowest_dbm:
         found.add_fault(

@@ -39,6 +39,8 @@ def instrument_entry(bench: Bench, found: Examination, recording: Recording) -> 
     given = bench.roles[found.role]
     interface, *_, resource = (given.address or "").upper().split("::")
     kind = next(filter(interface.startswith, ("ASRL", "GPIB", "USB", "TCPIP")), "OTHER")
+    if given.adapter:
+        kind = "PROLOGIX"
     return {
         "role": found.role,
         "driver": given.driver,

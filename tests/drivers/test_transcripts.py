@@ -57,3 +57,13 @@ def test_failures_are_replayed_too(served, labtem, fault):
     sweeps = [call["error"] for call in entry["calls"] if call["method"] == "measure"]
     assert sweeps[1] and not any(sweeps[2:]) and len(sweeps) > 5
     replay(entry)
+
+
+def test_an_instrument_behind_an_adapter_is_replayed(labtem, edit):
+    adapter = "PRLGX-TCPIP::127.0.0.1::INTFC"  # the simulator puts its own in its place
+    bench = edit("benches/gtem-manual.toml", instruments__analyser__adapter=adapter)
+    assert labtem("doctor", bench, "--simulate", "--exercise", "--out", "sent.json").code == 0
+    assert "127.0.0.1" not in Path("sent.json").read_text("ascii")
+    (entry,) = read_transcript(Path("sent.json"))["instruments"]
+    assert entry["link"] == "PROLOGIX INSTR"
+    replay(entry)
