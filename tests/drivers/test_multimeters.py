@@ -7,6 +7,7 @@ from pytest import approx
 
 from labtem_drivers import DriverError, multimeters
 from labtem_drivers.multimeters.scpi_multimeter import ScpiMultimeter, UnsoundReading
+from meter_support import dirty_starts, joined, started
 
 each_model = pytest.mark.parametrize("model", multimeters.DRIVERS)
 
@@ -43,3 +44,21 @@ def test_a_value_outlives_a_lost_link_but_not_the_meters_own_error():
     with pytest.raises(DriverError, match="it reports") as raised:
         answering("0.02", '-230,"Stale"', '+0,"No error"').value("dc-volts")
     assert not isinstance(raised.value, UnsoundReading)
+
+
+@each_model
+def test_dirty_starts_give_the_true_voltage(model):
+    meter, twin = joined(model, "voltmeter")
+    twin.dispatch("VOLT:AC:NULL:STAT ON;CALC:SCAL:STAT ON")
+    assert meter.value("ac-volts") == approx(2 * (50**0.5 - 0.7), rel=2e-3)
+    assert started(meter).leftovers == ["scaling", "null of ac-volts"]
+    for _ in dirty_starts(meter, twin):
+        assert meter.value("ac-volts") == approx(50**0.5, rel=2e-3)
+
+
+def test_a_meter_of_another_make_is_reset(monkeypatch):
+    meter, twin = joined("scpi-multimeter", "voltmeter")
+    monkeypatch.setattr(twin, "identity", "ACME,DMM1,1,1")
+    twin.dispatch("VOLT:AC:NULL:STAT ON")
+    assert not started(meter).state
+    assert meter.value("ac-volts") == approx(50**0.5, rel=2e-3)

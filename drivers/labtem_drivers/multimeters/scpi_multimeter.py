@@ -4,7 +4,9 @@ import re
 from contextlib import suppress
 from typing import ClassVar
 
-from labtem_drivers.link import DriverError, ReportedError, ScpiDriver, number
+from labtem_drivers.lenient import LenientDriver
+from labtem_drivers.link import DriverError, ReportedError, number
+from labtem_drivers.owned import Owned
 from labtem_drivers.roles import Capabilities
 
 _SLOWEST_READING_S = 2.0
@@ -24,7 +26,7 @@ class UnsoundReading(DriverError):
         self.value = value
 
 
-class ScpiMultimeter(ScpiDriver):
+class ScpiMultimeter(LenientDriver):
     """Any meter with SCPI's MEASure commands: an EUT monitor, or a low-frequency RF voltmeter."""
 
     _QUERIES: ClassVar = {
@@ -36,6 +38,22 @@ class ScpiMultimeter(ScpiDriver):
         "hertz": "FREQ",
     }
     capabilities = Capabilities(channels=tuple(_QUERIES))
+
+    presets = ("*RST",)  # on any make, the one way to end a null, a scaling or other maths
+    _identity = ""
+
+    def optional_states(self) -> tuple[Owned, ...]:
+        """Those of the models whose spelling is known, so that the run can say what was left."""
+        self._identity = self._identity or self.identify()
+        if re.search(r"344(01|1[01])A", self._identity):
+            return (Owned("maths", "CALC:STAT", "OFF"),)
+        if re.search(r"344[67]\dA", self._identity):
+            nulls = (
+                Owned(f"null of {function}", f"{header}:NULL:STAT", "OFF")
+                for function, header in self._QUERIES.items()
+            )
+            return (Owned("scaling", "CALC:SCAL:STAT", "OFF"), *nulls)
+        return ()
 
     def value(self, function: str) -> float:
         with self.waiting(self.allowance_s(_SLOWEST_READING_S)):

@@ -1,9 +1,11 @@
 """Mini-Circuits RC switches."""
 
+import re
+from dataclasses import replace
 from typing import ClassVar
 
 from labtem_drivers.link import Driver, confirm, status_bits
-from labtem_drivers.roles import Capabilities, DriverError
+from labtem_drivers.roles import Capabilities, DriverError, Stock
 
 
 class MiniCircuitsRcSpdt(Driver):
@@ -20,6 +22,17 @@ class MiniCircuitsRcSpdt(Driver):
     def identify(self) -> str:
         model, serial = (self.ask(query).partition("=")[2] for query in ("MN?", "SN?"))
         return f"Mini-Circuits,{model},{serial}"
+
+    def take_stock(self) -> Stock:
+        """A pole that no path names stays as it is found, for it may serve something else."""
+        poles = self.capabilities.channels
+        if model := re.search(r"(\d)SPDT", self.identify()):
+            poles = poles[: int(model[1])]
+        states = status_bits(self.ask("SWPORT?"))
+        return Stock(
+            {f"pole {pole}": str((states >> bit) & 1) for bit, pole in enumerate(poles)},
+            capabilities=replace(self.capabilities, channels=poles),
+        )
 
     def round_trip(self) -> str:
         return f"its poles read {status_bits(self.ask('SWPORT?')):08b}"
