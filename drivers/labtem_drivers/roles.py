@@ -197,5 +197,12 @@ class FieldProbe(Device, Protocol):
 
 
 @runtime_checkable
+class CorrectsByFrequency(Protocol):
+    """Optional, in a field probe. It is told before each reading."""
+
+    def set_frequency(self, frequency_hz: float) -> None: ...
+
+
+@runtime_checkable
 class Multimeter(Device, Protocol):
     def value(self, function: str) -> float: ...

@@ -29,6 +29,9 @@ class ProbeReading:
     def observe(self, live: LiveBench) -> dict[str, Array]:
         if self.role == "operator":
             return {"probe_v_m": np.array(live.operator.read_probe())}
+        if set_frequency := getattr(live["probe"], "set_frequency", None):
+            assert live.seen_so_far  # the levelling's readings
+            set_frequency(float(live.seen_so_far.arrays["frequency_hz"][0]))
         live.wait(self.seconds)
         field = np.array(live["probe"].field_v_m())
         if not field.any():

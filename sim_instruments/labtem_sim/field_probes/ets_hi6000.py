@@ -2,32 +2,37 @@
 
 import numpy as np
 
-from labtem_sim.twin import Reply, Twin, command
-
-_READING_S = 0.05
-
-
-def _five_characters(field_v_m: float) -> str:
-    if field_v_m >= 1:
-        return f"{min(field_v_m, 9999):#.4g}"[:5]
-    return f"{field_v_m:.3f}"
+from labtem_sim.field_probes.base import Probe, five_characters
+from labtem_sim.twin import Reply, command
 
 
-class EtsHi6000(Twin):
-    """Each axis is four digits and a floating decimal point."""
+class EtsHi6000(Probe):
+    """It has no settings, but half a command may be waiting in it. An option: flat-battery."""
 
     serial, eight_bit = True, False
     line_end = reply_end = b"\r"
+    _waiting = ""
+
+    @property
+    def _battery(self) -> str:
+        return "F" if "flat-battery" in (self.unit.options or ()) else "N"
+
+    def leave_dirty(self, random: np.random.Generator) -> None:
+        self._waiting = str(random.choice(["", "D"]))
+
+    def dispatch(self, line: str) -> Reply:
+        waiting, self._waiting = self._waiting, ""
+        return super().dispatch(waiting + line)
 
     def unknown(self, line: str) -> Reply:
-        return ":I6006REV 1.02  SIMULATE20260101N" if line == "I" else ":E3"
+        model = (self.unit.model or "HI-6006")[-4:]
+        return f":I{model}REV 1.02  SIMULATE20260101{self._battery}" if line == "I" else ":E3"
 
     @command("D([35])")
     def read(self, form: str) -> Reply:
-        self.world.clock.wait_until(self.world.clock.begin(_READING_S))
-        axes_v_m = self.transmitter.probe_v_m()
+        axes_v_m = self.read_v_m()
         values_v_m = list(axes_v_m)
         if form == "5":
             values_v_m.append(np.linalg.norm(axes_v_m))
-        digits = "".join(map(_five_characters, values_v_m))
-        return self.deliver(f":D{digits}N\r".encode())
+        digits = "".join(map(five_characters, values_v_m))
+        return self.deliver(f":D{digits}{self._battery}\r".encode())
