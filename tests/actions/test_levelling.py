@@ -86,7 +86,7 @@ def test_the_shipped_sweeps_pass_in_one_per_cent_steps(run_in_field, name):
         ({"coupling_db": 30}, "50 W", 3, "more than the generator's level and"),
         ({"coupling_db": 46, "termination_rating_dbm": 37}, "5 W", 3, "ratings.termination"),
         ({"coupling_db": 46}, "50 W", 4, "transmit.least_gain"),
-        ({"amplifier_trip_s": [0.9, 1e6]}, "50 W", 3, "during the dwell"),
+        ({"amplifier_trip_s": [2.1, 1e6]}, "50 W", 3, "during the dwell"),
     ],
 )
 def test_meters_that_mislead_earn_no_pass_and_harm_nothing(
