@@ -14,7 +14,7 @@ LOSSLESS = {"cable_loss_db_at_1ghz": 0, "cable_delay_ns": 0}
 
 
 @each_model
-def test_a_vna_reads_level_and_phase_and_turns_off(connect):
+def test_a_vna_reads_level_and_phase_and_turns_off(connect, model):
     source = {"electric": (0, 1e-3, 0), "electric_phase_deg": (0, 30, 0), "feed": 1}
     world = {"path": LOSSLESS, "cell": {"length_m": 1e-9}, "sources": [source]}
     device, simulator = connect("vna", world, routes=(Route("a", "vna", "S21"),))
@@ -23,7 +23,7 @@ def test_a_vna_reads_level_and_phase_and_turns_off(connect):
         trace = device.measure_ratio(RatioSweep("S21", 1e8, stop_hz, points, 100, -10))
         assert trace.values == approx([expected] * points, rel=1e-3)
         assert trace.frequency_hz[-1] == stop_hz
-    assert device.is_rf_on()
+    assert device.is_rf_on() == (model != "librevna")  # whose source ends with its sweep
     device.rf_off()
     assert not device.is_rf_on() and not simulator.state()["rf_on"]
 

@@ -4,6 +4,7 @@ import re
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labtem_drivers.link import ScpiDriver, confirm, number, setting
 from labtem_drivers.roles import DriverError, RatioSweep, Trace
@@ -68,6 +69,14 @@ class ScpiVna(ScpiDriver):
         self.raise_errors()
         return settings
 
+    def _sweep_once(self, sweep_time_s: float) -> None:
+        self.write(self.trigger)
+        # A corrected two-port measurement sweeps once from each port.
+        self.wait_until_done(2 * sweep_time_s)
+
+    def _read_ratios(self, points: int) -> NDArray[Any]:
+        return self.read_block(self.data_query, "<c16", points)
+
     def measure_ratio(self, sweep: RatioSweep) -> Trace:
         if not re.fullmatch(self.capabilities.parameters, sweep.parameter):
             raise DriverError(f"it cannot measure {sweep.parameter!r}")
@@ -77,10 +86,8 @@ class ScpiVna(ScpiDriver):
         self.rf_off()
         settings = self._configure_ratio(sweep, points)
         self.output = 0 if sweep.source_dbm is None else 1
-        self.write(self.trigger)
-        # A corrected two-port measurement sweeps once from each port.
-        self.wait_until_done(2 * settings["sweep_time_s"])
-        ratios = self.read_block(self.data_query, "<c16", points)[: sweep.points]
+        self._sweep_once(settings["sweep_time_s"])
+        ratios = self._read_ratios(points)[: sweep.points]
         self.raise_errors()
         frequency_hz = np.linspace(settings["start_hz"], settings["stop_hz"], sweep.points)
         return Trace(frequency_hz, ratios, settings)

@@ -1,10 +1,11 @@
 """What all simulated vector network analysers share."""
 
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from labtem_sim.twin import PendingSweep, Reply, ScpiTwin, Setting, command
+from labtem_sim.vnas import effects
 from labtem_sim.world import amplitude
 
 _Waves = tuple[np.ndarray, np.ndarray]  # in √W, at the test receiver and the reference receiver
@@ -12,8 +13,9 @@ _Waves = tuple[np.ndarray, np.ndarray]  # in √W, at the test receiver and the 
 COMMON_SETTINGS = {
     "SENS1:FREQ:STAR": Setting("start", 1e7, 9e3, 67e9),
     "SENS1:FREQ:STOP": Setting("stop", 1e9, 9e3, 67e9),
-    "SENS1:AVER": Setting("averaging", False),
-    "SOUR1:POW": Setting("level", 0, -90, 13),
+    "SENS1:AVER": Setting("averaging", False, left=(True,)),
+    "SENS1:CORR:STAT": Setting("correction", True),
+    "SOUR1:POW": Setting("level", 0, -90, 13, left=(5,)),
     "FORM:BORD": Setting("order", "NORM", "NORM", "SWAP"),
 }
 SETTINGS_WITH_CW = COMMON_SETTINGS | {
@@ -24,8 +26,25 @@ SETTINGS_WITH_CW = COMMON_SETTINGS | {
 }
 
 
+class Model(NamedTuple):
+    low_hz: float
+    high_hz: float
+    most_dbm: float
+    ports: int
+
+
 class Vna(ScpiTwin):
-    """Like the real ones, it starts with its source on."""
+    """Like the real ones, it starts with its source on.
+
+    The first of `models` is the default. `calibrated_hz` is the range of the stored calibration;
+    None stands for one that was made for whichever sweep is set. `highest_dbm` is the most that
+    has left any port in a sweep.
+    """
+
+    models: ClassVar[dict[str, Model]]
+    calibrated_hz: tuple[float, float] | None = None
+    other_channel_dbm: float | None = None  # the level of another channel that sweeps
+    highest_dbm = -np.inf
 
     _parameter: str | None = "S11"
     _data = np.zeros(1, complex)
@@ -33,26 +52,69 @@ class Vna(ScpiTwin):
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
+        self.model_name = self.unit.model or next(iter(self.models))
+        self.model = self.models.get(self.model_name) or next(iter(self.models.values()))
         self.change("output", True)
 
+    @command(r"\*IDN\?")
+    def identify(self) -> Reply:
+        return self.identity.format(model=self.model_name, serial=f"SIMULATED-{self.role.upper()}")
+
+    def leave_dirty(self, random: np.random.Generator) -> None:
+        super().leave_dirty(random)
+        self.other_channel_dbm = self.model.most_dbm if random.random() < 0.5 else None
+        self.calibrated_hz = self.model[:2] if random.random() < 0.5 else None
+        self.state["correction"] = random.random() < 0.9
+
     def change(self, name: str, value: Any) -> None:
-        self.state[name] = value
+        state, model = self.state, self.model
+        if name in ("start", "stop", "cw") and not model.low_hz <= value <= model.high_hz:
+            raise ValueError(value)
+        if name == "level" and value > model.most_dbm:
+            raise ValueError(value)
+        state[name] = value
+        if name == "start":
+            state["stop"] = max(state["stop"], value)
+        elif name == "stop":
+            state["start"] = min(state["start"], value)
         carrier = self.world.carriers["vna"]
-        carrier.on, carrier.level_dbm = self.state["output"], self.state["level"]
+        carrier.on, carrier.level_dbm = state["output"], effects.highest_port_dbm(state)
+
+    def span_hz(self) -> tuple[float, float]:
+        state = self.state
+        if state["type"] in ("CW", "POIN"):
+            return state["cw"], state["cw"]
+        return state["start"], state["stop"]
+
+    def is_within_calibration(self) -> bool:
+        low_hz, high_hz = self.calibrated_hz or (0, np.inf)
+        start_hz, stop_hz = self.span_hz()
+        return low_hz <= start_hz and stop_hz <= high_hz
+
+    def is_corrected(self) -> bool:
+        return self.state["correction"] and self.is_within_calibration()
 
     def sweep_s(self) -> float:
         return float(self.state["points"] * (1.2 / self.state["bandwidth"] + 1e-4) + 0.005)
 
     def sweep(self) -> Reply:
-        state = self.state
-        if state["type"] == "LIN":
-            start_hz, stop_hz = state["start"], state["stop"]
-        else:
-            start_hz = stop_hz = state["cw"]
-        frequency_hz = np.linspace(start_hz, stop_hz, int(state["points"]))
-        ends_at = self.world.clock.begin(self.sweep_s())
-        self._pending = PendingSweep(self._ratio(self._parameter or "", frequency_hz), ends_at)
+        ratio = self.measure(self._parameter or "")
+        self._pending = PendingSweep(ratio, self.world.clock.begin(self.sweep_s()))
         return None
+
+    def measure(self, parameter: str) -> np.ndarray:
+        frequency_hz = self.frequency_hz()
+        if (carrier := self.world.carriers["vna"]).on:
+            levels_dbm = (self.highest_dbm, carrier.level_dbm, self.other_channel_dbm)
+            self.highest_dbm = max(level for level in levels_dbm if level is not None)
+        ratio = self._ratio(parameter, frequency_hz)
+        if "/" not in parameter and not self.is_corrected():
+            ratio = effects.uncorrected(ratio, frequency_hz, parameter)
+        return effects.processed(ratio, frequency_hz, self.state)
+
+    def frequency_hz(self) -> np.ndarray:
+        spacing = np.geomspace if self.state["type"] == "LOG" else np.linspace
+        return spacing(*self.span_hz(), int(self.state["points"]))
 
     def _ratio(self, parameter: str, frequency_hz: np.ndarray) -> np.ndarray:
         world = self.world
@@ -131,4 +193,5 @@ class NamedTraces(Vna):
 
     @command(r"SENS1:SWE:TIME\?")
     def sweep_time(self) -> Reply:
-        return f"{self.sweep_s():g}"
+        """As long as it takes on the simulator's clock."""
+        return f"{self.sweep_s() * self.world.clock.scale:g}"
