@@ -47,6 +47,7 @@ class Ratio:
 def vna_sweep(preflight: Preflight, sweep: RatioSweep, path: SignalPath | None = None) -> Ratio:
     """`sweep.source_dbm` goes to the generator instead where the path is a ratio to R1."""
     preflight.check_range("vna", sweep.start_hz, sweep.stop_hz)
+    preflight.check_parameter(sweep.parameter)
     if sweep.points > (most := preflight.capabilities("vna").points[1]):
         raise preflight.refusal("vna", f"sweeps at most {most} points")
     if path and path.uses_generator:

@@ -92,7 +92,10 @@ def _poles(poles: dict[str, Literal[0, 1]]) -> dict[str, int]:
 
 
 class SignalPath(Model):
-    """`reference` lies between the outside generator and the VNA's R1 input."""
+    """`reference` lies between the outside generator and the VNA's R1 input.
+
+    `calibrated` says whether the corrections reckon with the VNA's own correction being on.
+    """
 
     channel: Annotated[str, choice(*CHANNELS, "reflection")] = "a"
     receiver: Annotated[str, choice("analyser", "vna")] = "analyser"
@@ -100,6 +103,7 @@ class SignalPath(Model):
     switch: Annotated[dict[str, Literal[0, 1]], AfterValidator(_poles)] = Field(default={})
     corrections: Corrections = ()
     reference: Corrections = ()
+    calibrated: bool | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -111,6 +115,10 @@ class SignalPath(Model):
             )
         if self.channel == "reflection" and not re.fullmatch(r"S(\d)\1", self.parameter):
             raise ValueError('the reflection needs the VNA, and a parameter such as "S22"')
+        if self.calibrated is not None and not self.parameter.startswith("S"):
+            raise ValueError("`calibrated` is only for a path to the VNA with an S-parameter")
+        if self.channel == "reflection" and self.calibrated is False:
+            raise ValueError("the reflection needs a calibrated VNA; take `calibrated` out")
         hybrid = any(c.file or (c.loss or 0) >= 3 for c in self.corrections)
         if self.channel in HYBRID and not hybrid:
             raise ValueError("list the hybrid among the corrections, with its 3.01 dB in its loss")

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from labtem.actions.vna_calibration import CalibrationFindings, through_paths
 from labtem.analysis.schemes import HYBRID
-from labtem.analysis.verdict import Check
+from labtem.analysis.verdict import Check, Judgement
 from labtem.config.document import Document
 from labtem.formats.marks import INCOMPLETE, SIMULATED
 from labtem.formats.readings_table import HEADER, readings_rows
@@ -80,8 +81,19 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         if scan := stages.get("scan"):
             for path in paths_for(self.sequence, self.bench).values():
                 notes += path.warnings(scan.readings.frequency_hz)
+        calibration = self._vna_calibration(run)
+        notes += calibration.warnings
         result = analyse(stages, self.sequence, self.bench, live=True, notes=notes)
-        return _with_checks(result, run_checks(run, self.sequence))
+        result = _with_checks(result, run_checks(run, self.sequence))
+        if calibration.doubts:
+            return result.judged(calibration.added_to(result.judgement or Judgement()))
+        return result
+
+    def _vna_calibration(self, run: Run) -> CalibrationFindings:
+        if not self.sequence.phase:
+            return CalibrationFindings()
+        standing = (run.reading(entry.id) for entry in run.index() if not entry.superseded)
+        return through_paths(standing, self.bench)
 
     def sections(self, result: EmissionResult) -> list[Section]:
         return report.sections(result)

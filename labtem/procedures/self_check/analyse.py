@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labtem.actions.vna_calibration import needing_calibration
 from labtem.config.bench import Bench
 from labtem.config.review.keys import is_given
 from labtem.procedures.result import Columns, Result
@@ -68,10 +69,12 @@ def analyse(run: Run, sequence: SelfCheckSequence, bench: Bench) -> SelfCheckRes
         )
 
     readings = standing(run)
+    calibration = needing_calibration(run.readings("reflection"))
     night = night_of(readings, lines_hz, bench)
     finding = finding_of(night)
     overloaded = [key.stage for key, one in readings.items() if one.settings.get("overloaded")]
-    checks = verdict.reflection_checks(night, is_given(sequence, "tolerances.reflection"))
+    asked_for = is_given(sequence, "tolerances.reflection")
+    checks = calibration.checks or verdict.reflection_checks(night, asked_for)
     for attempt in earlier_attempts(run):
         earlier = finding_of(night_of(readings | attempt, lines_hz, bench))
         checks.append(verdict.replaced_check(earlier, finding, [r.id for r in attempt.values()]))
@@ -90,4 +93,5 @@ def analyse(run: Run, sequence: SelfCheckSequence, bench: Bench) -> SelfCheckRes
         baseline=baseline.model_dump() if baseline else None,
         ewma_db=None if overloaded else finding.ewma_db,
         judgement=judgement.with_checks(checks, scope),
+        warnings=calibration.warnings,
     )

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from labtem.actions.spectrum import port_levels
+from labtem.actions.vna_calibration import needing_calibration
 from labtem.config.bench import Bench
 from labtem.config.paths import SignalPath
 from labtem.procedures.self_check.control import CLEAR_OF_FLOOR_DB, Night
@@ -50,7 +51,8 @@ def night_of(readings: Readings, lines_hz: Array, bench: Bench) -> Night:
     (again_dbm,) = _levels_dbm(of_stage["repeat"], path, lines_hz)
     median_db, largest_db = repeat_db(level_dbm[0], again_dbm, floor_dbm)
     night = Night(level_dbm, floor_dbm, repeat_db=median_db, line_repeat_db=largest_db)
-    if not (spots := of_stage["reflection"]):
+    spots = of_stage["reflection"]
+    if not spots or needing_calibration(spots).doubts:
         return night
     read = np.array([abs(spot.arrays["ratio"][0]) for spot in spots])
     at_hz = np.array([spot.arrays["frequency_hz"][0] for spot in spots])

@@ -29,6 +29,7 @@ class SurveyResult(Result):
     s_parameters: Array = field(metadata=REPORT_ONLY)
     """(frequencies, ports, ports)."""
     simulated: bool = field(metadata=REPORT_ONLY)
+    uncorrected: bool = field(default=False, metadata=REPORT_ONLY)
 
     def table(self) -> Columns:
         columns = {"frequency_hz": self.frequency_hz, "vswr": self.vswr}
@@ -37,6 +38,8 @@ class SurveyResult(Result):
         return columns
 
     def files(self) -> Files:
+        if self.uncorrected:  # a Touchstone file would pass for the cell's own S-parameters
+            return {}
         comment = "labtem cell survey, SIMULATED" if self.simulated else "labtem cell survey"
         text = touchstone_text(self.frequency_hz, self.s_parameters, comment)
         return {f"cell.s{self.s_parameters.shape[1]}p": text}

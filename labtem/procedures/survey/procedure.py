@@ -1,6 +1,9 @@
 """The survey: sweep every S-parameter of the empty cell."""
 
+from dataclasses import replace
+
 from labtem.actions.ratio import empty_cell_on_vna, vna_sweep
+from labtem.actions.vna_calibration import needing_calibration
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
 from labtem.procedures.survey import report
@@ -59,7 +62,9 @@ class Survey(Procedure[SurveySequence, SurveyResult]):
             judgement = judgement.with_checks(
                 ripple_checks(found.frequency_hz, cutoff_hz, length_m)
             )
-        return found.judged(judgement)
+        calibration = needing_calibration(run.readings("survey"))
+        found = replace(found, warnings=calibration.warnings, uncorrected=bool(calibration.doubts))
+        return found.judged(calibration.added_to(judgement))
 
     def sections(self, result: SurveyResult) -> list[Section]:
         return report.sections(result)

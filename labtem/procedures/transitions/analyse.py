@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from labtem.actions.ratio import port_waves
+from labtem.actions.vna_calibration import needing_calibration, through_paths
 from labtem.cell.survey import vswr
 from labtem.cell.transitions import find_transitions
 from labtem.config.bench import Bench
@@ -59,12 +60,14 @@ def analyse(run: Run, sequence: TransitionsSequence, bench: Bench) -> Transition
     judgement = judge(frequency, found, _change(run, sequence), bench.cell.tem_band_top_hz)
     if sequence.alike:
         judgement = judgement.with_checks([alike_check(frequency, found)])
+    calibration = needing_calibration(run.readings("through"))
+    calibration += through_paths([*run.readings("radiator"), *run.readings("repeat")], bench)
     return TransitionsResult(
         frequency_hz=frequency,
         vswr_a=vswr(found.reflection_a),
         vswr_b=vswr(found.reflection_b),
-        warnings=tuple(bench.cell.warnings(frequency)),
-        judgement=judgement,
+        warnings=(*bench.cell.warnings(frequency), *calibration.warnings),
+        judgement=calibration.added_to(judgement),
         **columns,
     )
 
