@@ -37,7 +37,7 @@ class Wire:
 
     def __init__(self, twin):
         self.twin, self.unread = twin, b""
-        self.connection = SimpleNamespace(read_termination="\n")
+        self.connection = SimpleNamespace(read_termination="\n", timeout=5000)
 
     def write(self, line):
         self.unread += self.twin.respond(line)
