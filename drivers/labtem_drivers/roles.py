@@ -34,6 +34,10 @@ class Capabilities:
     phase_offset: bool = False
     channels: tuple[str, ...] = ()  # a meter's sensors, a switch's poles, a controller's axes
     level_limit_dbm: float | None = None  # a cap that a user has set on the instrument
+    preamplifier: bool = False
+    cispr_rbw_hz: tuple[float, ...] | None = None  # the widths of its 6 dB filters, if known
+    cispr_average: bool | None = None  # whether its average has CISPR's meter, at those widths
+    no_quasi_peak_rbw_hz: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Sweep:
     attenuation_db: float = 10.0
     sweeps: int = 1
     time_s: float | None = None
+    preamplifier: bool = False
 
 
 @dataclass(frozen=True)

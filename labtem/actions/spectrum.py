@@ -9,12 +9,12 @@ import numpy as np
 
 from labtem.actions.drive import Drive, roles_used
 from labtem.config.paths import SignalPath
-from labtem.config.sequence import Receiver, cispr_rbw_hz
+from labtem.config.sequence import CISPR_BANDS, Receiver, cispr_rbw_hz
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
 from labtem.store.reading import Measurement, Reading
 from labtem.units import Array, hertz
-from labtem_drivers import Sweep
+from labtem_drivers import Capabilities, Sweep
 
 _ATTENUATION_STEP_DB = 10.0
 _OVERLOADED = "overloaded_at_"
@@ -48,7 +48,7 @@ class Spectrum:
         return self.read(live, live.keep)
 
     def read(self, live: LiveBench, keep: Callable[[Measurement], None]) -> Measurement:
-        """An overloaded sweep is given to `keep`, and repeated with more attenuation."""
+        """An overloaded sweep is given to `keep`, and repeated with less gain before the mixer."""
         live.route(self.path.switch)
         sources = {d.role: d.apply(live) for d in self.drives}
         sweep, most_db = self.sweep, live["analyser"].capabilities.attenuation_db
@@ -60,9 +60,14 @@ class Spectrum:
                 {"frequency_hz": trace.frequency_hz, "level_dbm": trace.values, **overloaded},
                 {**trace.settings, **sources, **own},
             )
-            if not trace.overloaded or sweep.attenuation_db >= most_db:
+            least_gain = not sweep.preamplifier and sweep.attenuation_db >= most_db
+            if not trace.overloaded or least_gain:
                 return taken
             keep(taken)
+            if sweep.preamplifier:
+                overloaded[f"{_OVERLOADED}{sweep.attenuation_db:g}_db_preamplified"] = trace.values
+                sweep = replace(sweep, preamplifier=False)
+                continue
             overloaded[f"{_OVERLOADED}{sweep.attenuation_db:g}_db"] = trace.values
             sweep = replace(
                 sweep, attenuation_db=min(sweep.attenuation_db + _ATTENUATION_STEP_DB, most_db)
@@ -72,6 +77,26 @@ class Spectrum:
 def settling_s(sweep: Sweep) -> float:
     """The sweep time that an analyser couples to the span and the RBW."""
     return 2.5 * (sweep.stop_hz - sweep.start_hz) / sweep.rbw_hz**2
+
+
+def _note_what_is_not_cispr(
+    preflight: Preflight, can: Capabilities, detector: str, rbw_hz: float
+) -> None:
+    if can.cispr_rbw_hz is None:
+        return
+    has_filter = rbw_hz in can.cispr_rbw_hz
+    is_cispr_width = any(rbw_hz == width_hz for _, _, width_hz in CISPR_BANDS.values())
+    has_width = not can.rbw_hz or rbw_hz in can.rbw_hz
+    if is_cispr_width and has_width and not has_filter:
+        preflight.note(
+            f"The analyser has no {hertz(rbw_hz)} CISPR filter; its 3 dB filter reads broadband "
+            "noise higher."
+        )
+    if detector == "average" and not (can.cispr_average and has_filter):
+        preflight.note(
+            f"The analyser has no CISPR average detector at {hertz(rbw_hz)}; a plain mean of the "
+            "voltage reads lower on pulses that come less than ten times a second."
+        )
 
 
 def _adapted(
@@ -84,12 +109,17 @@ def _adapted(
         raise preflight.refusal(
             "analyser", f"has no {receiver.detector} detector, only {', '.join(can.detectors)}"
         )
+    if receiver.detector == "quasi-peak" and rbw_hz in can.no_quasi_peak_rbw_hz:
+        raise preflight.refusal("analyser", f"has no quasi-peak at an RBW of {hertz(rbw_hz)}")
+    if receiver.preamplifier and not can.preamplifier:
+        raise preflight.refusal("analyser", "has no preamplifier; take out receiver.preamplifier")
     if receiver.attenuation > can.attenuation_db:
         raise preflight.refusal("analyser", f"has at most {can.attenuation_db:g} dB of attenuation")
     if not can.reports_overload:
         preflight.note(
             "The analyser cannot report overload, so one from outside the span would go unseen."
         )
+    _note_what_is_not_cispr(preflight, can, receiver.detector, rbw_hz)
     if not can.rbw_hz or rbw_hz in can.rbw_hz:
         return rbw_hz
     if not (wider := [rbw for rbw in can.rbw_hz if rbw > rbw_hz]):
@@ -115,6 +145,7 @@ def _sweep(
         receiver.attenuation,
         receiver.sweeps,
         time_s,
+        receiver.preamplifier,
     )
 
 
@@ -125,10 +156,12 @@ def spot_sweep(
     rbw = _adapted(
         preflight, receiver, frequency_hz, frequency_hz, receiver.rbw or cispr_rbw_hz(frequency_hz)
     )
-    fewest, most = preflight.capabilities("analyser").points
+    can = preflight.capabilities("analyser")
+    fewest, most = can.points
     half = min(max(span_hz, rbw) / 2, frequency_hz / 2)
     points = min(max(math.ceil(20 * half / rbw) + 1, fewest), most)
-    return _sweep(receiver, frequency_hz - half, frequency_hz + half, points, rbw)
+    stop_hz = min(frequency_hz + half, can.frequency_hz[1])
+    return _sweep(receiver, frequency_hz - half, stop_hz, points, rbw)
 
 
 def band_sweeps(

@@ -133,6 +133,7 @@ class Receiver(Model):
     sweeps: Annotated[int, Field(ge=1, le=10_000)] = 1
     dwell: Duration | None = None
     attenuation: Tolerance = 10.0
+    preamplifier: bool = False
     if_bandwidth: Frequency = 100.0
 
 

@@ -92,6 +92,8 @@ class LiveBench:
                 visa_library=given.visa_library,
                 **given.link_options,
             )
+        if role == "analyser" and self.bench.simulator:
+            self._devices[role].time_scale = self._time_scale  # it times its sweeps
         if role in RF_ROLES:
             self.rf_off([role])
         elif not getattr(self[role], "loses_position", False):

@@ -30,6 +30,9 @@ KINDS = {
         3, "reading N is wrong, and the error queue says so", limit=_COUNT_LIMIT
     ),
     "overload": Kind(3, "a strong signal overloads the receiver at reading N", limit=_COUNT_LIMIT),
+    "stale-trace": Kind(
+        3, "from reading N on, the analyser is done at once and has not swept", limit=_COUNT_LIMIT
+    ),
     "stall": Kind(1, "move N stalls half-way", limit=_COUNT_LIMIT),
     "controller-reset": Kind(
         1, "the controller resets half-way through move N", limit=_COUNT_LIMIT

@@ -145,7 +145,7 @@ class Night(_Spec):
 
 
 class Unit(_Spec):
-    """One instrument. What is left out is that of its family's best-equipped model."""
+    """One instrument. What is left out is that of its twin's usual model."""
 
     model: str | None = None
     options: tuple[str, ...] | None = None

@@ -2,20 +2,22 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from labtem_drivers.analysers.base import (
-    mixer_overloaded,
-)
+from labtem_drivers.analysers.base import PREAMPLIFIER_GAIN_DB, ending_at, mixer_overloaded
+from labtem_drivers.analysers.freshness import refuse_repeat
 from labtem_drivers.link import Driver
-from labtem_drivers.roles import Capabilities, DriverError, Sweep, Trace
+from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock, Sweep, Trace
 
 # A scan is "{", then for each point "x" and a level in 1/32 dB above an offset, then "}".
 _SCAN_POINT = np.dtype([("mark", "u1"), ("level", "<u2")])
 _COUNTS_PER_DB = 32
+_BASIC_TOP_HZ = 350e6
+_BASIC_ZERO_DB, _ULTRA_ZERO_DB = 128, 174
 
 
 class TinySa(Driver):
@@ -27,13 +29,17 @@ class TinySa(Driver):
         detectors=("peak",),
         rbw_hz=(3e3, 10e3, 30e3, 100e3, 300e3, 600e3),
         attenuation_db=30,
+        preamplifier=True,
+        cispr_rbw_hz=(),
     )
     identity_pattern = "tinySA"
     link_settings: ClassVar = {"write_termination": "\r", "asrl": {"baud_rate": 115200}}
     _PROMPT = b"ch> "
-    # The basic model's; `prepare` replaces them for an Ultra.
-    _offset_db = 128
-    _highest_hz = 350e6
+    # The basic model's, until `prepare` has read them.
+    _offset_db = _BASIC_ZERO_DB
+    _highest_hz = _BASIC_TOP_HZ
+    _lna_on = False
+    _last_dbm: NDArray[np.float64] | None = None
 
     def _send(self, command: str) -> None:
         """Skip to the command's own echo, so that nothing older is taken for its reply."""
@@ -55,9 +61,57 @@ class TinySa(Driver):
     def identify(self) -> str:
         return " ".join(self._shell("version").split())
 
+    def _set(self, command: str) -> None:
+        """It is silent when it obeys."""
+        if complaint := self._shell(command):
+            raise DriverError(f"it answered '{command}' with {complaint[:60]!r}")
+
+    def _is_ultra(self) -> bool:
+        return "tinySA4" in self.identify()
+
+    def _zero_level_db(self, shipped_db: int) -> int:
+        """Firmware that cannot change it does not know the command."""
+        reply = self._shell("zero")
+        if reply == "zero?":
+            return shipped_db
+        if not (match := re.search(r"(-?\d+) *(?:dBm)?$", reply)):
+            raise DriverError(f"expected its zero level, but got {reply[:60]!r}")
+        return int(match[1])
+
+    def _enter_ultra_mode(self) -> float:
+        """Returns where the input then ends. The mode has no query, but a stop is clipped."""
+        self._shell("ultra on")
+        self._set(f"sweep stop {self.capabilities.frequency_hz[1] / 1e6:.0f}M")
+        reply = self._shell("sweep")
+        if not (match := re.fullmatch(r"\d+ (\d+) \d+", reply)):
+            raise DriverError(f"expected its start, stop and points, but got {reply[:60]!r}")
+        return float(match[1])
+
+    def take_stock(self) -> Stock:
+        is_ultra = self._is_ultra()
+        shipped_db = _ULTRA_ZERO_DB if is_ultra else _BASIC_ZERO_DB
+        zero_db = self._zero_level_db(shipped_db)
+        basic = replace(ending_at(self.capabilities, _BASIC_TOP_HZ), preamplifier=False)
+        return Stock(
+            state={"zero level": str(zero_db), "sweep": self._shell("sweep")},
+            leftovers=[] if zero_db == shipped_db else ["zero level"],
+            capabilities=self.capabilities if is_ultra else basic,
+        )
+
     def prepare(self) -> None:
-        if "tinySA4" in self.identify():
-            self._offset_db, self._highest_hz = 174, 6e9
+        """It has no preset, so each state is set."""
+        is_ultra = self._is_ultra()
+        for command in ("mode low input", "trigger auto", "repeat 1"):
+            self._shell(command)  # not every firmware has each
+        self._set("ext_gain 0")
+        if is_ultra:
+            self._set("lna off")
+            self._lna_on = False
+            self._highest_hz = self._enter_ultra_mode()
+        # Under a low zero level, weak signals would wrap round to the top of the count.
+        shipped_db = _ULTRA_ZERO_DB if is_ultra else _BASIC_ZERO_DB
+        self._shell(f"zero {shipped_db}")
+        self._offset_db = self._zero_level_db(shipped_db)
 
     def _scan_dbm(
         self, start_hz: int, step_hz: int, points: int, expected_s: float
@@ -69,14 +123,24 @@ class TinySa(Driver):
         if not re.fullmatch(rb"\{(x..)+\}" + self._PROMPT, data, re.DOTALL):
             raise DriverError("the scan data are damaged")
         scan = np.frombuffer(data, _SCAN_POINT, count=points, offset=1)
-        return scan["level"] / _COUNTS_PER_DB - self._offset_db
+        level_dbm = scan["level"] / _COUNTS_PER_DB - self._offset_db
+        refuse_repeat(level_dbm, self._last_dbm)
+        self._last_dbm = level_dbm
+        return level_dbm
 
     def measure(self, sweep: Sweep) -> Trace:
         if sweep.stop_hz > self._highest_hz + sweep.rbw_hz:
-            raise DriverError(f"this model's input ends at {self._highest_hz / 1e6:g} MHz")
-        for command in (f"rbw {sweep.rbw_hz / 1e3:g}", f"attenuate {sweep.attenuation_db:.0f}"):
-            if complaint := self._shell(command):
-                raise DriverError(f"it answered '{command}' with {complaint[:60]!r}")
+            raise SetupError(
+                f"its input ends at {self._highest_hz / 1e6:g} MHz; only a tinySA Ultra in Ultra "
+                "mode goes further"
+            )
+        if sweep.preamplifier != self._lna_on:
+            self._set("lna on" if sweep.preamplifier else "lna off")
+            self._lna_on = sweep.preamplifier
+        # The attenuator is not used with the LNA.
+        attenuation_db = 0.0 if sweep.preamplifier else sweep.attenuation_db
+        self._set(f"rbw {sweep.rbw_hz / 1e3:g}")
+        self._set(f"attenuate {attenuation_db:.0f}")
         # Its step is span/points, truncated, so the stop that it is given is never reached.
         start_hz = int(sweep.start_hz)
         step_hz = max(int(sweep.stop_hz - start_hz) // (sweep.points - 1), 1)
@@ -89,11 +153,13 @@ class TinySa(Driver):
             held_dbm = np.maximum(held_dbm, self._scan_dbm(start_hz, step_hz, sweep.points, scan_s))
         settings = {
             "rbw_hz": sweep.rbw_hz,
-            "attenuation_db": sweep.attenuation_db,
+            "attenuation_db": attenuation_db,
             "detector": "peak",
             "sweeps": scans,
+            "preamplifier": sweep.preamplifier,
             "read_back": False,
         }
         frequency_hz = start_hz + step_hz * np.arange(sweep.points, dtype=float)
-        overloaded = mixer_overloaded(held_dbm, sweep.attenuation_db)
+        loss_db = -PREAMPLIFIER_GAIN_DB if sweep.preamplifier else attenuation_db
+        overloaded = mixer_overloaded(held_dbm, loss_db)
         return Trace(frequency_hz, held_dbm, settings, overloaded)

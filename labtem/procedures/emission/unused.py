@@ -5,7 +5,7 @@ import numpy as np
 from labtem.analysis.schemes import get_scheme
 from labtem.procedures.emission.sequence import EmissionSequence
 
-_ANALYSER_KEYS = ("rbw", "detector", "sweeps", "dwell", "attenuation")
+_ANALYSER_KEYS = ("rbw", "detector", "sweeps", "dwell", "attenuation", "preamplifier")
 
 
 def unused_keys(sequence: EmissionSequence) -> dict[str, str]:

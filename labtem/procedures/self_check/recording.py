@@ -32,7 +32,10 @@ def series_of(sequence: SelfCheckSequence, bench: Bench) -> str:
     radiator = (sequence.eut.name, sequence.eut.serial, sequence.listed_hz.tolist())
     method = (sequence.scheme, list(sequence.poses(bench)), sequence.drive)
     settings = (receiver.rbw, receiver.detector, receiver.attenuation, receiver.sweeps)
-    return hashlib.sha256(repr(radiator + method + settings).encode()).hexdigest()[:12]
+    preamplifier = ("preamplifier",) if receiver.preamplifier else ()
+    return hashlib.sha256(repr(radiator + method + settings + preamplifier).encode()).hexdigest()[
+        :12
+    ]
 
 
 def reference_from(entries: Iterable[Entry], criteria: Criteria) -> StoredReference:

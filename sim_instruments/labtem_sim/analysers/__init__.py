@@ -1,7 +1,8 @@
 """Simulated spectrum analysers."""
 
-from labtem_sim.analysers.base import Analyser, trace_dbm
+from labtem_sim.analysers.base import Analyser
 from labtem_sim.analysers.keysight_x import KeysightX
+from labtem_sim.analysers.response import trace_dbm
 from labtem_sim.analysers.rigol_dsa800 import RigolDsa800
 from labtem_sim.analysers.rs_fsv import RohdeSchwarzFsv
 from labtem_sim.analysers.siglent_ssa3000x import SiglentSsa3000x

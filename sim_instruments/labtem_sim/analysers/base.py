@@ -1,125 +1,63 @@
-"""What all simulated spectrum analysers share."""
+"""What all simulated SCPI spectrum analysers share."""
 
 import time
 from typing import Any, ClassVar
 
 import numpy as np
 
-from labtem_sim.emitters import Scan, emits_within, occupied_hz, response_db
-from labtem_sim.spec import Source
+from labtem_sim.analysers.response import (
+    MIXER_LIMIT_DBM,
+    OVERLOAD_DBM,
+    PREAMPLIFIER_GAIN_DB,
+    PREAMPLIFIER_QUIETER_DB,
+    compressed_dbm,
+    trace_dbm,
+)
 from labtem_sim.twin import PendingSweep, Reply, ScpiTwin, Setting, command
-from labtem_sim.world import World
 
-# What each detector reads of noise, relative to its RMS voltage.
-_NOISE_CREST = {"peak": 2.5, "quasi-peak": 1.6, "average": 0.89, "rms": 1.0}
-_MIXER_LIMIT_DBM = -10.0
 _DBUV_LESS_DBM = 106.99
-OVERLOAD_DBM = 8  # the signal that the overload fault brings
-
-
-def _bands_hz(
-    world: World, source: Source, scan: Scan, frequency_hz: np.ndarray
-) -> list[tuple[float, float]]:
-    """The edges of each of a source's lines. A broadband source has one at each point."""
-    if source.band_hz:
-        low_hz, high_hz = source.band_hz
-        return [(point, point) for point in np.unique(frequency_hz) if low_hz <= point <= high_hz]
-    skirt_hz = 4 * scan.rbw_hz
-    bands_hz = (occupied_hz(source, tone_hz, scan) for tone_hz in world.tones_hz(source))
-    return [
-        (low_hz, high_hz)
-        for low_hz, high_hz in bands_hz
-        if high_hz >= scan.start_hz - skirt_hz and low_hz <= scan.stop_hz + skirt_hz
-    ]
-
-
-def _varying_w(
-    world: World, source: Source, scan: Scan, frequency_hz: np.ndarray, edge_db: float
-) -> np.ndarray:
-    """What a source that is not plain adds to each point of a trace."""
-    half_bucket_hz = (scan.stop_hz - scan.start_hz) / max(len(frequency_hz) - 1, 1) / 2
-    reach_hz = 4 * scan.rbw_hz + half_bucket_hz
-    bands_hz = _bands_hz(world, source, scan, frequency_hz)
-    tops_hz = np.array([high_hz for _, high_hz in bands_hz])
-    waves = world.received(world.channel("analyser"), *world.port_waves(source, tops_hz), tops_hz)
-    power_w = np.zeros(len(frequency_hz))
-    for (low_hz, high_hz), wave in zip(bands_hz, waves, strict=True):
-        # The sweep crosses a wide line one RBW at a time, and only its middle is timed.
-        middle_hz = (low_hz + high_hz) / 2
-        if not emits_within(source, scan.tuned_s(middle_hz, middle_hz)):
-            continue
-        near = slice(*np.searchsorted(frequency_hz, [low_hz - reach_hz, high_hz + reach_hz]))
-        outside_hz = np.maximum(low_hz - frequency_hz[near], frequency_hz[near] - high_hz)
-        offset_hz = np.maximum(outside_hz - half_bucket_hz, 0)
-        gain_db = response_db(source, high_hz, scan.rbw_hz, scan.detector)
-        filter_db = -edge_db * (2 * offset_hz / scan.rbw_hz) ** 2
-        line_w = abs(wave) ** 2 * 10 ** ((gain_db + filter_db) / 10)
-        power_w[near] = np.maximum(power_w[near], line_w)
-    return power_w
-
-
-def trace_dbm(
-    world: World,
-    frequency_hz: np.ndarray,
-    rbw_hz: float,
-    detector: str,
-    attenuation_db: float,
-    time_s: float,
-    edge_db: float = 3.01,
-) -> np.ndarray:
-    """Gaussian filters, `edge_db` down at half the RBW. Each point stands for its whole bucket.
-
-    The sweep is the `time_s` that has just passed on the world's clock.
-    """
-    span_hz = frequency_hz[-1] - frequency_hz[0]
-    half_bucket_hz = span_hz / max(len(frequency_hz) - 1, 1) / 2
-    skirt_hz = 4 * rbw_hz  # a line further off than this adds nothing
-    look_s = time_s * min(1, rbw_hz / max(span_hz, 1))
-    lines = world.spectrum(
-        frequency_hz[0] - skirt_hz, frequency_hz[-1] + skirt_hz, detector, look_s
-    )
-    reach_hz = skirt_hz + half_bucket_hz
-    power_w = np.zeros(len(frequency_hz))
-    for line_hz, wave in lines.items():
-        first, last = np.searchsorted(frequency_hz, [line_hz - reach_hz, line_hz + reach_hz])
-        offset_hz = np.maximum(abs(frequency_hz[first:last] - line_hz) - half_bucket_hz, 0)
-        filter_db = -edge_db * (2 * offset_hz / rbw_hz) ** 2
-        power_w[first:last] += abs(wave) ** 2 * 10 ** (filter_db / 10)
-    begins_s = world.clock.now_s - time_s
-    scan = Scan(frequency_hz[0], frequency_hz[-1], rbw_hz, detector, begins_s, time_s)
-    for source in world.spec.sources:
-        if world.eut_on and not source.is_plain:
-            power_w += _varying_w(world, source, scan, frequency_hz, edge_db)
-    noise_wave = np.sqrt(world.noise_w(rbw_hz, attenuation_db))
-    power_w += (noise_wave * _NOISE_CREST[detector]) ** 2
-    scatter = 0.2 * noise_wave * world.noise(len(power_w))
-    return 20 * np.log10(abs(np.sqrt(power_w) + scatter)) + 30
-
-
-def compressed_dbm(level_dbm: np.ndarray, mixer_dbm: float) -> np.ndarray:
-    """An overdriven mixer makes the whole trace read low."""
-    return level_dbm - 0.3 * max(mixer_dbm - _MIXER_LIMIT_DBM, 0)
+# What the last user left in the tables and the other traces.
+_CORRECTION_DB = 12.0
+_SUBTRACTED_DBM = -30.0
+_HELD_DBM = -25.0
+_NARROW_VIDEO_POINTS = 9  # over which a video filter that was set by hand smears a line
 
 
 def analyser_settings(
-    points: int, own: dict[str, Setting], without: tuple[str, ...] = ()
+    points: int,
+    own: dict[str, Setting],
+    without: tuple[str, ...] = (),
+    renamed: dict[str, str] | None = None,
 ) -> dict[str, Setting]:
-    """The common settings, less the headers that a family lacks, and with its own."""
+    """The common settings under a family's headers, less those that it lacks, and with its own."""
     common = {
         "FREQ:STAR": Setting("start", 1e7, 0, 50e9),
         "FREQ:STOP": Setting("stop", 1e9, 0, 50e9),
+        "FREQ:OFFS": Setting("frequency offset", 0, -1e11, 1e11, left=(125e6,)),
         "BAND:RES": Setting("rbw", 1e6, 1, 1e7),
+        "BAND:VID:AUTO": Setting("video coupled", True, left=(False,)),
         "SWE:POIN": Setting("points", points, 1, 40001),
         "SWE:TIME": Setting("time", 0.1, 1e-6, 16000),
         "SWE:TIME:AUTO": Setting("auto", True),
-        "POW:ATT": Setting("attenuation", 10, 0, 70),
-        "DISP:WIND:TRAC:Y:RLEV": Setting("reference", 0, -170, 60),
+        "POW:ATT": Setting("attenuation", 10, 0, 70, left=(0, 30)),
+        "POW:GAIN": Setting("preamplifier", False, left=(True,)),
+        "CORR:IMP": Setting("impedance", 50, 50, 75, left=(75,)),
+        "CORR:CSET:ALL:STAT": Setting("corrections", False, kept=True, left=(True,)),
+        "DISP:WIND:TRAC:Y:RLEV": Setting("reference", 0, -170, 30),
+        "DISP:WIND:TRAC:Y:RLEV:OFFS": Setting("offset", 0, -300, 300, left=(-10, 6)),
+        "TRAC1:MODE": Setting("trace", "WRIT", "WRIT", "MAXH", "VIEW", left=("MAXH", "VIEW")),
+        "TRIG:SOUR": Setting("trigger", "IMM", "IMM", "EXT", left=("EXT",)),
         "INIT:CONT": Setting("continuous", True),
-        "UNIT:POW": Setting("unit", "DBM", "DBM", "DBUV"),
+        "UNIT:POW": Setting("unit", "DBM", "DBM", "DBUV", left=("DBUV",)),
         "FORM": Setting("format", "ASC", "ASC", "REAL,32", "REAL,64"),
         "FORM:BORD": Setting("order", "NORM", "NORM", "SWAP"),
     }
-    return {header: setting for header, setting in common.items() if header not in without} | own
+    headers = renamed or {}
+    return {
+        headers.get(header, header): setting
+        for header, setting in common.items()
+        if header not in without
+    } | own
 
 
 class Analyser(ScpiTwin):
@@ -128,10 +66,42 @@ class Analyser(ScpiTwin):
     detectors: ClassVar[dict[str, str]]  # by the maker's words
     emi_filter: ClassVar[Any]  # the value of the filter setting that selects the 6 dB filters
     flags_overload: ClassVar[bool] = False
+    usual_model: ClassVar[str] = ""
+    usual_options: ClassVar[tuple[str, ...]] = ()
+    tops_hz: ClassVar[dict[str, float]] = {}  # by a part of the model's name
+    has_user_preset: ClassVar[bool] = False  # *RST can be made to recall the user's own state
 
     _trace = np.zeros(0)
     _pending: PendingSweep | None = None
+    _user_preset: dict[str, Any] | None = None
     overloaded = False
+
+    @property
+    def model(self) -> str:
+        return self.unit.model or self.usual_model
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        return self.usual_options if self.unit.options is None else self.unit.options
+
+    @property
+    def top_hz(self) -> float:
+        return next((hz for name, hz in self.tops_hz.items() if name in self.model), 50e9)
+
+    @command(r"\*IDN\?")
+    def identify(self) -> Reply:
+        return self.identity.format(model=self.model, serial=f"SIMULATED-{self.role.upper()}")
+
+    @command(r"\*RST")
+    def reset(self) -> Reply:
+        super().reset()
+        self.state |= self._user_preset or {}
+        return None
+
+    def leave_dirty(self, random: np.random.Generator) -> None:
+        super().leave_dirty(random)
+        recalls = self.has_user_preset and random.random() < 0.5
+        self._user_preset = dict(self.state) if recalls else None
 
     def read_back(self, name: str) -> Any:
         if name == "time" and self.state["auto"]:
@@ -146,37 +116,73 @@ class Analyser(ScpiTwin):
             settling_s = max(settling_s, 0.02)
         return max(1e-3, bandwidths_in_span * settling_s)
 
+    def lacks_option_for(self, name: str, value: Any) -> bool:
+        return False
+
     def change(self, name: str, value: Any) -> None:
-        self.state[name] = value
+        if self.lacks_option_for(name, value):
+            self.fail(-241, "Hardware missing;Option not installed")
+        elif name in ("start", "stop") and value > self.top_hz:
+            self.state[name] = self.top_hz
+            self.fail(-222, "Data out of range;Value clipped to upper limit")
+        else:
+            self.state[name] = value
         if name == "time":
             self.state["auto"] = False
+
+    def detected_dbm(self, time_s: float, detector: str) -> np.ndarray:
+        """What a detector reads at the input. A family adds how its settings bend that."""
+        state = self.state
+        shown_hz = np.linspace(state["start"], state["stop"], int(state["points"]))
+        quieter_db = PREAMPLIFIER_QUIETER_DB if state["preamplifier"] else 0
+        return trace_dbm(
+            self.world,
+            frequency_hz=shown_hz - state["frequency offset"],
+            rbw_hz=state["rbw"],
+            detector=detector,
+            attenuation_db=state["attenuation"] - quieter_db,
+            time_s=time_s,
+            edge_db=6.02 if state["filter"] == self.emi_filter else 3.01,
+        )
+
+    def _shown_dbm(self, level_dbm: np.ndarray) -> np.ndarray:
+        """After all that lies between the detector and the trace."""
+        state = self.state
+        if not state["video coupled"]:
+            padded = np.pad(level_dbm, _NARROW_VIDEO_POINTS // 2, mode="edge")
+            level_dbm = np.convolve(padded, np.ones(_NARROW_VIDEO_POINTS), "valid")
+            level_dbm /= _NARROW_VIDEO_POINTS
+        level_dbm = level_dbm + state["offset"] - state.get("external gain", 0)
+        level_dbm -= 10 * np.log10(state["impedance"] / 50)
+        if state["corrections"]:
+            level_dbm += _CORRECTION_DB
+        if state.get("maths"):
+            level_dbm -= _SUBTRACTED_DBM
+        if state["trace"] == "VIEW":
+            return np.full_like(level_dbm, _HELD_DBM)
+        return np.maximum(level_dbm, _HELD_DBM) if state["trace"] == "MAXH" else level_dbm
 
     @command(r"INIT(?::IMM)?")
     def initiate(self) -> Reply:
         state, world = self.state, self.world
         if state["continuous"]:
             return self.fail(-213, "Init ignored")
+        reading = world.counts["reading"] + 1
+        if state["trigger"] != "IMM" or reading >= world.faults.get("stale-trace", np.inf):
+            return None
         time_s = self.read_back("time")
         ends_at = world.clock.begin(time_s)
-        level_dbm = trace_dbm(
-            world,
-            frequency_hz=np.linspace(state["start"], state["stop"], int(state["points"])),
-            rbw_hz=state["rbw"],
-            detector=self.detectors[state["detector"]],
-            attenuation_db=state["attenuation"],
-            time_s=time_s,
-            edge_db=6.02 if state["filter"] == self.emi_filter else 3.01,
-        )
+        level_dbm = self.detected_dbm(time_s, self.detectors[state["detector"]])
         input_dbm = level_dbm.max()
-        overload_has_begun = world.counts["reading"] + 1 >= world.faults.get("overload", np.inf)
-        if self.flags_overload and overload_has_begun:
+        if self.flags_overload and reading >= world.faults.get("overload", np.inf):
             # The signal is outside the span, so only the status shows it.
             input_dbm = max(input_dbm, OVERLOAD_DBM)
         elif self.is_next("overload"):
             level_dbm[0] = input_dbm = OVERLOAD_DBM
-        mixer_dbm = input_dbm - state["attenuation"]
-        self.overloaded = mixer_dbm > _MIXER_LIMIT_DBM
-        self._pending = PendingSweep(compressed_dbm(level_dbm, mixer_dbm), ends_at)
+        gain_db = PREAMPLIFIER_GAIN_DB if state["preamplifier"] else 0
+        mixer_dbm = input_dbm - state["attenuation"] + gain_db
+        self.overloaded = mixer_dbm > MIXER_LIMIT_DBM
+        self._pending = PendingSweep(self._shown_dbm(compressed_dbm(level_dbm, mixer_dbm)), ends_at)
         return None
 
     def settle(self) -> None:
@@ -198,5 +204,8 @@ class Analyser(ScpiTwin):
             values += _DBUV_LESS_DBM
         if self.state["format"] == "ASC":
             return self.deliver(self.ascii(values).encode() + b"\n")
-        dtype = "f8" if self.state["format"] == "REAL,64" else "f4"
+        dtype = "f8" if self.sends_doubles() else "f4"
         return self.deliver(self.block(values, dtype))
+
+    def sends_doubles(self) -> bool:
+        return bool(self.state["format"] == "REAL,64")

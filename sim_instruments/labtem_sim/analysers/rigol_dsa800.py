@@ -1,7 +1,7 @@
 """Simulated Rigol DSA800 analysers."""
 
 import time
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,7 +17,11 @@ _SWEEPING_BIT = 1 << 3
 class RigolDsa800(Analyser):
     """Its *OPC? does not wait for a sweep, and even its ASCII traces have a block header."""
 
-    identity = "Rigol Technologies,DSA815,{serial},00.01.19"
+    identity = "Rigol Technologies,{model},{serial},00.01.19"
+    usual_model = "DSA815"
+    usual_options = ("EMI",)
+    tops_hz: ClassVar = {"DSA815": 1.5e9, "DSA832": 3.2e9, "DSA875": 7.5e9}
+    has_user_preset = True
     detectors: ClassVar = {"POS": "peak", "QPE": "quasi-peak", "VAV": "average", "RMS": "rms"}
     emi_filter = True
     settings = analyser_settings(
@@ -29,10 +33,36 @@ class RigolDsa800(Analyser):
             "FORM:TRAC:DATA": Setting("format", "ASC", "ASC", "REAL,32"),
             "DET:FUNC": Setting("detector", "RMS", *detectors),
             "BAND:EMIF:STAT": Setting("filter", False),
+            "TRAC:MATH:STAT": Setting("maths", False, left=(True,)),
         },
         without=("FORM", "DISP:WIND:TRAC:Y:RLEV"),
+        renamed={
+            "DISP:WIND:TRAC:Y:RLEV:OFFS": "DISP:WIN:TRAC:Y:RLEV:OFFS",
+            "CORR:IMP": "INP:IMP",
+            "TRIG:SOUR": "TRIG:SEQ:SOUR",
+        },
     )
-    _seen_busy = False
+    _seen_busy = _presetting = False
+
+    def lacks_option_for(self, name: str, value: Any) -> bool:
+        is_emi = value == "QPE" or (name == "filter" and value)
+        return is_emi and "EMI" not in self.options
+
+    def change(self, name: str, value: Any) -> None:
+        if name == "rbw" and self.state["filter"]:
+            value = min(value, 120e3)
+        super().change(name, value)
+
+    @command(r"\*RST")
+    def reset(self) -> Reply:
+        self._presetting = bool(self.state)  # but not at power-on
+        return super().reset()
+
+    @command(r"\*(OPC\?|WAI)")
+    def complete(self, which: str) -> Reply:
+        """Asked straight after a preset, it answers 0 and does not wait."""
+        was_busy, self._presetting = self._presetting, False
+        return None if which == "WAI" else str(int(not was_busy))
 
     def settle(self) -> None:
         """Only the status query ends a sweep."""
