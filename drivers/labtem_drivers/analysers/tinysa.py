@@ -38,6 +38,7 @@ class TinySa(Driver):
     # The basic model's, until `prepare` has read them.
     _offset_db = _BASIC_ZERO_DB
     _highest_hz = _BASIC_TOP_HZ
+    _identity = ""
     _lna_on = False
     _last_dbm: NDArray[np.float64] | None = None
 
@@ -59,7 +60,8 @@ class TinySa(Driver):
         return reply.removesuffix(self._PROMPT).decode("latin-1").strip()
 
     def identify(self) -> str:
-        return " ".join(self._shell("version").split())
+        self._identity = " ".join(self._shell("version").split())
+        return self._identity
 
     def _set(self, command: str) -> None:
         """It is silent when it obeys."""
@@ -67,7 +69,7 @@ class TinySa(Driver):
             raise DriverError(f"it answered '{command}' with {complaint[:60]!r}")
 
     def _is_ultra(self) -> bool:
-        return "tinySA4" in self.identify()
+        return "tinySA4" in (self._identity or self.identify())
 
     def _zero_level_db(self, shipped_db: int) -> int:
         """Firmware that cannot change it does not know the command."""
