@@ -151,3 +151,5 @@ def test_local_mode_during_a_dwell_may_leave_it_on(immunity):
     ended, state = immunity("amplifier-local=20")
     assert ended.code == 3 and "local mode" in ended.err and state["amplifier_operating"]
     assert "MAY STILL BE ON at the amplifier" in ended.err
+    with Run(Path("run")) as run:
+        assert run.count() == 0  # the meters saw nothing wrong
