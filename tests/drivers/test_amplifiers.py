@@ -135,7 +135,11 @@ def test_a_dirty_bench_passes_and_starts_its_amplifier_once(immunity):
     assert ended.code == 0, ended.err
     assert state["amplifier_starts"] == 1 and not state["amplifier_operating"]
     assert not state["amplifier_started_with_drive"] and not state["cell_opened_with_rf_on"]
-    fields_v_m = [one["lowest_v_m"] for one in state["exposures"] if one["seconds"] >= 0.5]
+    fields_v_m = [
+        one["lowest_v_m"]
+        for one in state["exposures"]
+        if one["am_depth"] == 0.8 and one["seconds"] >= 0.5
+    ]
     assert fields_v_m == pytest.approx([10] * 4, rel=0.012)
 
 
