@@ -86,11 +86,11 @@ def _heading(ok: bool, text: str) -> None:
 
 def _lines(one: "Examination") -> list[str | None]:
     lines = [one.identity, one.model, one.finding, one.fix, one.calibration]
-    settled = [f"{name} {value}" for name, value in one.state.items() if name not in one.leftovers]
+    settled = [f"{name} = {text}" for name, text in one.state.items() if name not in one.leftovers]
     if settled:
         lines.append(f"Found: {'; '.join(settled)}")
     if one.leftovers:
-        left = [f"{name} {one.state.get(name, '')}".strip() for name in one.leftovers]
+        left = [f"{name} = {one.state.get(name, '?')}" for name in one.leftovers]
         lines.append(f"A run will put right: {'; '.join(left)}")
     for name, angle_deg in one.angles_deg.items():
         if angle_deg is not None:

@@ -81,8 +81,10 @@ def diagnose(
 
 def _examine_all(live: LiveBench, diagnosis: Diagnosis) -> None:
     """Every source is turned off before anything else takes time."""
-    for found in sorted(diagnosis.instruments, key=lambda found: found.role not in RF_ROLES):
-        reach(live, found)
+    by_role = {found.role: found for found in diagnosis.instruments}
+    for role in dict.fromkeys([*RF_ROLES, *by_role]):
+        if role in by_role:
+            reach(live, by_role[role])
     for found in diagnosis.instruments:
         if found.identity is not None:
             examine(live, found)

@@ -85,7 +85,8 @@ def _trials(live: LiveBench, role: str, no_motion: str, sources_reached: bool) -
         case "generator":
             yield from _generator(device, model, live.bench.roles[role].max_level)
         case "amplifier":
-            yield Trial("operate", reason="the amplifier stays in standby")
+            yield Trial("standby", partial(live.rf_off, [role]))
+            yield Trial("operate, and change of band", reason="the amplifier stays in standby")
         case "switch" if sources_reached and _rf_is_off(live):
             yield from _switch(live, model)
         case "switch":
@@ -97,6 +98,8 @@ def _trials(live: LiveBench, role: str, no_motion: str, sources_reached: bool) -
                 reading = partial(device.power_dbm, _frequency_hz(model), channel)
                 yield Trial(f"channel {channel}", reading)
         case "probe":
+            if hasattr(device, "set_frequency"):
+                yield Trial("frequency", partial(device.set_frequency, _frequency_hz(model)))
             yield Trial("field", device.field_v_m)
         case "voltmeter" | "monitor":
             for function in model.channels:

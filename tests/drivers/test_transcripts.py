@@ -1,14 +1,24 @@
 """Transcripts of `labtem doctor --exercise`, replayed against the drivers."""
 
 import copy
+import inspect
 from pathlib import Path
 
 import pytest
 
 from exercised import exercised
-from labtem_drivers import DRIVERS
+from labtem_drivers import DRIVERS, roles
 from replay import Departure, read_transcript, replay
 from support import DATA
+
+ROLE_METHODS = {
+    name
+    for protocol in vars(roles).values()
+    if getattr(protocol, "_is_protocol", False)
+    for name, _ in inspect.getmembers(protocol, inspect.isfunction)
+    if not name.startswith("_")
+}
+NEED_RF = {"rf_on", "operate", "confirm_operating"}
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
@@ -17,6 +27,12 @@ def test_every_driver_is_exercised_and_replayed(driver):
     assert found.ok, (found.finding, [one for one in found.trials if one["outcome"] == "failed"])
     assert len(found.trials) > 2 and entry["simulated"]
     replay(entry)
+    asked = {name for name in ROLE_METHODS if hasattr(DRIVERS[driver], name)} - NEED_RF
+    if not getattr(DRIVERS[driver], "loses_position", True):
+        asked.remove("find_zero")
+    if not DRIVERS[driver].capabilities.phase_offset:
+        asked.discard("shift_phase")
+    assert asked <= {call["method"] for call in entry["calls"]}
 
 
 def test_the_transcripts_that_users_sent():

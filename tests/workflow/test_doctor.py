@@ -38,8 +38,8 @@ def test_leftovers_and_cautions_are_shown_and_are_no_fault(labtem, monkeypatch):
     stock = Stock({"external gain": "20", "unit": "DBM"}, ["external gain"], ["it is cold."])
     monkeypatch.setattr(DRIVERS["keysight-x"], "take_stock", lambda _: stock)
     ended = labtem("doctor", MANUAL, "--simulate")
-    assert ended.code == 0 and "A run will put right: external gain 20\n" in ended.out
-    assert "Found: unit DBM\n" in ended.out and "Warning: it is cold." in ended.out
+    assert ended.code == 0 and "A run will put right: external gain = 20\n" in ended.out
+    assert "Found: unit = DBM\n" in ended.out and "Warning: it is cold." in ended.out
 
 
 def test_it_changes_no_setting(served, labtem):
