@@ -145,11 +145,16 @@ def _analyser(device: Any, model: Capabilities) -> Iterator[Trial]:
             yield Trial(f"{detector} detector", reason="this model or its options lack it")
     most_attenuated = replace(usual, attenuation_db=model.attenuation_db, sweeps=2)
     yield trial("most attenuation, and max-hold", most_attenuated)
+    if model.preamplifier:
+        yield trial("preamplifier", replace(usual, preamplifier=True))
     yield trial("peak again", usual)
     yield trial("another span", replace(usual, stop_hz=usual.stop_hz + usual.rbw_hz))
 
 
 def _vna(device: Any, model: Capabilities, used: list[str]) -> Iterator[Trial]:
+    if getattr(device, "sweeps_only_with_rf", False):
+        yield Trial("every sweep", reason=_NEEDS_RF)
+        return
     start_hz = _frequency_hz(model)
     known = [one for one in ("S21", "A/R1") if re.fullmatch(model.parameters, one)]
     for parameter in dict.fromkeys([*used, *known]):

@@ -32,6 +32,8 @@ def test_every_driver_is_exercised_and_replayed(driver):
         asked.remove("find_zero")
     if not DRIVERS[driver].capabilities.phase_offset:
         asked.discard("shift_phase")
+    if getattr(DRIVERS[driver], "sweeps_only_with_rf", False):
+        asked.remove("measure_ratio")
     assert asked <= {call["method"] for call in entry["calls"]}
 
 

@@ -33,7 +33,8 @@ def test_rf_stays_off_and_nothing_moves(served, labtem, name):
 
         twin.respond = watched
     assert labtem("doctor", bench, "--exercise", "--out", "sent.json").code == 0
-    assert len(seen) > 50 and not any(seen)
+    turned_off = seen.index(False)  # a VNA starts with its source on
+    assert turned_off < 10 and len(seen) > 50 and not any(seen[turned_off:])
     entries = read_transcript(Path("sent.json"))["instruments"]
     methods = {call["method"] for entry in entries for call in entry["calls"]}
     assert "tune" in methods and not methods & {"move", "find_zero", "rf_on", "operate"}

@@ -49,6 +49,7 @@ class LibreVna(Driver):
     capabilities = Capabilities(
         frequency_hz=(100e3, 6e9), points=(2, 65535), level_dbm=(-42, 0), parameters="S[12][12]"
     )
+    sweeps_only_with_rf = True
     identity_pattern = "LibreVNA"
 
     start_hz = setting("VNA:FREQ:START", "Control the start frequency in Hz.")
