@@ -11,6 +11,7 @@ import numpy as np
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
+from labtem.config.review.axes import review_axes
 from labtem.config.review.cell import review_cell
 from labtem.config.review.findings import Review
 from labtem.config.review.fit import review_fit
@@ -94,6 +95,7 @@ class Procedure(Generic[S, R]):
         for sensor in bench.sensors.values():
             if sensor.meter in roles:
                 findings += review_corrections(sensor.corrections, sequence.span_hz)
+        findings += review_axes(bench, roles)
         findings += [*review_bench_keys(bench), *review_sequence_keys(sequence)]
         findings += unused(sequence, self.unused_keys())
         return Review(tuple(findings))

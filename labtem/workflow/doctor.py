@@ -7,6 +7,7 @@ from pathlib import Path
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
+from labtem.config.review.axes import review_axes
 from labtem.config.review.cell import review_cell
 from labtem.config.review.findings import Review
 from labtem.config.review.keys import review_bench_keys
@@ -160,4 +161,4 @@ def _review_bench(bench: Bench) -> Review:
     findings = [*review_cell(bench.cell), *review_paths(bench.paths, _ANY_SPAN_HZ)]
     for sensor in bench.sensors.values():
         findings += review_corrections(sensor.corrections, _ANY_SPAN_HZ)
-    return Review((*findings, *review_bench_keys(bench)))
+    return Review((*findings, *review_bench_keys(bench), *review_axes(bench, bench.roles)))
