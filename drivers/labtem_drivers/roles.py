@@ -33,6 +33,7 @@ class Capabilities:
     parameters: str = ""  # a regular expression for a VNA's measurements
     phase_offset: bool = False
     channels: tuple[str, ...] = ()  # a meter's sensors, a switch's poles, a controller's axes
+    travel_deg: dict[str, tuple[float, float]] = field(default_factory=dict, hash=False)  # by axis
     level_limit_dbm: float | None = None  # a cap that a user has set on the instrument
     preamplifier: bool = False
     cispr_rbw_hz: tuple[float, ...] | None = None  # the widths of its 6 dB filters, if known

@@ -43,7 +43,9 @@ def equipment_section(bench: Bench, origin: Origin) -> Section:
 
 
 def _serial(identity: str) -> str:
-    """IEEE 488.2 has it third of four."""
+    """IEEE 488.2 has it third of four, and Innco between two slashes."""
+    if identity.startswith("innco") and identity.count("/") == 2:
+        return identity.split("/")[1]
     parts = identity.split(",")
     return parts[2].strip() if len(parts) > 2 else "–"
 

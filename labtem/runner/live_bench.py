@@ -10,7 +10,7 @@ from typing import Any
 
 from labtem.errors import BenchFault, InputError, Interrupted
 from labtem.runner.operator import Display, Operator, SimulatedOperator
-from labtem.runner.positioning import controller_angle
+from labtem.runner.positioning import controller_angle, is_same_place
 from labtem.runner.preflight import RF_ROLES, SOURCES, Preflight
 from labtem.runner.transcript import Transcript
 from labtem.store.reading import Measurement
@@ -94,6 +94,8 @@ class LiveBench:
             )
         if role == "analyser" and self.bench.simulator:
             self._devices[role].time_scale = self._time_scale  # it times its sweeps
+        if use_axes := getattr(self._devices[role], "use_axes", None):
+            use_axes(axis.axis for axis in self.bench.motors.values() if axis.instrument == role)
         if role in RF_ROLES:
             self.rf_off([role])
         elif not getattr(self[role], "loses_position", False):
@@ -112,7 +114,8 @@ class LiveBench:
                 f"it says it is {identity[:80]!r}, which is not what driver {given.driver} is for; "
                 "check the address, or set `identity` to a part of that text to accept it"
             )
-        if given.serial and given.serial not in identity and identity.count(",") > 1:
+        tells_serial = identity.count(",") > 1 or re.fullmatch(r"\w+/\w+/[\w.]+", identity)
+        if given.serial and given.serial not in identity and tells_serial:
             raise BenchFault(
                 f"{self.describe(role)} is {identity[:80]!r}, not serial number {given.serial}"
             )
@@ -210,13 +213,16 @@ class LiveBench:
         if lacking := angles_deg.keys() - self.bench.motors.keys():
             raise BenchFault(f"the bench has no axis called {min(lacking)}")
         for name, axis in self.bench.motors.items():
-            target = controller_angle(axis, angles_deg.get(name, 0))
+            target = controller_angle(self.preflight.motor(name), angles_deg.get(name, 0))
             if target is None:
-                raise BenchFault(f"{angles_deg[name]:g}° is outside the travel of the {name}")
+                raise BenchFault(
+                    f"{angles_deg.get(name, 0):g}° is outside the travel of the {name}"
+                )
             self._find_zero(axis.instrument)
-            if abs(self.angles_deg.pop(name, 1e9) - target) > axis.tolerance:
-                reached = self[axis.instrument].move(axis.axis, target, axis.speed, axis.tolerance)
-            elif abs((reached := self[axis.instrument].angle(axis.axis)) - target) > axis.tolerance:
+            controller, last = self[axis.instrument], self.angles_deg.pop(name, None)
+            if last is None or not is_same_place(axis, last, target):
+                reached = controller.move(axis.axis, target, axis.speed, axis.tolerance)
+            elif not is_same_place(axis, reached := controller.angle(axis.axis), target):
                 raise BenchFault(f"the {name} moved by itself, from {target:g}° to {reached:g}°")
             self.angles_deg[name] = reached
 

@@ -83,7 +83,13 @@ def _effort(placement: Placement) -> tuple[object, ...]:
 def controller_angle(axis: Axis, angle_deg: float) -> float | None:
     """The controller's number for an angle: the equivalent within its limits nearest to zero."""
     own = (-angle_deg if axis.reversed else angle_deg) % 360
-    return next((a for a in sorted((own, own - 360), key=abs) if axis.min <= a <= axis.max), None)
+    equivalents = sorted((own, own - 360, own + 360), key=abs)
+    return next((angle for angle in equivalents if axis.min <= angle <= axis.max), None)
+
+
+def is_same_place(axis: Axis, one_deg: float, other_deg: float) -> bool:
+    """A continuous table shows 359.9° beside 0°."""
+    return bool(abs(wrap_deg(one_deg - other_deg)) <= axis.tolerance)
 
 
 def plan_poses(rotations: Array, motors: dict[str, Axis]) -> dict[int, Pose]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from pymeasure.instruments import Instrument
 
-from labtem.config.bench import Bench
+from labtem.config.bench import Axis, Bench
 from labtem.errors import InputError, suggestion
 from labtem.units import hertz
 from labtem_drivers import DRIVERS, Capabilities, roles
@@ -140,6 +140,17 @@ class Preflight:
                 f"{level_dbm:.1f} dBm is over the level limit that is set on the {role} itself, "
                 f"{own_limit_dbm:g} dBm; raise that limit by hand if it is safe to"
             )
+
+    def controller_travel(self, name: str) -> tuple[float, float] | None:
+        """The limits that an axis's controller holds, as far as they are known yet."""
+        axis = self.bench.motors[name]
+        return self.capabilities(axis.instrument).travel_deg.get(axis.axis)
+
+    def motor(self, name: str) -> Axis:
+        """An axis with the travel that both the bench file and its controller allow."""
+        axis = self.bench.motors[name]
+        lowest, highest = self.controller_travel(name) or (axis.min, axis.max)
+        return axis.model_copy(update={"min": max(axis.min, lowest), "max": min(axis.max, highest)})
 
     def unhomed(self, role: str) -> bool:
         """Whether a person must confirm this controller's zero after every reset."""

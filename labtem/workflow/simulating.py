@@ -41,7 +41,10 @@ def start(
 
 
 def _wiring(bench: Bench) -> Wiring:
-    """Only connections are taken from the bench file. Losses are the world's own."""
+    """Only connections are taken from the bench file. Losses are the world's own.
+
+    An axis's sense and speed count only where its maker leaves them open, as GRBL's does.
+    """
     models = {role: given.driver.lower() for role, given in bench.roles.items()}
     for role, model in models.items():
         if model not in TWINS:

@@ -60,6 +60,8 @@ class Axis:
         self._starts_at = self._ends_at = 0.0
         self._awaits_look = False
         self.stalled = False
+        self.travel_deg = (-np.inf, np.inf)
+        self.continuous = self.mast = False
         self.zero = 0.0  # where a controller that counts steps takes zero to be
 
     @property
@@ -73,6 +75,11 @@ class Axis:
             else (now - self._starts_at) / (self._ends_at - self._starts_at)
         )
         return self._from_deg + done * (self._to_deg - self._from_deg)
+
+    @property
+    def shown_deg(self) -> float:
+        """A continuous table does not count its turns."""
+        return self.angle % 360 if self.continuous else self.angle
 
     @property
     def moving(self) -> bool:

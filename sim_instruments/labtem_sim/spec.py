@@ -155,6 +155,22 @@ class Unit(_Spec):
     command_gap_s: Annotated[float, Field(ge=0, le=2)] = 0.0
 
 
+class Drive(_Spec):
+    """One axis of a positioner. What is left out is as its maker ships it."""
+
+    clockwise: bool | None = None
+    speed_deg_s: Annotated[float, Field(ge=0.01)] | None = None
+    travel_deg: tuple[float, float] | None = None
+    continuous: bool | None = None
+    mast: bool = False
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.travel_deg and self.travel_deg[0] > self.travel_deg[1]:
+            raise ValueError("travel_deg must go from low to high")
+        return self
+
+
 class WorldSpec(_Spec):
     version: Literal[1] = 1
     seed: Annotated[int, Field(ge=0)] = 1
@@ -165,6 +181,7 @@ class WorldSpec(_Spec):
     transmit: Transmit = Transmit()
     night: Night = Night()
     instruments: dict[str, Unit] = Field(default={})  # by role
+    axes: dict[Literal["turntable", "tilt", "rotator"], Drive] = Field(default={})
 
 
 @dataclass(frozen=True)
@@ -179,7 +196,10 @@ class Route:
 
 @dataclass(frozen=True)
 class Motor:
-    """`name` is turntable, tilt or rotator. `sense` is −1 where it counts the other way round."""
+    """`name` is turntable, tilt or rotator. `sense` is −1 where it counts clockwise.
+
+    Speed and sense hold only where the controller's maker leaves them to whoever builds the axis.
+    """
 
     name: str
     instrument: str

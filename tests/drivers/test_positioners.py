@@ -11,7 +11,7 @@ each_model = pytest.mark.parametrize("model", positioners.DRIVERS)
 
 
 def positioner(connect, model, **options):
-    axis = DRIVERS[model].capabilities.channels[-1]
+    axis = DRIVERS[model].capabilities.channels[0]
     device, simulator = connect(
         "positioner", motors=(Motor("turntable", "positioner", axis),), **options
     )
@@ -22,8 +22,8 @@ def positioner(connect, model, **options):
 @each_model
 def test_a_positioner_returns_only_once_it_has_arrived(connect, model):
     device, axis, real = positioner(connect, model)
-    for angle in (90.5, -120, 0):
-        assert device.move(axis, angle, 30, 0.2) == approx(angle)
+    for angle in (90, 240, 0) if model == "gs-232" else (90.5, -120, 0):
+        assert device.move(axis, angle, 300, 0.2) == approx(angle)
         assert (real.angle, real.moving) == (approx(angle), False)
         device.stop(axis)
         assert device.angle(axis) == approx(angle)
@@ -33,7 +33,7 @@ def test_a_positioner_returns_only_once_it_has_arrived(connect, model):
 def test_a_positioner_reports_a_stall(connect, model):
     device, axis, _ = positioner(connect, model, faults={"stall": 1})
     device.timeout_s = 0.2
-    with pytest.raises(AxisError, match="stalled"):
+    with pytest.raises(AxisError, match=r"stalled|stopped at 45"):
         device.move(axis, 90, 30, 0.5)
 
 

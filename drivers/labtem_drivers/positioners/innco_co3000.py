@@ -1,7 +1,9 @@
 """Innco CO3000 controllers."""
 
-from labtem_drivers.positioners.maturo_ncd import MaturoNcd
-from labtem_drivers.roles import AxisError, Capabilities
+from contextlib import suppress
+
+from labtem_drivers.positioners.maturo_ncd import MaturoNcd, checked
+from labtem_drivers.roles import Capabilities, DriverError
 
 
 class InncoCo3000(MaturoNcd):
@@ -10,22 +12,21 @@ class InncoCo3000(MaturoNcd):
     capabilities = Capabilities(channels=("DS1", "DS2", "DT1", "DT2"))
     identity_pattern = "innco|CO3000"
     position_query = "CP"
-    _unread_replies = 0
-
-    def reopen(self) -> None:
-        self._unread_replies = 0
-        super().reopen()
-
-    def stop(self, axis: str) -> None:
-        super().stop(axis)
-        self._unread_replies += 2  # `stop` sends two commands, and waits for neither
-
-    def ask(self, command: str, query_delay: float | None = None) -> str:
-        while self._unread_replies:
-            self._unread_replies -= 1
-            self.read()
-        return str(super().ask(command))
 
     def _command(self, command: str) -> None:
-        if (reply := self.ask(command)).startswith("E"):
-            raise AxisError(f"it answered '{command}' with '{reply}'")
+        checked(self.ask(command))
+
+    def check_owed_reply(self, reply: str) -> None:
+        checked(reply)
+
+    def _refuse_mast(self, axis: str, travel_deg: tuple[float, float] | None) -> None:
+        """Only tables have these names."""
+
+    def stop(self, axis: str) -> None:
+        self.send_and_go_on(f"LD {axis} DV")
+        self.send_and_go_on("ST")
+
+    def close(self) -> None:
+        with suppress(DriverError):
+            self.send_and_go_on("LO")  # gives the front panel back
+        super().close()

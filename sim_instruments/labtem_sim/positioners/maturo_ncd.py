@@ -3,28 +3,46 @@
 import re
 from typing import ClassVar
 
-from labtem_sim.positioners.base import ANGLE, Controller
+import numpy as np
+
+from labtem_sim.positioners.base import ANGLE, AbsoluteController
+from labtem_sim.spec import Drive
 from labtem_sim.twin import Reply, command
 
 
-class MaturoNcd(Controller):
+class MaturoNcd(AbsoluteController):
     """Silent setters, padded replies, and a busy flag that rises only after the first look."""
 
     identity = "maturo,NCD,SIMULATED,1.02"
     devices = r"[0-7]"
     acknowledgement: str | None = None
     position_formats: ClassVar[dict[str, str]] = {"CP": "5.0f", "RP": "5.2f"}
-    _device, _starting = "0", False
+    shipped = Drive(clockwise=True, speed_deg_s=6, travel_deg=(-200, 400))
+    left_travels_deg = ((-200, 400), (-200, 400), (0, 360))
+    _device, _starting, _mains_lost = "0", False, False
+
+    def leave_dirty(self, random: np.random.Generator) -> None:
+        super().leave_dirty(random)
+        self._mains_lost = random.random() < 0.1
 
     def unknown(self, line: str) -> Reply:
         axis = self.axis(self._device)
         if line == "BU":
-            starting, self._starting = self._starting, False
-            busy = not starting and axis.look()
-            return f"{busy:5d}"
+            return self._busy()
         if form := self.position_formats.get(line):
-            return format(axis.angle, form)
+            return format(axis.shown_deg, form)
         return self.identity if line == "*IDN?" else "E - S"
+
+    def _busy(self) -> Reply:
+        axis = self.axis(self._device)
+        if self._mains_lost:
+            self._mains_lost = False
+            return "E - P"
+        if axis.stalled:
+            return "E - D"
+        starting, self._starting = self._starting, False
+        busy = not starting and axis.look()
+        return f"{busy:5d}"
 
     @command(r"LD (\w+) DV")
     def select(self, device: str) -> Reply:
@@ -33,15 +51,25 @@ class MaturoNcd(Controller):
         self._device = device
         return self.acknowledgement
 
+    @command("([CW])L")
+    def limit(self, which: str) -> Reply:
+        axis = self.axis(self._device)
+        lowest, highest = axis.travel_deg
+        return "E - V" if axis.mast else f"{highest if which == 'W' else lowest:5.0f}"
+
+    @command(r"P\?")
+    def polarisation(self) -> Reply:
+        return "    0" if self.axis(self._device).mast else "E - V"
+
     @command(f"LD {ANGLE} DG NP GO")
     def seek(self, target: str) -> Reply:
-        if not -200 <= float(target) <= 400:
+        axis = self.axis(self._device)
+        if axis.mast or not self.allows(axis, float(target)):
             return "E - V"
-        self._starting = self.go(self.axis(self._device), float(target))
+        self._starting = self.turn_to(axis, float(target))
         return self.acknowledgement
 
     @command("ST")
     def stop(self) -> Reply:
-        axis = self.axis(self._device)
-        axis.halt_at(axis.angle)
+        self.halt(self._device)
         return self.acknowledgement

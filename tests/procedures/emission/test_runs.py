@@ -66,6 +66,7 @@ def test_one_sequence_runs_on_other_makers_instruments(run, edit, analyser, posi
         instruments__analyser__driver=analyser,
         instruments__positioner__driver=positioner,
         axes__turntable__axis=axis,
+        axes__turntable__reversed=True,
     )
     found = run(SEQUENCES / "gtem-6.toml", "--simulate-bench", bench).json
     assert found["radiated_power_dbm"] == approx(
