@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from labtem_drivers import DriverError, SetupError, Sweep, analysers
-from labtem_drivers.analysers.freshness import refuse_repeat, wait_out
+from labtem_drivers.analysers.freshness import SeenTraces, wait_out
 from labtem_sim import Route
 
 SCPI_MODELS = [model for model in analysers.DRIVERS if model != "tinysa"]
@@ -171,7 +171,17 @@ def test_a_sweep_that_is_too_short_to_time_is_waited_for(monkeypatch):
 
 def test_only_a_trace_with_no_noise_may_repeat():
     line_dbm = np.maximum(-40 - np.linspace(-10, 10, 101) ** 2, -90)
-    refuse_repeat(line_dbm, line_dbm)
     noisy_dbm = line_dbm + np.random.default_rng(1).normal(size=101)
+    seen = SeenTraces()
+    for level_dbm, start_hz in ((line_dbm, 1e8), (noisy_dbm, 1e8), (line_dbm, 2e8)):
+        seen.refuse_repeat(level_dbm, start_hz)
     with pytest.raises(DriverError, match="stale"):
-        refuse_repeat(noisy_dbm, noisy_dbm)
+        seen.refuse_repeat(noisy_dbm, 1e8)
+
+
+def test_a_strong_line_may_not_repeat_at_another_frequency():
+    line_dbm, seen = -40 - np.linspace(-1, 1.01, 11) ** 2, SeenTraces()
+    seen.refuse_repeat(line_dbm, 1e8)
+    seen.refuse_repeat(line_dbm, 1e8)
+    with pytest.raises(DriverError, match="stale"):
+        seen.refuse_repeat(line_dbm, 2e8)

@@ -3,12 +3,13 @@
 import math
 import time
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from labtem_drivers.analysers.freshness import refuse_repeat, wait_out
+from labtem_drivers.analysers.freshness import SeenTraces, wait_out
 from labtem_drivers.analysers.preset import PresetDriver
 from labtem_drivers.link import confirm, setting, status_bits
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock, Sweep, Trace
@@ -81,7 +82,6 @@ class ScpiAnalyser(PresetDriver):
 
     _model: Capabilities | None = None
     _preamplified = False
-    _last_dbm: NDArray[Any] | None = None
     # The sweep that the instrument is known to be set for, and the settings that it read back.
     _in_force: tuple[Sweep, dict[str, Any]] | None = None
 
@@ -217,19 +217,22 @@ class ScpiAnalyser(PresetDriver):
         query, overload_bits = self.overload_status
         return bool(status_bits(self.ask(query)) & overload_bits)
 
+    @cached_property
+    def _seen(self) -> SeenTraces:
+        return SeenTraces()
+
     def _real_time_s(self, sweep_time_s: float) -> float:
         """A simulator whose pace is not known cannot be timed."""
         if self.time_scale is None:
             return 0.0 if "SIMULATED" in self._identity else sweep_time_s
         return sweep_time_s * self.time_scale
 
-    def _fresh_trace_dbm(self, points: int, sweep_time_s: float) -> NDArray[Any]:
+    def _fresh_trace_dbm(self, sweep: Sweep, sweep_time_s: float) -> NDArray[Any]:
         began_s = time.perf_counter()
         self.sweep_once(sweep_time_s)
         wait_out(self._real_time_s(sweep_time_s), time.perf_counter() - began_s)
-        level_dbm = self.read_trace_dbm(points)
-        refuse_repeat(level_dbm, self._last_dbm)
-        self._last_dbm = level_dbm
+        level_dbm = self.read_trace_dbm(sweep.points)
+        self._seen.refuse_repeat(level_dbm, sweep.start_hz)
         return level_dbm
 
     def measure(self, sweep: Sweep) -> Trace:
@@ -238,7 +241,7 @@ class ScpiAnalyser(PresetDriver):
         overloaded = False
         # Holding the maximum here works alike on every model, and checks each sweep for overload.
         for _ in range(sweep.sweeps):
-            level_dbm = self._fresh_trace_dbm(sweep.points, settings["sweep_time_s"])
+            level_dbm = self._fresh_trace_dbm(sweep, settings["sweep_time_s"])
             held_dbm = np.maximum(held_dbm, level_dbm)
             overloaded |= self.is_overloaded()
         self.raise_errors()

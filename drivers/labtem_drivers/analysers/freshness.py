@@ -1,5 +1,6 @@
 """Whether a trace is that of the sweep which was just asked for."""
 
+import hashlib
 import time
 from typing import Any
 
@@ -23,11 +24,25 @@ def wait_out(expected_s: float, elapsed_s: float) -> None:
         time.sleep(expected_s - elapsed_s)
 
 
-def refuse_repeat(level_dbm: NDArray[Any], last_dbm: NDArray[Any] | None) -> None:
-    """Noise never repeats. A flat or smooth trace may, so it must turn up and down to count."""
-    if last_dbm is None or not np.array_equal(level_dbm, last_dbm):
-        return
+def _is_noisy(level_dbm: NDArray[Any]) -> bool:
     steps_db = np.diff(level_dbm)
     turns = np.count_nonzero(np.diff(np.sign(steps_db[steps_db != 0])))
-    if turns >= max(_FEWEST_TURNS, len(level_dbm) / 20):
-        raise DriverError("the trace is stale: even its noise equals that of the last one")
+    return bool(turns >= max(_FEWEST_TURNS, len(level_dbm) / 20))
+
+
+class SeenTraces:
+    """Noise never repeats. A smooth trace may, but a lopsided one not at another frequency."""
+
+    def __init__(self) -> None:
+        self._starts_hz: dict[bytes, float] = {}  # by the digest of a trace
+
+    def refuse_repeat(self, level_dbm: NDArray[Any], start_hz: float) -> None:
+        digest = hashlib.sha256(level_dbm.tobytes()).digest()
+        if digest not in self._starts_hz:
+            self._starts_hz[digest] = start_hz
+            return
+        is_retuned = self._starts_hz[digest] != start_hz
+        is_lopsided = not np.allclose(level_dbm, level_dbm[::-1], rtol=0, atol=1e-4)
+        is_detailed = len(np.unique(level_dbm)) > len(level_dbm) / 2
+        if _is_noisy(level_dbm) or (is_retuned and is_lopsided and is_detailed):
+            raise DriverError("the trace is stale: even its noise equals that of an earlier one")

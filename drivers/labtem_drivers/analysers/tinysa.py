@@ -3,13 +3,14 @@
 import math
 import re
 from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from labtem_drivers.analysers.base import PREAMPLIFIER_GAIN_DB, ending_at, mixer_overloaded
-from labtem_drivers.analysers.freshness import refuse_repeat
+from labtem_drivers.analysers.freshness import SeenTraces
 from labtem_drivers.link import Driver
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock, Sweep, Trace
 
@@ -40,7 +41,6 @@ class TinySa(Driver):
     _highest_hz = _BASIC_TOP_HZ
     _identity = ""
     _lna_on = False
-    _last_dbm: NDArray[np.float64] | None = None
 
     def _send(self, command: str) -> None:
         """Skip to the command's own echo, so that nothing older is taken for its reply."""
@@ -115,6 +115,10 @@ class TinySa(Driver):
         self._shell(f"zero {shipped_db}")
         self._offset_db = self._zero_level_db(shipped_db)
 
+    @cached_property
+    def _seen(self) -> SeenTraces:
+        return SeenTraces()
+
     def _scan_dbm(
         self, start_hz: int, step_hz: int, points: int, expected_s: float
     ) -> NDArray[np.float64]:
@@ -126,8 +130,7 @@ class TinySa(Driver):
             raise DriverError("the scan data are damaged")
         scan = np.frombuffer(data, _SCAN_POINT, count=points, offset=1)
         level_dbm = scan["level"] / _COUNTS_PER_DB - self._offset_db
-        refuse_repeat(level_dbm, self._last_dbm)
-        self._last_dbm = level_dbm
+        self._seen.refuse_repeat(level_dbm, start_hz)
         return level_dbm
 
     def measure(self, sweep: Sweep) -> Trace:
