@@ -7,7 +7,8 @@ from labtem.config.bench import Axis
 from labtem.config.review.keys import is_given
 from labtem.errors import BenchFault
 from labtem.runner.live_bench import LiveBench
-from labtem.runner.preflight import RF_ROLES, SOURCES
+from labtem.runner.positioning import controller_angle
+from labtem.runner.preflight import RF_ROLES, SOURCES, Preflight
 from labtem.units import hertz
 from labtem_drivers import AxisError, Capabilities, DriverError, SetupError
 
@@ -135,6 +136,7 @@ def _axes(live: LiveBench, found: Examination) -> None:
         if axis.instrument != found.role:
             continue
         found.angles_deg[name] = None
+        _travel(live.preflight, name, found)
         if live[found.role].loses_position:  # its angles mean nothing until a run finds its zero
             continue
         try:
@@ -143,9 +145,22 @@ def _axes(live: LiveBench, found: Examination) -> None:
             found.add_error(error, f"the {name}: ")
 
 
+def _travel(preflight: Preflight, name: str, found: Examination) -> None:
+    stated, allowed = preflight.bench.motors[name], preflight.motor(name)
+    if not (travel := preflight.controller_travel(name)):
+        return
+    limits = "it limits the {} to {:g}° to {:g}°".format(name, *travel)
+    if controller_angle(allowed, 0) is None:
+        found.add_fault(f"{limits}, which leaves out its zero", "Widen the controller's limits.")
+    elif allowed != stated and (is_given(stated, "min") or is_given(stated, "max")):
+        found.cautions.append(f"{limits}, but axes.{name} has {stated.min:g}° to {stated.max:g}°.")
+
+
 def _axis(device: Any, name: str, axis: Axis, found: Examination) -> None:
     found.angles_deg[name] = angle_deg = device.angle(axis.axis)
-    if not axis.min - axis.tolerance <= angle_deg <= axis.max + axis.tolerance:
+    turns = (-1, 0, 1) if getattr(device, "modulo_360", False) else (0,)
+    lowest_deg, highest_deg = axis.min - axis.tolerance, axis.max + axis.tolerance
+    if not any(lowest_deg <= angle_deg + 360 * turn <= highest_deg for turn in turns):
         found.add_fault(
             f"the {name} stands at {angle_deg:g}°, outside its {axis.min:g}° to {axis.max:g}°",
             f"Mind its cables and bring it back, or correct axes.{name}.min and max.",

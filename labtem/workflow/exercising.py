@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from labtem.config.bench import Axis
 from labtem.runner.live_bench import LiveBench
 from labtem.units import hertz
 from labtem_drivers import Capabilities, RatioSweep, Sweep
@@ -197,16 +196,21 @@ def _positioner(live: LiveBench, role: str, no_motion: str) -> Iterator[Trial]:
     for name, axis in axes.items():
         if move or not device.loses_position:
             yield Trial(f"{name}: angle", partial(device.angle, axis.axis))
-        yield Trial(f"{name}: move", partial(_nudge, live, axis) if move else None, no_motion)
+        yield Trial(f"{name}: move", partial(_nudge, live, name) if move else None, no_motion)
     for name, axis in axes.items():
         yield Trial(f"{name}: stop", partial(device.stop, axis.axis))
 
 
-def _nudge(live: LiveBench, axis: Axis) -> None:
+def _nudge(live: LiveBench, name: str) -> None:
     """Toward the middle of its travel, and back."""
+    axis = live.preflight.motor(name)
     live._find_zero(axis.instrument)
     device = live[axis.instrument]
-    start_deg = min(max(device.angle(axis.axis), axis.min), axis.max)
+    start_deg = device.angle(axis.axis)
+    is_outside = not axis.min - axis.tolerance <= start_deg <= axis.max + axis.tolerance
+    if is_outside and getattr(device, "modulo_360", False):
+        start_deg += 360 if start_deg < axis.min else -360
+    start_deg = min(max(start_deg, axis.min), axis.max)
     middle_deg = (axis.min + axis.max) / 2
     away_deg = start_deg + (_NUDGE_DEG if start_deg <= middle_deg else -_NUDGE_DEG)
     for target_deg in (min(max(away_deg, axis.min), axis.max), start_deg):

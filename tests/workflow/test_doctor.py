@@ -126,3 +126,18 @@ def test_an_axis_that_reports_an_error_is_a_fault(labtem, monkeypatch, turntable
     monkeypatch.setattr(DRIVERS["maturo-ncd"], "status", stalled)
     ended = labtem("doctor", turntable, "--simulate")
     assert ended.code == 3 and "it has stalled" in ended.out
+
+
+def test_a_continuous_table_is_within_its_limits_beside_zero(labtem, monkeypatch, turntable):
+    monkeypatch.setattr(DRIVERS["maturo-ncd"], "modulo_360", True)
+    monkeypatch.setattr(DRIVERS["maturo-ncd"], "angle", lambda *_: 359.9)
+    assert labtem("doctor", turntable, "--simulate").code == 0
+
+
+@pytest.mark.parametrize(
+    ("travel", "code", "words"), [((0, 360), 0, "has -90° to 90°"), ((10, 80), 3, "its zero")]
+)
+def test_a_controllers_own_limits(labtem, monkeypatch, turntable, travel, code, words):
+    give_stock(monkeypatch, "maturo-ncd", travel_deg={"0": travel})
+    ended = labtem("doctor", turntable, "--simulate")
+    assert ended.code == code and words in ended.out
