@@ -9,7 +9,7 @@ from support import SEQUENCES
 
 @pytest.mark.parametrize("path", sorted(SEQUENCES.glob("*.toml")), ids=lambda path: path.stem)
 def test_shipped_sequences_are_valid_and_checking_opens_no_link(labtem, path, monkeypatch):
-    monkeypatch.setattr("labtem_drivers.link.VISAAdapter", None)
+    monkeypatch.setattr("labtem_drivers.visa.VISAAdapter", None)
     plan = labtem("check", path, "--json").json
     assert plan["readings"] > 0 and plan["seconds"] > 0
 
