@@ -115,7 +115,6 @@ def test_soft_limits_work_with_a_home_angle(board, direction, home_deg):
     ("option", "home_deg", "cause"),
     [
         ("$22=0", 0, r"homing is off \(\$22=0\)"),
-        ("$20=1", 0, "within -360° to 1°.*home_angle"),
         ("$20=1", None, "no positive angle"),
     ],
 )
@@ -124,6 +123,15 @@ def test_settings_that_cannot_work_are_refused_before_any_motion(board, option, 
     with pytest.raises(SetupError, match=cause):
         opened(twin, home_deg)
     assert twin.world.clock.busy_s == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "travel_deg"),
+    [(["$20=1"], {"X": (-360, 1)}), (["$20=1", "$23=1"], {"X": (-1, 360)}), ([], {})],
+)
+def test_soft_limits_are_the_travel_that_a_plan_is_held_against(board, options, travel_deg):
+    twin, _ = board(*options)
+    assert opened(twin).take_stock().capabilities.travel_deg == travel_deg
 
 
 def test_the_stock_names_the_settings_of_the_axes_in_use(board):

@@ -3,6 +3,7 @@
 import re
 import time
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from labtem_drivers.link import number
@@ -98,9 +99,13 @@ class Grbl(PolledPositioner):
             raise SetupError("its safety door input is open; close it")
         self._settings = Settings(self._command("$$"))
         stock = Stock({"state": state} | self._settings.described(list(self._mountings or AXES)))
+        travel_deg = {}
         for axis, mounting in self._mountings.items():
             self._settings.check(axis, mounting, self._banner.startswith("GrblHAL"))
             stock.cautions += self._settings.cautions(axis, mounting)
+            if limits_deg := self._settings.travel_deg(axis, mounting):
+                travel_deg[axis] = limits_deg
+        stock.capabilities = replace(self.capabilities, travel_deg=travel_deg)
         return stock
 
     def round_trip(self) -> str:

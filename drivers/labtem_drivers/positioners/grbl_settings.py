@@ -83,14 +83,11 @@ class Settings:
         }
 
     def check(self, axis: str, mounting: Mounting, is_grblhal: bool) -> None:
-        """Raises `SetupError` if the axis cannot be zeroed, or cannot cover its travel."""
+        """Raises `SetupError` if the axis cannot be zeroed, or could then not turn."""
         if mounting.home_deg is not None and 22 in self._texts and not self._bit(22):
             raise SetupError("its homing is off ($22=0); set $22=1, or `homing = false`")
-        if not self._bit(20):
-            return
-        if mounting.home_deg is not None:
-            self._check_soft_limits(axis, mounting, mounting.home_deg)
-        elif mounting.max_deg > 0 and not is_grblhal:  # grblHAL limits only what it has homed
+        limits_unhomed = self._bit(20) and not is_grblhal  # grblHAL limits only what it has homed
+        if limits_unhomed and mounting.home_deg is None and mounting.max_deg > 0:
             raise SetupError(
                 "its soft limits ($20=1) allow no positive angle until it is homed; "
                 "set $20=0, or `homing = true`"
@@ -110,20 +107,15 @@ class Settings:
             "Correct `min`, `max` or `home_angle`, or set $21=0."
         ]
 
-    def _check_soft_limits(self, axis: str, mounting: Mounting, home_deg: float) -> None:
+    def travel_deg(self, axis: str, mounting: Mounting) -> tuple[float, float] | None:
+        """What the soft limits allow a homed axis, if they are on."""
+        if not self._bit(20) or (home_deg := mounting.home_deg) is None:
+            return None
         index = AXES.index(axis)
         travel_deg, pull_off_deg = self[130 + index], self[27]
         homes_downward = self._bit(23, index)
         # Builds differ in whether the travel is counted from the switch or from the pull-off.
-        # Only what lies beyond both is refused here; the firmware guards the rest.
+        # Only what lies beyond both is left out here; the firmware guards the rest.
         if homes_downward:
-            lowest_deg, highest_deg = home_deg - pull_off_deg, home_deg + travel_deg
-        else:
-            lowest_deg, highest_deg = home_deg - travel_deg, home_deg + pull_off_deg
-        if mounting.min_deg < lowest_deg or mounting.max_deg > highest_deg:
-            raise SetupError(
-                f"its soft limits ($20=1, ${130 + index}={travel_deg:g}) keep axis {axis} within "
-                f"{lowest_deg:g}° to {highest_deg:g}°, as homing ends at {home_deg:g}°, but the "
-                f"bench gives it {mounting.min_deg:g}° to {mounting.max_deg:g}°; "
-                "correct `min`, `max` or `home_angle`, or set $20=0"
-            )
+            return home_deg - pull_off_deg, home_deg + travel_deg
+        return home_deg - travel_deg, home_deg + pull_off_deg
