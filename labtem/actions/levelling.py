@@ -18,6 +18,7 @@ from labtem_drivers import DriverError
 
 _START_BELOW_DB = 15.0  # room for an amplifier with more gain than the bench file says
 _LEAST_START_BELOW_DB = 6.0  # where the sensor could not read a weaker first step
+_LEVELLING_S = 2.0  # about five looks at two sensors that average
 _APPROACH_DB = 1.0
 _MOST_READINGS = 4
 _SETTLED_DB, _GOOD_ENOUGH_DB = 0.04, 0.08
@@ -63,7 +64,7 @@ class StandardField:
 
     @property
     def seconds(self) -> float:
-        return 0.5 + self.observer.seconds
+        return _LEVELLING_S + self.observer.seconds
 
     @property
     def _least_generator_dbm(self) -> float:

@@ -23,7 +23,7 @@ from labtem.units import Array, hertz, to_db, to_dbm, to_watts, where
 MODULATED, HELD = "modulated_", "held_"
 _METER_ARRAYS = ("volts", "forward_dbm", "reflected_dbm")
 _SCATTER_DB = 0.01  # between two looks at one reflection
-_USUAL_FLOOR_DBM = -60.0  # of an E9300A. Only the first step goes by it, where none is stated
+_USUAL_FLOOR_DBM = -60.0  # of an E9300A. It stands in where none is stated
 _NOISE_PEAKS_DB = 6.0  # how far over its floor a sensor's noise may reach in a quick reading
 _FIRST_OVER_FLOOR_DB = 10.0 + rules.USUAL_FLATNESS_DB
 _FIELD_ROUNDING = 1.01  # so that a field equal to its rating is not refused for a rounding
@@ -142,6 +142,15 @@ class Transmitter:
             reflected_floor_dbm=self._floor_dbm("reflected"),
         )
 
+    def hears_reflection(self, reading: Reading) -> bool:
+        """Whether the reflected sensor showed that it is alive."""
+        if "reflected_dbm" not in reading.arrays:
+            return False
+        reflected_dbm = reading.arrays["reflected_dbm"].max() - self._coupling_db("reflected")
+        return bool(
+            reflected_dbm > self._floor_dbm("reflected", _USUAL_FLOOR_DBM) + _NOISE_PEAKS_DB
+        )
+
     def settled(self, reading: Reading) -> tuple[float, float]:
         """Forward and net power of a stored reading, with today's corrections."""
         return self.powers(_stored_raw(reading.arrays))
@@ -226,6 +235,11 @@ _WHEN_SOUND = {
     "table": "The forward-power table agrees with e0.",
 }
 
+_ONLY_NOISE = (
+    "The reflected sensor never rose above a sensor's noise. That is a good termination, or else "
+    "a dead sensor: try it against a mismatch."
+)
+
 
 def field_checks(
     readings: Iterable[Reading], bench: Bench, forward_power: Curve | None = None
@@ -235,18 +249,21 @@ def field_checks(
     Give it the readings that count: one that a fault cut short shows that fault.
     """
     causes: dict[str, dict[float, str]] = defaultdict(dict)  # by check, then by frequency
+    reflection_heard = False
     for reading in readings:
         transmitter = Transmitter(bench, float(reading.arrays["frequency_hz"][0]))
+        reflection_heard |= transmitter.hears_reflection(reading)
         for name, cause in _causes(reading, transmitter, forward_power).items():
             found = causes[name]
             if cause:
                 found.setdefault(transmitter.frequency_hz, cause)
-    return [_check(name, causes[name]) for name in _WHEN_SOUND if name in causes]
+    sound = _WHEN_SOUND if reflection_heard else _WHEN_SOUND | {"reflection": _ONLY_NOISE}
+    return [_check(name, causes[name], sound[name]) for name in sound if name in causes]
 
 
-def _check(name: str, causes: dict[float, str]) -> Check:
+def _check(name: str, causes: dict[float, str], when_sound: str) -> Check:
     if not causes:
-        return Check.passed(name, _WHEN_SOUND[name])
+        return Check.passed(name, when_sound)
     first_hz, *others_hz = sorted(causes)
     detail = f"At {hertz(first_hz)}, {causes[first_hz]}."
     if others_hz:

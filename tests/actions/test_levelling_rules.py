@@ -215,6 +215,6 @@ def test_what_cannot_work_is_refused_before_the_run(changes, depth, cause):
 
 def test_a_sound_field_is_planned_with_its_roles_and_time():
     planned = standard(Instruments()).checked(Preflight(bench()))
-    assert (planned.roles, planned.seconds) == (("generator", "meter", "meter", "operator"), 2.5)
+    assert (planned.roles, planned.seconds) == (("generator", "meter", "meter", "operator"), 4)
     with pytest.raises(InputError, match="covers"):
         StandardField(Transmitter(bench(), 1), 30, Instruments()).checked(Preflight(bench()))

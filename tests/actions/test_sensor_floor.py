@@ -61,3 +61,9 @@ def test_a_field_too_weak_for_a_sensor_is_refused_before_the_run(floors, arm):
 @pytest.mark.parametrize(("target_dbm", "first_dbm"), [(30, -25), (4, -46), (-10, -56)])
 def test_the_first_step_keeps_clear_of_the_floor_and_of_the_target(target_dbm, first_dbm):
     assert field(bench(), target_dbm)._first_generator_dbm == approx(first_dbm)
+
+
+@pytest.mark.parametrize(("reflected_dbm", "doubted"), [(-54.1, True), (-53.9, False)])
+def test_a_reflected_sensor_that_shows_only_noise_may_be_dead(reflected_dbm, doubted):
+    checks = field_checks([reading(reflected_dbm=[-70, reflected_dbm])], bench())
+    assert against(checks) == {} and ("dead sensor" in detail(checks, "reflection")) == doubted

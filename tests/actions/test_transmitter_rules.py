@@ -43,7 +43,7 @@ def test_the_voltmeter_serves_up_to_its_frequency():
     assert Transmitter(alone, 1e7).excess(-10, 30, 0) is None
     with pytest.raises(InputError, match="no power sensors"):
         Transmitter(alone, 1.01e7)
-    with pytest.raises(InputError, match=r"no transmit.forward"):
+    with pytest.raises(InputError, match=r"has no transmit\.(forward|reflected)"):
         field_checks([reading()], alone)
 
 
