@@ -54,7 +54,7 @@ class KeysightXSeries(ScpiAnalyser):
         Owned("averaging type coupling", "AVER:TYPE:AUTO", "ON"),
         Owned("EMC standard", "EMC:STAN", "NONE"),
         Owned("VBW coupling", "BAND:VID:AUTO", "ON"),
-        Owned("trace mode", "TRAC1:TYPE", "WRIT"),
+        Owned("trace mode", ":TRAC1:TYPE", "WRIT"),
         Owned("trigger", "TRIG:SOUR", "IMM"),
     )
     detector_words: ClassVar = {"peak": "POS", "quasi-peak": "QPE", "average": "EAV", "rms": "AVER"}

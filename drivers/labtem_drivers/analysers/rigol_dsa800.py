@@ -40,8 +40,8 @@ class RigolDsa800(ScpiAnalyser):
         Owned("input impedance", "INP:IMP", "50"),
         Owned("preamplifier", "POW:GAIN", "OFF"),
         Owned("VBW coupling", "BAND:VID:AUTO", "ON"),
-        Owned("trace mode", "TRAC1:MODE", "WRIT"),
-        Owned("trace maths", "TRAC:MATH:STAT", "OFF"),
+        Owned("trace mode", ":TRAC1:MODE", "WRIT"),
+        Owned("trace maths", ":TRAC:MATH:STAT", "OFF"),
         Owned("trigger", "TRIG:SEQ:SOUR", "IMM"),
     )
     detector = setting("DET:FUNC", "Control the detector, in the maker's words.", cast=str)

@@ -49,7 +49,7 @@ class SiglentSsa3000x(ScpiAnalyser):
         Owned("input impedance", "CORR:IMP", "50"),
         Owned("preamplifier", "POW:GAIN", "OFF"),
         Owned("VBW coupling", "BWID:VID:AUTO", "ON"),
-        Owned("trace mode", "TRAC1:MODE", "WRIT"),
+        Owned("trace mode", ":TRAC1:MODE", "WRIT"),
         Owned("trigger", "TRIG:SOUR", "IMM"),
     )
     rbw_hz = setting("BWID", "Control the resolution bandwidth in Hz.")
