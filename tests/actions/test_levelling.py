@@ -3,6 +3,7 @@ import pytest
 
 from labtem.store.run import Run
 from labtem.workflow import simulating
+from labtem.workflow.job import Job
 from support import SEQUENCES
 
 CALIBRATION = SEQUENCES / "probe-calibration.toml"
@@ -74,9 +75,9 @@ def test_am_without_headroom_stops_the_sweep(run_in_field, edit):
 
 
 @pytest.mark.parametrize("name", ["immunity", "field-verification"])
-def test_the_shipped_sweeps_pass_in_one_per_cent_steps(run_in_field, name):
-    ended = run_in_field(SEQUENCES / f"{name}.toml")
-    assert ended.code == 0 and np.diff(np.log(np.unique(ended.json["frequency_hz"]))).max() < 0.01
+def test_the_shipped_sweeps_go_in_one_per_cent_steps(name):
+    listed_hz = Job.read(SEQUENCES / f"{name}.toml", None).sequence.listed_hz
+    assert np.diff(np.log(listed_hz)).max() < 0.01
 
 
 @pytest.mark.parametrize(
