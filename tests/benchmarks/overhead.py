@@ -118,3 +118,4 @@ if __name__ == "__main__":
         memory()
         against_the_instruments("gtem-12.toml")
         against_the_instruments("class-b.toml")
+        against_the_instruments("immunity.toml")

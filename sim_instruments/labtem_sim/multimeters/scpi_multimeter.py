@@ -21,7 +21,7 @@ class Multimeter(ScpiTwin):
 
     @command(r"MEAS:(VOLT:[AD]C|CURR:[AD]C|RES|FREQ)\?")
     def measure(self, function: str) -> Reply:
-        self.world.clock.let_pass(_READING_S)
+        self.world.clock.wait_until(self.world.clock.begin(_READING_S))
         if self.role == "voltmeter":
             volts = self.transmitter.volts()
         elif self.transmitter.eut_upset():
