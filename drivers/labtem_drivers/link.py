@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, ClassVar
 
@@ -18,11 +18,12 @@ from labtem_drivers.replies import NO_DATA
 from labtem_drivers.replies import confirm as confirm
 from labtem_drivers.replies import number as number
 from labtem_drivers.replies import status_bits as status_bits
-from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
+from labtem_drivers.roles import Capabilities, DriverError, Stock
 from labtem_drivers.visa import is_serial, is_socket, open_visa
 
 _MOST_ERRORS = 20  # read from the queue at one time, in case it never empties
 _MOST_STALE_LINES = 10_000  # a stale block may hold many line feeds
+_MOST_SUSPECTS = 16  # commands named beside a reported error
 _QUIET_S = 0.2  # after this much silence, no more stale replies are expected
 _LINE_ENDS = b"\r\n\0"
 
@@ -42,6 +43,9 @@ class Driver(Instrument):
     capabilities: ClassVar[Capabilities] = Capabilities()
     identity_pattern: ClassVar[str] = ""
     link_settings: ClassVar[dict[str, Any]] = {}
+
+    _last_command = ""
+    _unchecked: tuple[str, ...] = ()  # the commands since the error queue was last read
 
     def __init__(
         self,
@@ -152,13 +156,16 @@ class Driver(Instrument):
     @contextmanager
     def _as_driver_errors(self) -> Iterator[None]:
         """Turn whatever the link raises into a `DriverError`."""
+        no_reply = "no reply in time"
+        if self._last_command:
+            no_reply += f" to {self._last_command[:60]}"
         try:
             yield
         except VisaIOError as error:
             late = error.error_code == StatusCode.error_timeout
-            raise DriverError("no reply in time" if late else str(error)) from error
+            raise DriverError(no_reply if late else str(error)) from error
         except TimeoutError as error:
-            raise DriverError("no reply in time") from error
+            raise DriverError(no_reply) from error
         except Exception as error:  # sockets, pyserial and a closed session each have their own
             raise DriverError(f"the link failed: {error}") from error
 
@@ -183,11 +190,17 @@ class Driver(Instrument):
         self._next_command_at = time.monotonic() + self._command_gap_s
 
     def write(self, command: str, **kwargs: Any) -> None:
+        self._last_command = command.strip()
+        if command == "*CLS":
+            self._unchecked = ()
+        elif "?" not in command:
+            self._unchecked = (*self._unchecked, command)[-_MOST_SUSPECTS:]
         with self._sending():
             self.adapter.write(command, **kwargs)
         self._record(">", command)
 
     def write_bytes(self, content: bytes, **kwargs: Any) -> None:
+        self._last_command = repr(content.decode("latin-1").strip())
         with self._sending():
             self.adapter.write_bytes(content, **kwargs)
         self._record(">", content.decode("latin-1"))
@@ -255,21 +268,23 @@ class ScpiDriver(Driver):
         return stock
 
     def prepare(self) -> None:
+        states = self.owned_states()
+        self.preset_and_set(states)
+        for state in states:
+            state.insist_on(self.ask(state.query))
+
+    def preset_and_set(self, states: Iterable[Owned]) -> None:
         self.write("*CLS")
         for command in self.presets:
             self.write(command)
-        states = self.owned_states()
-        for state in states:
-            self.write(state.command or f"{state.header} {state.wanted}")
         self.raise_errors()
         for state in states:
-            if not state.is_met_by(found := self.ask(f"{state.header}?")):
-                raise SetupError(
-                    f"its {state.name} stays at {found[:40]!r}; set it to {state.wanted} by hand"
-                )
+            self.write(state.setter)
+            self.raise_errors()
 
     def raise_errors(self) -> None:
         errors: list[str] = []
+        suspects, self._unchecked = self._unchecked, ()
         while self.error_query and len(errors) < _MOST_ERRORS:
             reply = self.ask(self.error_query)
             # A bare number here is the late answer to something else.
@@ -279,7 +294,8 @@ class ScpiDriver(Driver):
                 break
             errors.append(reply)
         if errors:
-            raise ReportedError(f"it reports {'; '.join(dict.fromkeys(errors))}")
+            after = f" after {' | '.join(dict.fromkeys(suspects))}" if suspects else ""
+            raise ReportedError(f"it reports {'; '.join(dict.fromkeys(errors))}{after}")
 
     def wait_until_done(self, expected_s: float) -> None:
         with self.waiting(self.allowance_s(expected_s)):

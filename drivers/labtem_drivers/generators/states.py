@@ -7,10 +7,9 @@ from labtem_drivers.owned import Owned
 
 @dataclass(frozen=True)
 class State(Owned):
-    """`also` has other replies that will do. Not every unit has an `optional` state."""
+    """`also` has other replies that will do."""
 
     also: tuple[str, ...] = ()
-    optional: bool = False
 
     def is_met_by(self, reply: str) -> bool:
         words = (self.wanted, *self.also)
