@@ -44,7 +44,10 @@ class Examination:
     trials: list[dict[str, Any]] = field(default_factory=list)
 
     def add_fault(self, finding: str, fix: str | None) -> None:
-        self.finding = finding if self.ok else f"{self.finding}; {finding}"
+        if self.ok:
+            self.finding = finding
+        elif finding not in self.finding:  # several checks may meet the same fault
+            self.finding += f"; {finding}"
         if fix and fix not in (self.fix or ""):
             self.fix = f"{self.fix} {fix}" if self.fix else fix
         self.ok = False
