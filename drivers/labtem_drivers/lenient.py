@@ -1,37 +1,77 @@
-"""States that some models or firmware of a family may not have."""
+"""Queries that may get no answer, and the one rule for the states behind them.
+
+Such a state is set anyway. If it cannot be confirmed, a caution names it.
+"""
 
 import re
+from dataclasses import replace
 
 from labtem_drivers.link import DriverError, ReportedError, ScpiDriver
 from labtem_drivers.owned import Owned
-from labtem_drivers.roles import SetupError, Stock
+from labtem_drivers.roles import Stock
 
-_LONGEST_SILENCE_S = 1.0
-_MOST_SILENCES = 2
+NO_ANSWER = "no answer"
+_BRIEF_WAIT_S = 0.25
 _LACKING = {"-113", "-241"}  # undefined header, hardware missing
 
 
 class LenientDriver(ScpiDriver):
-    """Owns its `optional_states` too, as far as the instrument has them."""
+    """An instrument may refuse the command of an optional state, but not of any other."""
 
-    _silences = 0
-    _readable: frozenset[str] = frozenset()
+    _answered: frozenset[str] = frozenset()
+    _unanswered: frozenset[str] = frozenset()
+    _refused: frozenset[str] = frozenset()  # unanswered, and unknown to it by its error queue
 
     def optional_states(self) -> tuple[Owned, ...]:
         return ()
 
-    def ask_if_known(self, query: str) -> str | None:
-        """An unknown query gets no reply. After a few such waits, no more are asked."""
-        if self._silences >= _MOST_SILENCES:
+    def is_not_fitted(self, state: Owned) -> bool:
+        """Whether an unanswered state is known to belong to an option that this unit lacks."""
+        return False
+
+    def _all_states(self) -> tuple[Owned, ...]:
+        optional = (replace(state, optional=True) for state in self.optional_states())
+        return (*self.owned_states(), *optional)
+
+    def ask_if_known(self, query: str, wait_s: float = _BRIEF_WAIT_S) -> str | None:
+        """None where it never answers, which is waited for only once. A dead link still raises."""
+        if query in self._unanswered:
             return None
+        if query in self._answered:
+            return self.ask(query)
+        reply = self._first_answer(query, wait_s)
+        if reply is not None:
+            self._answered |= {query}
+            return reply
+        self._unanswered |= {query}
         try:
-            with self.waiting(min(self.timeout_s, _LONGEST_SILENCE_S)):
-                return str(self.ask(query))
+            self.raise_errors()
+        except ReportedError:
+            self._refused |= {query}
+        return None
+
+    def _first_answer(self, query: str, wait_s: float) -> str | None:
+        identity = self._identity or self.identify()
+        try:
+            with self.waiting(min(wait_s, self.timeout_s)):
+                return self.ask(query) or None
         except DriverError:
-            self._silences += 1
-            self.reopen()
-            self.write("*CLS")
+            reply = self.ask("*IDN?")
+        if reply == identity:
             return None
+        # It was only slow, and its identity is still to come.
+        if self.read() != identity:
+            raise DriverError(f"its replies are out of step after {query}")
+        return reply
+
+    def accepts(self, command: str) -> bool:
+        """Send a command that some model may refuse, into an empty error queue."""
+        self.write(command)
+        try:
+            self.raise_errors()
+        except ReportedError:
+            return False
+        return True
 
     def write_if_known(self, command: str) -> bool:
         """Whether the instrument has it. Any other complaint is an error."""
@@ -46,25 +86,39 @@ class LenientDriver(ScpiDriver):
         return True
 
     def take_stock(self) -> Stock:
-        stock = super().take_stock()
-        for state in self.optional_states():
-            found = self.ask_if_known(f"{state.header}?")
-            stock.state[state.name] = "unknown" if found is None else found
-            if found is not None:
-                self._readable |= {state.name}
-                if not state.is_met_by(found):
-                    stock.leftovers.append(state.name)
+        stock, unread = Stock(), []
+        for state in self._all_states():
+            found = self.ask_if_known(state.query)
+            if found is None and self.is_not_fitted(state):
+                continue
+            stock.state[state.name] = found or NO_ANSWER
+            if found is None:
+                unread.append(state)
+            elif not state.is_met_by(found):
+                stock.leftovers.append(state.name)
+        if unread:
+            names = ", ".join(state.name for state in unread)
+            checks = ", ".join(f"{state.name} is {state.wanted}" for state in unread)
+            stock.cautions.append(
+                f"it did not answer for its {names}. A run sets each anyway, but cannot confirm "
+                f"it; where it has the setting, check by hand that {checks}."
+            )
         return stock
 
     def prepare(self) -> None:
-        super().prepare()
-        for state in self.optional_states():
-            self.write_if_known(state.command or f"{state.header} {state.wanted}")
-            if state.name in self._readable:
-                self.insist(state)
+        states = self._all_states()
+        required = [state for state in states if not state.optional]
+        self.preset_and_set(required)
+        for state in states:
+            if state.optional:
+                found = self.ask_if_known(state.query)
+                if found is not None and state.is_met_by(found):
+                    continue
+                self.accepts(state.setter)  # the read-back tells a missing state from a stuck one
+                self._confirm_if_known(state)
+        for state in required:
+            self._confirm_if_known(state)
 
-    def insist(self, state: Owned) -> None:
-        if not state.is_met_by(found := self.ask(f"{state.header}?")):
-            raise SetupError(
-                f"its {state.name} stays at {found[:40]!r}; set it to {state.wanted} by hand"
-            )
+    def _confirm_if_known(self, state: Owned) -> None:
+        if (found := self.ask_if_known(state.query)) is not None:
+            state.insist_on(found)

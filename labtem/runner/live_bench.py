@@ -16,6 +16,8 @@ from labtem.runner.transcript import Transcript
 from labtem.store.reading import Measurement
 from labtem_drivers import DriverError, SetupError, Stock
 
+_LEVEL_OFFSET = re.compile(r"((level|power|amplitude).)?offset", re.IGNORECASE)
+
 
 class LiveBench:
     """`live[role]` is a driver. The last role asked for is the one that a fault is laid to."""
@@ -133,6 +135,13 @@ class LiveBench:
         """A lab's own driver need not be able to."""
         self._describe_axes(role)
         stock: Stock = getattr(self[role], "take_stock", Stock)()
+        is_generator = hasattr(self[role], "modulate")
+        if is_generator and not any(_LEVEL_OFFSET.fullmatch(name) for name in stock.state):
+            stock.cautions.append(
+                "its driver confirms no level offset, and one that was left on could take the "
+                "output over max_level; check by hand that it is 0 dB, or have the driver own a "
+                'state named "level offset".'
+            )
         self.stocks.setdefault(role, stock)
         return stock
 

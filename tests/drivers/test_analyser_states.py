@@ -61,6 +61,7 @@ def test_unconfirmed_commands_may_be_missing(analyser):
     device.timeout_s, twin.state["corrections"] = 1, True
     twin.settings = twin.settings | {"KEPT": twin.settings["CORR:CSET:ALL:STAT"]}
     del twin.settings["CORR:CSET:ALL:STAT"]
+    device._answered = frozenset()  # as if it had never answered
     assert device.take_stock().state["amplitude correction"] == "no answer"
     device.prepare()
     assert device.measure(sweep).values.max() == approx(-40, abs=0.1)
@@ -185,3 +186,35 @@ def test_a_strong_line_may_not_repeat_at_another_frequency():
     seen.refuse_repeat(line_dbm, 1e8)
     with pytest.raises(DriverError, match="stale"):
         seen.refuse_repeat(line_dbm, 2e8)
+
+
+def deafen(twin, start):
+    respond = twin.respond
+    twin.respond = lambda line: b"" if line.startswith(start) else respond(line)
+
+
+@pytest.mark.parametrize("model", ["rigol-dsa800"])
+def test_a_correction_that_gives_no_answer_is_still_turned_off_and_warned_of(analyser):
+    device, twin, _ = analyser()
+    deafen(twin, "CORR:CSET:ALL:STAT?")
+    device._answered = frozenset()  # as if it had never answered
+    (caution,) = device.take_stock().cautions
+    assert "check by hand that amplitude correction is OFF" in caution
+    sent = []
+    device.listener = lambda _, text: sent.append(text)
+    device.prepare()
+    assert "CORR:CSET:ALL:STAT OFF" in sent
+
+
+@pytest.mark.parametrize("model", ["siglent-ssa3000x"])
+def test_a_cispr_filter_that_does_not_take_is_refused(analyser):
+    device, twin, sweep = analyser()
+    respond = twin.respond
+    twin.respond = lambda line: b"GAUSS\n" if line.startswith("FILT:TYPE?") else respond(line)
+    with pytest.raises(SetupError, match="CISPR filter was set"):
+        device.measure(replace(sweep, rbw_hz=120e3))
+
+
+@pytest.mark.parametrize("model", SCPI_MODELS)
+def test_a_twin_confirms_every_state(analyser):
+    assert not analyser()[0].take_stock().cautions

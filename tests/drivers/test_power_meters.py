@@ -80,7 +80,7 @@ def test_a_meter_that_lacks_the_unconfirmed_commands_still_measures(monkeypatch)
     lacking = re.compile("SPE|CSET|MATH|REL|TRIG|DCYC|AVER")
     kept = {header: s for header, s in twin.settings.items() if not lacking.search(header)}
     monkeypatch.setattr(twin, "settings", kept)
-    assert started(meter).state["window 1 relative mode"] == "unknown"
+    assert started(meter).state["window 1 relative mode"] == "no answer"
     assert meter.power_dbm(1e7, "1") == approx(-10, abs=0.02)
 
 

@@ -17,7 +17,7 @@ from labtem_drivers.analysers.base import (
 )
 from labtem_drivers.link import confirm, number, setting
 from labtem_drivers.owned import Owned
-from labtem_drivers.roles import Capabilities, DriverError, Sweep
+from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock, Sweep
 
 _USUAL_DWELL_S = 1.0  # where none is asked for: the quasi-peak meter has settled by then
 _LONGEST_DWELL_S = 10.0
@@ -40,8 +40,8 @@ class SiglentSsa3000x(ScpiAnalyser):
     error_query = None
     # The width of its binary numbers depends on the model.
     presets = ("INIT:CONT OFF", "UNIT:POW DBM", "FORM ASC")
-    owned = (Owned("averaging type", "AVER:TYPE", "VOLT"),)
     after_preset = (
+        Owned("averaging type", "AVER:TYPE", "VOLT"),
         Owned("unit", "UNIT:POW", "DBM"),
         Owned("reference offset", "DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS", "0"),
         Owned("frequency offset", "FREQ:OFFS", "0"),
@@ -67,6 +67,26 @@ class SiglentSsa3000x(ScpiAnalyser):
         name = re.search(r"(?:SSA30|SVA10)(\d\d)", identity)
         return ending_at(self.capabilities, int(name[1]) * 1e8 if name else None)
 
+    def take_stock(self) -> Stock:
+        stock = super().take_stock()
+        if self.ask_if_known("FILT:TYPE?") is None:
+            stock.cautions.append(
+                "it did not answer for its filter type, so the CISPR filter cannot be confirmed; "
+                "at a CISPR bandwidth, check by hand that its display shows the EMI filter."
+            )
+        return stock
+
+    def _confirm_cispr_filter(self) -> bool | None:
+        """None where it does not tell."""
+        found = self.ask_if_known("FILT:TYPE?")
+        if found is None:
+            return None
+        if not found.upper().startswith("EMI"):
+            raise SetupError(
+                f"the CISPR filter was set, but reads back as {found[:20]!r}{self.option_hint}"
+            )
+        return True
+
     def has_cispr_filter(self, rbw_hz: float) -> bool:
         return self._has_wide_emi_filter if rbw_hz == 1e6 else super().has_cispr_filter(rbw_hz)
 
@@ -82,6 +102,8 @@ class SiglentSsa3000x(ScpiAnalyser):
 
     def configure(self, sweep: Sweep) -> dict[str, Any]:
         settings = super().configure(sweep)
+        if settings["cispr_filter"]:
+            settings["cispr_filter"] = self._confirm_cispr_filter()
         level_dbm = self.ask(f"{self.reference_level_command}?")
         confirm("the reference level", self.reference_level_dbm(sweep), level_dbm, 1)
         if sweep.detector == "quasi-peak":

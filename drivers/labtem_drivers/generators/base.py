@@ -6,15 +6,16 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
-from labtem_drivers.link import ReportedError, ScpiDriver, confirm, number, setting
+from labtem_drivers.generators.states import MODULATIONS
+from labtem_drivers.lenient import LenientDriver
+from labtem_drivers.link import ReportedError, confirm, number, setting
 from labtem_drivers.owned import Owned
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
 
-_FIRST_ANSWER_S = 0.5  # a generator is silent on a query that it does not know
 _AM_ROUNDING = 0.005
 
 
-class ScpiGenerator(ScpiDriver):
+class ScpiGenerator(LenientDriver):
     """`am_commands` may hold {depth} (0 to 1) or {percent}, and {rate} in Hz.
 
     So may the values of `am_read_backs`, which has by header what must then read back.
@@ -33,34 +34,8 @@ class ScpiGenerator(ScpiDriver):
     def _nameplate(self) -> str:
         return self.identify().upper()
 
-    @cached_property
-    def _answers(self) -> dict[str, bool]:
-        """Whether it answers, for each header that has been tried."""
-        return {}
-
-    @cached_property
-    def _refused(self) -> set[str]:
-        """The headers that, by its error queue, it does not have."""
-        return set()
-
-    def _ask_if_known(self, header: str) -> str | None:
-        """None where this unit does not answer. That is waited for only once."""
-        if header in self._answers:
-            return str(self.ask(f"{header}?")) if self._answers[header] else None
-        try:
-            with self.waiting(min(self.timeout_s, _FIRST_ANSWER_S)):
-                reply = str(self.ask(f"{header}?"))
-        except DriverError:
-            self.reopen()
-            self.identify()  # a dead link is no sign of a missing option
-            self._answers[header] = False
-            try:
-                self.raise_errors()
-            except ReportedError:
-                self._refused.add(header)
-            return None
-        self._answers[header] = True
-        return reply
+    def is_not_fitted(self, state: Owned) -> bool:
+        return state in MODULATIONS and state.query in self._refused
 
     def _model_capabilities(self) -> Capabilities:
         return self.capabilities
@@ -70,20 +45,7 @@ class ScpiGenerator(ScpiDriver):
         return None
 
     def take_stock(self) -> Stock:
-        stock, unread = Stock(), []
-        for state in self.owned_states():
-            found = self._ask_if_known(state.header)
-            if found is not None:
-                stock.state[state.name] = found
-                if not state.is_met_by(found):
-                    stock.leftovers.append(state.name)
-            elif state.header not in self._refused:
-                unread.append(state.name)
-        if unread:
-            stock.cautions.append(
-                f"it did not answer for its {', '.join(unread)}, so these were set but not "
-                "confirmed; look at its display."
-            )
+        stock = super().take_stock()
         limit_dbm = self._read_level_limit_dbm()
         if limit_dbm is not None:
             stock.state["level limit"] = f"{limit_dbm:g}"
@@ -91,29 +53,10 @@ class ScpiGenerator(ScpiDriver):
         return stock
 
     def prepare(self) -> None:
-        states = self.owned_states()
-        optional = [state for state in states if getattr(state, "optional", False)]
-        if states:
+        if self.owned_states():
             self.rf_off()  # taking an offset away can raise the level
-        self.write("*CLS")
-        for command in self.presets:
-            self.write(command)
-        self._set([state for state in states if state not in optional])
-        if optional:
-            with suppress(ReportedError):  # the read-back tells a missing state from a stuck one
-                self._set(optional)
-        for state in states:
-            found = self._ask_if_known(state.header)
-            if found is not None and not state.is_met_by(found):
-                raise SetupError(
-                    f"its {state.name} stays at {found[:40]!r}; set it to {state.wanted} by hand"
-                )
+        super().prepare()
         self._level_limit_dbm = self._read_level_limit_dbm()
-
-    def _set(self, states: list[Owned]) -> None:
-        for state in states:
-            self.write(state.command or f"{state.header} {state.wanted}")
-        self.raise_errors()
 
     def rf_off(self) -> None:
         self.output = 0
@@ -153,7 +96,7 @@ class ScpiGenerator(ScpiDriver):
     def modulate(self, depth: float, rate_hz: float = 1e3) -> None:
         commands = self.am_commands if depth else ("AM:STAT OFF",)
         values = {"depth": depth, "percent": 100 * depth, "rate": rate_hz}
-        if not depth and "AM:STAT" in self._refused:
+        if not depth and "AM:STAT?" in self._refused:
             with suppress(ReportedError):  # it has no AM option
                 self.write("AM:STAT OFF")
                 self.raise_errors()
@@ -169,7 +112,7 @@ class ScpiGenerator(ScpiDriver):
             self._confirm_am("AM:STAT", "OFF")
 
     def _confirm_am(self, header: str, wanted: str) -> None:
-        found = self._ask_if_known(header)
+        found = self.ask_if_known(f"{header}?")
         if found is None:
             return  # the power meters must still show the modulation
         if wanted.isalpha():

@@ -70,11 +70,11 @@ class KeysightMxg(ScpiGenerator):
             lowest_hz = 100e3
         if re.search("N51[78][12]", self._nameplate):
             top_hz = 6e9
-        options = re.findall(r"\w+", self._ask_if_known("*OPT") or "")
+        options = re.findall(r"\w+", self.ask_if_known("*OPT?") or "")
         tops_hz = [1e9 * _TOP_GHZ_BY_OPTION[one] for one in options if one in _TOP_GHZ_BY_OPTION]
         return replace(self.capabilities, frequency_hz=(lowest_hz, max(tops_hz, default=top_hz)))
 
     def _read_level_limit_dbm(self) -> float | None:
-        if self._ask_if_known("POW:USER:ENAB") not in ("1", "+1", "ON"):
+        if self.ask_if_known("POW:USER:ENAB?") not in ("1", "+1", "ON"):
             return None
         return number(self.ask("POW:USER:MAX?"))

@@ -50,7 +50,7 @@ class RohdeSchwarzSmb(ScpiGenerator):
         lowest_hz, top_hz = self.capabilities.frequency_hz
         for model, tops_ghz in _TOP_GHZ_BY_OPTION.items():
             if model in self._nameplate:
-                options = re.findall(r"B(1\d\d)", self._ask_if_known("*OPT") or "")
+                options = re.findall(r"B(1\d\d)", self.ask_if_known("*OPT?") or "")
                 tops_hz = [1e9 * tops_ghz[one] for one in options if one in tops_ghz]
                 top_hz = max(tops_hz, default=top_hz)
         return replace(self.capabilities, frequency_hz=(lowest_hz, top_hz))

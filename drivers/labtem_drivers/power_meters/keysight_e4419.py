@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from labtem_drivers.lenient import NO_ANSWER
 from labtem_drivers.link import number
 from labtem_drivers.owned import Owned
 from labtem_drivers.power_meters.base import AveragingMeter
@@ -50,7 +51,7 @@ class KeysightE4419(AveragingMeter):
                 "calibration table": self.ask_if_known(f"SENS{n}:CORR:CSET1:STAT?"),
                 "averages": self.ask_if_known(f"{self.averages_header(n)}?"),
             }
-            stock.state |= {f"channel {n} {k}": v or "unknown" for k, v in found.items()}
+            stock.state |= {f"channel {n} {k}": v or NO_ANSWER for k, v in found.items()}
             sensor = (found["sensor"] or "").strip('"')
             if sensor in _UNCORRECTED_SENSORS and found["calibration table"] == "0":
                 stock.cautions.append(
