@@ -43,6 +43,7 @@ class Source(_Spec):
 
     A driven source (`feed`) has these moments at 0 dBm. Above `rolloff_hz` the moments fall so
     that the radiated power stays level. With `period_s` it comes in bursts that a sweep can miss.
+    Sources with different `clock` numbers are not locked, so on one frequency they add in power.
     """
 
     electric: Vector = _ZERO
@@ -53,6 +54,7 @@ class Source(_Spec):
     tones_hz: tuple[Positive, ...] = ()
     comb_hz: Annotated[float, Field(ge=1e4)] | None = None
     comb_stop_hz: Annotated[float, Field(gt=0, le=2e10)] = 1e9
+    clock: Annotated[int, Field(ge=0)] = 0
     feed: Literal[1, 2] | None = None
     rolloff_hz: Positive = 1e12
     period_s: Positive | None = None

@@ -19,6 +19,11 @@ def amplitude(db: Any) -> Any:
     return 10 ** (db / 20)
 
 
+def _in_power(waves: list[complex]) -> complex:
+    """Unlocked waves together. Only a single one has a phase."""
+    return waves[0] if len(waves) == 1 else complex(np.linalg.norm(waves))
+
+
 @dataclass
 class Carrier:
     """What a generator, or a VNA's source, puts out."""
@@ -167,11 +172,12 @@ class World:
     ) -> dict[float, complex]:
         """The plain lines at the analyser in a span. `look_s` is how long it listens to each."""
         channel = self.channel("analyser")
-        lines: dict[float, complex] = {}
+        lines: dict[float, dict[int, complex]] = {}  # by frequency, and then by clock
 
-        def add(frequency_hz: np.ndarray, waves: np.ndarray) -> None:
+        def add(frequency_hz: np.ndarray, waves: np.ndarray, clock: int = 0) -> None:
             for frequency, wave in zip(frequency_hz, waves, strict=True):
-                lines[frequency] = lines.get(frequency, 0) + wave
+                by_clock = lines.setdefault(frequency, {})
+                by_clock[clock] = by_clock.get(clock, 0) + wave
 
         driven = False
         for feed, role in ((1, "generator"), (2, "generator2")):
@@ -190,11 +196,12 @@ class World:
             seen = self.random.random(len(tones)) < chance
             weight_db = {"quasi-peak": source.quasi_peak_db, "average": source.average_db}
             waves = self.received(channel, *self.port_waves(source, tones), tones)
-            add(tones, np.where(seen, waves, 0) * amplitude(weight_db.get(detector, 0)))
+            weight = amplitude(weight_db.get(detector, 0))
+            add(tones, np.where(seen, waves, 0) * weight, source.clock)
         for frequency_hz, level_dbm in self.spec.path.ambient_tones:
             tone = np.array([frequency_hz])
             add(tone, self.received(channel, amplitude(level_dbm - 30), 0, tone))
-        return lines
+        return {hz: _in_power(list(by_clock.values())) for hz, by_clock in lines.items()}
 
     def noise_w(self, bandwidth_hz: float, attenuation_db: float = 0) -> float:
         figure_db = self.spec.path.noise_figure_db + self.faults.get("raised-floor", 0)
@@ -221,8 +228,12 @@ class World:
         return s[:, 0, 0] + s[:, 0, 1] ** 2 * load / (1 - s[:, 1, 1] * load)
 
     def truth(self, frequency_hz: np.ndarray, drive_dbm: float | None) -> dict[str, Any]:
-        """The EUT as one set of dipoles: exact where all its sources are at one place."""
-        total = np.zeros((len(frequency_hz), 6), complex)
+        """The EUT as one set of dipoles: exact where all its sources are at one place.
+
+        Where several clocks share a frequency, the phases are those of the strongest.
+        """
+        clocks = sorted({0, *(source.clock for source in self.spec.sources)})
+        by_clock = np.zeros((len(clocks), len(frequency_hz), 6), complex)
         for source in self.spec.sources:
             if drive_dbm is None:
                 weight = np.isin(frequency_hz, self.tones_hz(source)).astype(float)
@@ -230,13 +241,16 @@ class World:
                 weight = np.full(len(frequency_hz), amplitude(drive_dbm))
             else:
                 continue
-            total += np.hstack(self.moments(source, frequency_hz)) * weight[:, None]
-        size, wavelength = abs(total), LIGHT_M_S / frequency_hz
+            own = clocks.index(source.clock) if drive_dbm is None else 0
+            by_clock[own] += np.hstack(self.moments(source, frequency_hz)) * weight[:, None]
+        strongest = np.linalg.norm(by_clock, axis=2).argmax(axis=0)
+        total = by_clock[strongest, np.arange(len(frequency_hz))]
+        size, wavelength = np.linalg.norm(by_clock, axis=0), LIGHT_M_S / frequency_hz
         # From the radiation resistances of a short dipole and a small loop.
         watts = 80 * np.pi**2 * np.sum(size[:, :3] ** 2, axis=1) / wavelength**2
         watts += 320 * np.pi**4 * np.sum(size[:, 3:] ** 2, axis=1) / wavelength**4
         # Phases are given against the first moment that is not zero. Adding 0.0 clears a −0.
-        first = total[np.arange(len(total)), (size > 0).argmax(axis=1)]
+        first = total[np.arange(len(total)), (abs(total) > 0).argmax(axis=1)]
         phase_deg = np.angle(total * first.conj()[:, None] + 0.0, deg=True)
         return {
             "frequency_hz": frequency_hz.tolist(),
