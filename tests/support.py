@@ -34,6 +34,7 @@ def positions(scheme, tilt=45):
         "gtem-6": [turn("y", angle) @ p for p in P for angle in (0, 180)],
         "gtem-12": [turn("y", angle) @ p for p in tilted for angle in (0, 180)],
         "gtem-24": [turn("y", angle) @ p for p in tilted for angle in (0, 90, 180, 270)],
+        "turntable-12": [turn("y", angle) @ p for p in P for angle in (0, 90, 180, 270)],
         "iec-12": [p @ turn("y", angle) for angle in (0, 90, 180, 270) for p in P],
     }[scheme]
 

@@ -99,10 +99,12 @@ def analyse_emission(
     power /= size_by_frequency**2
 
     fit = _fit(readings, scheme, direction, size_by_frequency)
-    strength = _strength(power, rows, scheme, able, fit)
-    radiated_w = ETA_OHM * k**2 * strength / (6 * np.pi)
+    radiated_w, standard_w = (
+        ETA_OHM * k**2 * strength / (6 * np.pi)
+        for strength in _strength(power, rows, scheme, able, fit)
+    )
     # The printed formulas give half the true power, and their directivity of 3 makes up for it.
-    standard_w = radiated_w / 2
+    standard_w /= 2
     directivity = np.full(len(k), 3.0)
     if eut_radius_m:
         large = k * eut_radius_m > 1
@@ -181,20 +183,36 @@ def _fit(readings: Readings, scheme: Scheme, direction: Array, e0: Array) -> Fit
     return fit if known.any() or not np.isnan(fit.residual).all() else None
 
 
-def _strength(power: Array, rows: Array, scheme: Scheme, able: Abilities, fit: Fit | None) -> Array:
-    """|m_e|² + k²|m_m|², from the levels wherever they fix it: bad phases shrink a fit."""
+def _strength(
+    power: Array, rows: Array, scheme: Scheme, able: Abilities, fit: Fit | None
+) -> tuple[Array, Array]:
+    """|m_e|² + k²|m_m|², as well as it is known and as the standard's field takes it.
+
+    It comes from the levels wherever they fix it: bad phases shrink a fit.
+    """
+    # An estimate from a mean power is right on average over all orientations of the EUT.
+    scale = scheme.columns.sum() / np.mean(np.sum(rows**2, axis=1))
     if scheme.strongest_triple:
-        triples = power.reshape(len(power), -1, 3)
-        power = triples[np.arange(len(power)), power.argmax(axis=1) // 3]
-    # The estimate is right on average over all orientations of the EUT.
-    estimate = power.mean(axis=1) * scheme.columns.sum() / np.mean(np.sum(rows**2, axis=1))
+        best = scale * _strongest_triple(power, np.arange(power.shape[1]).reshape(-1, 3))
+    else:
+        best = scale * power.mean(axis=1)
     if able.power:
         exact = power @ (pack(np.eye(6)) @ level_inverse(rows))
+        best = np.where(exact > 0, exact, best)
     elif fit is not None:
         exact = np.sum(np.abs(fit.source) ** 2, axis=1)
-    else:
-        return estimate
-    return np.where(exact > 0, exact, estimate)
+        best = np.where(exact > 0, exact, best)
+    if not scheme.triples:
+        return best, best
+    triples = np.array(scheme.triples)
+    own, of_all = _strongest_triple(power, triples[:4]), _strongest_triple(power, triples)
+    return best, scale * np.maximum(own, of_all)
+
+
+def _strongest_triple(power: Array, triples: Array) -> Array:
+    """The mean power of the first triple that holds the highest."""
+    chosen = triples[power[:, triples.ravel()].argmax(axis=1) // 3]
+    return np.take_along_axis(power, chosen, axis=1).mean(axis=1)
 
 
 def _from_levels(

@@ -24,6 +24,10 @@ class Scheme:
 
     `phase` says what phases are measured against: one fixed reference, the other channel of the
     same position, or nothing. `source` is what the scheme assumes the EUT to be.
+
+    With `strongest_triple`, the power comes from the three successive positions that hold the
+    highest level. `triples` names them instead (from 0), for the standard's field alone: a lower
+    field than from the first four, the twelve-face method's own, is never given.
     """
 
     name: str
@@ -33,6 +37,7 @@ class Scheme:
     source: Literal["any", "electric", "magnetic"] = "any"
     strongest_triple: bool = False
     tem_mode: bool = True
+    triples: tuple[tuple[int, int, int], ...] = ()
 
     def __len__(self) -> int:
         return len(self.rotations)
@@ -145,11 +150,14 @@ def _then(positions: list[Array], axis: Array, *angles_deg: float) -> list[Array
 
 
 SCHEME_NAMES = (
-    "iec-3", "tem-6", "gtem-6", "gtem-12", "iec-12", "gtem-24",
+    "iec-3", "tem-6", "gtem-6", "gtem-12", "iec-12", "turntable-12", "gtem-24",
     "electric-3", "magnetic-3", "tem-3", "guide-electric-6", "guide-magnetic-6",
 )  # fmt: skip
 # These give the exact power from the levels at one port.
 EXACT_ONE_PORT = ("gtem-6", "gtem-12", "gtem-24")
+# The positions of `turntable-12` that read what each triple of `iec-12` does. That scheme turns
+# the EUT's top to the port four times and its bottom never, so two more triples hold the bottom.
+_TURNTABLE_TRIPLES = ((0, 4, 8), (1, 11, 7), (2, 6, 8), (3, 9, 7), (1, 5, 9), (2, 6, 10))
 
 
 def get_scheme(name: str, tilt_deg: float = 45.0) -> Scheme:
@@ -170,6 +178,9 @@ def get_scheme(name: str, tilt_deg: float = 45.0) -> Scheme:
         case "iec-12":
             faces = [p @ rotation(Y, angle) for angle in (0, 90, 180, 270) for p in ORTHO]
             return Scheme(name, np.array(faces), phase="none", strongest_triple=True)
+        case "turntable-12":
+            turned = np.array(_then(ORTHO, Y, 0, 90, 180, 270))
+            return Scheme(name, turned, triples=_TURNTABLE_TRIPLES)
         case "tem-3":
             return Scheme(name, np.array(ORTHO), HYBRID, "none")
     if name not in SCHEME_NAMES:

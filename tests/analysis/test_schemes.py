@@ -73,6 +73,41 @@ def test_iec_12_takes_the_triple_with_the_highest_level_not_the_highest_sum():
     assert get_scheme("iec-12").rotations == approx(np.array(positions("iec-12")))
 
 
+def test_turntable_12_gives_the_exact_power_and_with_phase_the_moments():
+    electric, magnetic = random_sources(50, seed=11)
+    levels = analyse_emission(
+        read("turntable-12", electric, magnetic, phase=False), "turntable-12", 9
+    )
+    assert levels.radiated_power_dbm == approx(power_dbm(electric, magnetic, HERTZ), abs=1e-4)
+    waves = analyse_emission(read("turntable-12", electric, magnetic), "turntable-12", 9)
+    assert waves.electric_moment == approx(abs(electric), rel=1e-4)
+    assert waves.magnetic_moment == approx(abs(magnetic), rel=1e-4)
+    assert waves.standard_power_dbm == approx(levels.standard_power_dbm)
+    assert not levels.warnings and not waves.warnings
+
+
+def test_turntable_12_gives_the_field_of_iec_12_or_more_where_the_bottom_radiates_most():
+    """The source is off the centre and has two parts, so the direction of each reading counts."""
+    frequency, offset = np.full(600, HERTZ), np.array([0.3, 0.5, -0.4])
+    found, levels = {}, {}
+    for scheme in ("iec-12", "turntable-12"):
+        turns = positions(scheme)
+        one, other = (port_waves(turns, *random_sources(600, s), frequency)[0] for s in (12, 13))
+        delay = np.exp(2j * np.pi * HERTZ / LIGHT * np.array([(r @ offset)[2] for r in turns]))
+        levels[scheme] = (20 * np.log10(abs(one + other * delay))).round(7)
+        emission = analyse_emission(Readings(frequency, levels[scheme]), scheme, 9)
+        found[scheme] = emission.standard_oats_field_dbuv_m
+    turns = np.array(positions("turntable-12"))
+    highest = levels["turntable-12"].argmax(axis=1)
+    bottom = turns[highest, 2, 1] < -0.99
+    assert 50 < bottom.sum() < 150
+    assert found["turntable-12"][~bottom] == approx(found["iec-12"][~bottom], abs=1e-5)
+    at_its_angle = np.take_along_axis(levels["turntable-12"], highest[:, None] % 4 + [0, 4, 8], 1)
+    three = analyse_emission(Readings(frequency, at_its_angle), "iec-3", 9)
+    higher = np.maximum(three.standard_oats_field_dbuv_m, found["iec-12"])
+    assert found["turntable-12"][bottom] == approx(higher[bottom], abs=1e-5)
+
+
 @pytest.mark.parametrize("kind", ["electric", "magnetic"])
 def test_three_position_shortcuts_for_one_kind_of_source(kind):
     electric, magnetic = random_sources(10, seed=7)
