@@ -1,5 +1,7 @@
 """Kinds that only the held-out half has. Do not read this while you work on the method."""
 
+import numpy as np
+
 from benchmarks.products.shapes import between, lattice, part
 
 
