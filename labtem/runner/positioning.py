@@ -5,16 +5,20 @@ placements are made with every motor at zero.
 """
 
 from dataclasses import dataclass, field
-from functools import cache
-from itertools import product
+from functools import cache, lru_cache
 
 import numpy as np
 
 from labtem.analysis.rotations import DIAGONAL, FACES, Y, Z, orientation, rotation
 from labtem.config.bench import Axis
+from labtem.runner.cover import smallest_cover
 from labtem.units import Array, wrap_deg
 
 _AXES = {"turntable": Y, "tilt": Z, "rotator": DIAGONAL}
+_ROTATOR_DEG = (0.0, -120.0, 120.0)
+_OVER = np.diag([-1.0, -1.0, 1.0])  # half a turn about the cell's z
+
+Reached = dict[int, dict[str, float]]  # the motors' angles, by position
 
 
 @dataclass(frozen=True)
@@ -60,12 +64,15 @@ def _descriptions(turned: Array) -> list[Placement]:
     """Every way to say a rotation as two faces, a tilt and a turn."""
     faces, upright = _upright()
     rest = turned @ upright.transpose(0, 2, 1)
-    tilts = np.degrees(np.arctan2(rest[:, 1, 0], rest[:, 1, 1])).round(6)
-    turns = np.degrees(np.arctan2(rest[:, 0, 2], rest[:, 2, 2])).round(6)
-    return [
-        Placement(*faces[i], float(wrap_deg(tilts[i])), float(wrap_deg(turns[i])))
-        for i in np.flatnonzero(np.abs(rest[:, 1, 2]) < 1e-7)
-    ]
+    return [Placement(*faces[i], tilt, turn) for i, tilt, turn in _tilts_and_turns(rest)]
+
+
+def _tilts_and_turns(rotations: Array) -> list[tuple[int, float, float]]:
+    """Those of the rotations that are a tilt and then a turn: the index, and the two angles."""
+    which = np.flatnonzero(np.abs(rotations[:, 1, 2]) < 1e-7)
+    radians = np.arctan2(rotations[which][:, [1, 0], [0, 2]], rotations[which][:, [1, 2], [1, 2]])
+    tilts, turns = wrap_deg(np.degrees(radians).round(6)).round(6).T.tolist()
+    return list(zip(which.tolist(), tilts, turns, strict=True))
 
 
 def _effort(placement: Placement) -> tuple[object, ...]:
@@ -83,7 +90,7 @@ def _effort(placement: Placement) -> tuple[object, ...]:
 def controller_angle(axis: Axis, angle_deg: float) -> float | None:
     """The controller's number for an angle: the equivalent within its limits nearest to zero."""
     own = (-angle_deg if axis.reversed else angle_deg) % 360
-    equivalents = sorted((own, own - 360, own + 360), key=abs)
+    equivalents = sorted((round(own + turns, 9) for turns in (0, -360, 360)), key=abs)
     return next((angle for angle in equivalents if axis.min <= angle <= axis.max), None)
 
 
@@ -92,56 +99,123 @@ def is_same_place(axis: Axis, one_deg: float, other_deg: float) -> bool:
     return bool(abs(wrap_deg(one_deg - other_deg)) <= axis.tolerance)
 
 
-def plan_poses(rotations: Array, motors: dict[str, Axis]) -> dict[int, Pose]:
-    """A pose for each position (from 1), in the order that needs the fewest hand placements.
+@dataclass(frozen=True)
+class Plan:
+    """`poses` is by position (from 1), in the order of measuring. Position 1 is first.
 
-    The choice is greedy: each placement is the one from which the motors reach most of the
-    positions that are left.
+    `turned_over` has the positions that are read with the EUT the other way up.
     """
-    reach = _reach(rotations, motors)
-    left, groups = set(range(1, len(rotations) + 1)), []
-    while left:
-        best = min(reach, key=lambda p: (-len(left & reach[p].keys()), _effort(p)))
-        groups.append((best, sorted(left & reach[best].keys())))
-        left -= reach[best].keys()
-    untouched = [placement for placement, _ in groups] == [Placement()]
-    return {
-        position: Pose(None if untouched else placement, reach[placement][position])
-        for placement, positions in sorted(groups, key=lambda group: group[1])
-        for position in positions
-    }
+
+    poses: dict[int, Pose]
+    proven_fewest: bool = True
+    turned_over: tuple[int, ...] = ()
+
+
+def plan_placements(rotations: Array, motors: dict[str, Axis], either_way_up: bool = False) -> Plan:
+    """The fewest hand placements from which the motors reach every position.
+
+    Half a turn about the cell's axis only changes the sign of a TEM mode's waves, if e0 is across
+    the cell. With `either_way_up` that sign does not matter. Such a pose, or a placement at an
+    odd angle that makes the most of a short travel, is used only where it saves a placement.
+    """
+    if len(upright := motor_poses(rotations, motors)) == len(rotations):
+        return Plan(upright)
+    plain = _placements(rotations, motors, to_limits=False)
+    targets = [*rotations, *(_OVER @ rotations if either_way_up else ())]
+    every = list(dict.fromkeys([*plain, *_placements(np.array(targets), motors, to_limits=True)]))
+    exact = {placement: _reach(placement, rotations, motors) for placement in every}
+    choices = [{placement: exact[placement] for placement in plain}, exact]
+    if either_way_up:
+        choices.append({p: _reach(p, _OVER @ rotations, motors) | exact[p] for p in every})
+
+    chosen: dict[Placement, Reached] = {}
+    for reach in choices:
+        placements = list(reach)
+        cover, proven = smallest_cover([frozenset(reach[p]) for p in placements])
+        if not chosen or len(cover) < len(chosen):
+            chosen = {placements[index]: reach[placements[index]] for index in cover}
+
+    groups: dict[Placement, Reached] = {}
+    for position in range(1, len(rotations) + 1):
+        able = [placement for placement in chosen if position in chosen[placement]]
+        placement = min(able, key=lambda p: position not in exact[p])
+        groups.setdefault(placement, {})[position] = chosen[placement][position]
+    untouched = list(groups) == [Placement()]
+    return Plan(
+        {
+            position: Pose(None if untouched else placement, angles)
+            for placement, reached in groups.items()
+            for position, angles in reached.items()
+        },
+        proven,
+        tuple(sorted(n for p, reached in groups.items() for n in reached if n not in exact[p])),
+    )
+
+
+def plan_poses(rotations: Array, motors: dict[str, Axis]) -> dict[int, Pose]:
+    """A pose for each position (from 1), in the order that needs the fewest hand placements."""
+    return plan_placements(rotations, motors).poses
 
 
 def motor_poses(rotations: Array, motors: dict[str, Axis]) -> dict[int, Pose]:
     """The positions that need no hands, from the EUT mounted top up and front toward the port."""
-    reached = _reach(rotations, motors).get(Placement(), {})
+    reached = _reach(Placement(), rotations, motors)
     return {position: Pose(None, angles) for position, angles in sorted(reached.items())}
 
 
-def _reach(
-    rotations: Array, motors: dict[str, Axis]
-) -> dict[Placement, dict[int, dict[str, float]]]:
-    """For each placement, the positions that the motors then reach, and their angles."""
-    reach: dict[Placement, dict[int, dict[str, float]]] = {}
-    names = [name for name in _AXES if name in motors]
-    for position, target in enumerate(rotations, 1):
+@lru_cache(maxsize=1024)
+def _undoing(name: str, angle_deg: float) -> Array:
+    return rotation(_AXES[name], -angle_deg)
+
+
+def _can_turn(motors: dict[str, Axis], name: str, angle_deg: float) -> bool:
+    return not angle_deg or (
+        name in motors and controller_angle(motors[name], angle_deg) is not None
+    )
+
+
+def _reach(placement: Placement, rotations: Array, motors: dict[str, Axis]) -> Reached:
+    """The positions that the motors reach from a placement, each with the least turning."""
+    by_motors, ways = rotations @ placement.rotation().T, []
+    for about_diagonal in _ROTATOR_DEG if "rotator" in motors else (0.0,):
+        for index, tilt, turn in _tilts_and_turns(by_motors @ _undoing("rotator", about_diagonal)):
+            # A placement's own angles are rounded, which must not leave a motor a hair to turn.
+            rounded = (round(angle, 5) + 0.0 for angle in (turn, tilt, about_diagonal))
+            angles = dict(zip(_AXES, rounded, strict=True))
+            if all(_can_turn(motors, *move) for move in angles.items()):
+                ways.append((index + 1, {name: angles[name] for name in _AXES if name in motors}))
+    return dict(sorted(ways, key=lambda way: sum(map(abs, way[1].values())))[::-1])
+
+
+def _placements(rotations: Array, motors: dict[str, Axis], to_limits: bool) -> list[Placement]:
+    """Those that reach a position with each motor at zero or at an angle of the position's own.
+
+    With `to_limits`, an axis of short travel may be at an end of it too: whatever one placement
+    reaches on an axis, it still reaches when it is turned until one position lies there. The
+    easiest come first.
+    """
+    by_hand: dict[bytes, Array] = {}
+    for target in rotations:
         ways = _descriptions(target)
         useful = {
             "turntable": {0.0, *(way.turn_deg for way in ways)},
             "tilt": {0.0, *(way.tilt_deg for way in ways)},
-            "rotator": {0.0, -120.0, 120.0},
+            "rotator": set(_ROTATOR_DEG),
         }
-        choices = [
-            [a for a in useful[name] if controller_angle(motors[name], a) is not None]
-            for name in names
-        ]
-        for angles in sorted(product(*choices), key=lambda angles: sum(map(abs, angles))):
-            by_hand = target
-            for name, angle in zip(names, angles, strict=True):
-                by_hand = rotation(_AXES[name], -angle) @ by_hand
-            if found := _descriptions(by_hand):
-                placement = min(found, key=_effort)
-                reach.setdefault(placement, {}).setdefault(
-                    position, dict(zip(names, angles, strict=True))
-                )
-    return reach
+        turned = target[None]
+        for name in (name for name in _AXES if name in motors):
+            angles = useful[name] | (_ends_deg(motors[name]) if to_limits else set())
+            least_first = sorted(angles, key=lambda angle: (abs(angle), angle < 0))
+            undoings = [_undoing(name, a) for a in least_first if _can_turn(motors, name, a)]
+            turned = (np.array(undoings)[:, None] @ turned).reshape(-1, 3, 3)
+        by_hand |= zip(map(bytes, turned.round(7) + 0.0), turned, strict=True)
+    found = (min(ways, key=_effort) for ways in map(_descriptions, by_hand.values()) if ways)
+    return sorted(dict.fromkeys(found), key=_effort)
+
+
+def _ends_deg(axis: Axis) -> set[float]:
+    """The ends of a travel under a full turn, and the multiples of 45°, which are easier to set."""
+    if axis.max - axis.min >= 360:
+        return set()
+    sense = -1 if axis.reversed else 1
+    return {sense * axis.min, sense * axis.max, *np.arange(-135.0, 181, 45).tolist()}
