@@ -52,6 +52,8 @@ def check(
     )
     hands = f"{plan['placements']} hand placements" if plan["placements"] else "no hand placement"
     say(f"\n{plan['readings']} readings and {hands}: about {duration(plan['seconds'])}.")
+    if plan["most_placements"] > plan["placements"]:
+        say(f"With final readings it takes {plan['most_placements']} hand placements in all.")
     say("It needs an operator." if plan["needs_operator"] else "It can run unattended.")
     for text in plan["information"]:
         say(text)

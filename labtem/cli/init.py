@@ -19,5 +19,5 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> int:
     say(f"The sequences are in {target}.")
     if kept:
         say(f"{kept} files were there already, and are left as they were.")
-    say(f"Try: labtem run {target / 'gtem-12.toml'} --simulate")
+    say(f"Try: labtem run {target / 'turntable-12.toml'} --simulate")
     return 0

@@ -63,6 +63,10 @@ class Procedure(Generic[S, R]):
         """The steps known beforehand. Refuses whatever the bench cannot do."""
         raise NotImplementedError
 
+    def longest_route(self, steps: list[Step]) -> list[Step]:
+        """The planned steps, with one in each pose to which the readings may call the run back."""
+        return steps
+
     def eut_rotations(self) -> Array:
         """(positions, 3, 3): how the EUT is turned. By default it stays upright."""
         return np.eye(3)[None]

@@ -7,7 +7,7 @@ from typing import Any
 
 from labtem.runner.plan_check import check_plan
 from labtem.runner.preflight import Preflight
-from labtem.runner.steps import durations_s, roles_of
+from labtem.runner.steps import Step, durations_s, roles_of
 from labtem.workflow.job import Job
 
 
@@ -49,11 +49,15 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
         "bench": job.bench.name,
         "steps": listed,
         "readings": len(steps),
-        "placements": sum(
-            text.startswith("Place ") for step in listed for text in step["instructions"]
-        ),
+        "placements": _placements(steps),
+        "most_placements": _placements(job.procedure.longest_route(steps)),
         "seconds": sum(step["seconds"] for step in listed),
         "needs_operator": "operator" in roles or any(map(preflight.unhomed, roles)),
         "information": preflight.information,
         "warnings": [*review.forewarnings, *preflight.cautions, *preflight.notes, *overdue],
     }
+
+
+def _placements(steps: list[Step]) -> int:
+    asked = (step.instructions.get("placement") for step in steps)
+    return len(list(groupby(filter(None, asked))))

@@ -16,13 +16,14 @@ from labtem.config.bench import Bench
 from labtem.config.paths import SignalPath
 from labtem.config.sequence import Receiver
 from labtem.errors import InputError
+from labtem.procedures.emission import route
 from labtem.procedures.emission.field import SiteField, check_field_choice
 from labtem.procedures.emission.finals import Suspect, suspects
 from labtem.procedures.emission.paths import paths_for
 from labtem.procedures.emission.seen import Seen
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.stages import stored_stages
-from labtem.runner.positioning import Pose, plan_poses
+from labtem.runner.positioning import Pose
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
@@ -38,9 +39,13 @@ class Method:
         self._paths = paths_for(sequence, bench)
 
     def plan(self) -> list[Step]:
-        sequence = self._sequence
         self._check()
-        poses = plan_poses(sequence.the_scheme.rotations, self._bench.motors)
+        plan = route.placements(self._sequence.the_scheme, self._bench)
+        self._preflight.information += route.remarks(plan)
+        return self._planned(plan.poses)
+
+    def _planned(self, poses: dict[int, Pose]) -> list[Step]:
+        sequence = self._sequence
         scan, steps = self._scan(sequence.drive), []
         if sequence.scans_ambient:
             steps += self._steps("ambient", {1: None}, self._scan(drive_dbm=None))
@@ -50,6 +55,8 @@ class Method:
         return steps
 
     def measure(self, runner: Runner, steps: list[Step]) -> None:
+        if poses := route.as_begun(runner.run, steps, self._sequence.the_scheme, self._bench):
+            steps = self._planned(poses)
         prescan = [step for step in steps if step.key.stage != "repeat"]
         repeat = [step for step in steps if step.key.stage == "repeat"]
         runner.take(prescan)
@@ -58,11 +65,9 @@ class Method:
             stages = stored_stages(runner.run, self._sequence, self._bench, names)
             seen = Seen(SiteField(stages, self._sequence, self._bench))
             peaks = suspects(seen)
-            # Going back through the positions starts where the EUT is and ends at the first.
-            poses = {step.key.position: step.pose for step in reversed(prescan) if step.pose}
             finals = [
-                self._steps("final", {position: pose}, self._finals(seen, peaks, position))
-                for position, pose in poses.items()
+                self._steps("final", {position: step.pose}, self._finals(seen, peaks, position))
+                for position, step in route.way_back(steps).items()
             ]
             runner.take([step for own in finals for step in own])
         runner.take(repeat)

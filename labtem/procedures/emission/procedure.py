@@ -54,6 +54,11 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         preflight.cautions += plan_cautions(self.sequence)
         return steps
 
+    def longest_route(self, steps: list[Step]) -> list[Step]:
+        from labtem.procedures.emission.route import with_finals
+
+        return with_finals(steps) if self.sequence.final else steps
+
     def eut_rotations(self) -> Array:
         return np.array(self.sequence.the_scheme.rotations)
 
