@@ -58,7 +58,10 @@ class Sweep:
 
 @dataclass(frozen=True)
 class RatioSweep:
-    """`source_dbm` None keeps the VNA's own source off, for a ratio such as A/R1."""
+    """`source_dbm` None keeps the VNA's own source off, for a ratio such as A/R1.
+
+    The parameter R1 is that receiver alone, as a wave in any unit. A driver need not offer it.
+    """
 
     parameter: str
     start_hz: float

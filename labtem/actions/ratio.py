@@ -6,6 +6,7 @@ import numpy as np
 
 from labtem.actions.drive import Drive, drive, roles_used
 from labtem.config.paths import SignalPath
+from labtem.errors import InputError
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
 from labtem.store.reading import Measurement, Reading
@@ -46,6 +47,11 @@ class Ratio:
 
 def vna_sweep(preflight: Preflight, sweep: RatioSweep, path: SignalPath | None = None) -> Ratio:
     """`sweep.source_dbm` goes to the generator instead where the path is a ratio to R1."""
+    if path and path.antenna:
+        raise InputError(
+            f"the VNA path of channel {path.channel} has an antenna as its reference, which gives "
+            "no levels; it serves only an emission sequence with `phase` and no `drive`"
+        )
     preflight.check_range("vna", sweep.start_hz, sweep.stop_hz)
     preflight.check_parameter(sweep.parameter)
     if sweep.points > (most := preflight.capabilities("vna").points[1]):

@@ -1,20 +1,23 @@
 """What lies between the cell's port and a receiver."""
 
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
 
 from labtem.analysis.curve import Curve
 from labtem.analysis.schemes import CHANNELS, HYBRID
-from labtem.config.fields import Decibels, Model, Text, Tolerance, attached, choice, quantity
+from labtem.config.fields import Decibels, Model, Text, Tolerance, attached, choice, quantity, word
 from labtem.formats import quantities as q
 from labtem.formats.calibrations import read_correction
 from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
 from labtem.units import Array
+
+# By the word given as a path's `reference`: what the antenna on R1 is fixed to.
+_ANTENNAS = {"antenna": "EUT", "turntable-antenna": "turntable"}
 
 
 class Correction(Model):
@@ -94,6 +97,7 @@ def _poles(poles: dict[str, Literal[0, 1]]) -> dict[str, int]:
 class SignalPath(Model):
     """`reference` lies between the outside generator and the VNA's R1 input.
 
+    In its place a file may name an antenna that feeds R1, which is then `antenna`.
     `calibrated` says whether the corrections reckon with the VNA's own correction being on.
     """
 
@@ -104,14 +108,25 @@ class SignalPath(Model):
     corrections: Corrections = ()
     reference: Corrections = ()
     calibrated: bool | None = None
+    _antenna: str = PrivateAttr("")
 
-    @model_validator(mode="after")
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_antenna(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        if isinstance(given, dict) and isinstance(name := given.get("reference"), str):
+            path = validate(given | {"reference": ()})
+            path._antenna = _ANTENNAS[word(name, tuple(_ANTENNAS))]
+        else:
+            path = validate(given)
+        return path._consistent()
+
     def _consistent(self) -> Self:
         if (self.receiver == "vna") != bool(self.parameter):
             raise ValueError('a path to the VNA, and no other, needs a parameter such as "S21"')
-        if self.uses_generator != bool(self.reference):
+        if ("/" in self.parameter) != bool(self.reference or self.antenna):
             raise ValueError(
-                "A/R1 and B/R1, and no others, need `reference`: the loss from the generator to R1"
+                "A/R1 and B/R1, and no others, need `reference`: the loss from the generator to "
+                'R1, or "antenna"'
             )
         if self.channel == "reflection" and not re.fullmatch(r"S(\d)\1", self.parameter):
             raise ValueError('the reflection needs the VNA, and a parameter such as "S22"')
@@ -125,8 +140,13 @@ class SignalPath(Model):
         return self
 
     @property
+    def antenna(self) -> str:
+        """What the reference antenna is fixed to, "EUT" or "turntable"; empty with none."""
+        return self._antenna
+
+    @property
     def uses_generator(self) -> bool:
-        return "/" in self.parameter
+        return "/" in self.parameter and not self.antenna
 
     def response(self, frequency_hz: Array) -> Array:
         """What to take from a reading to refer it to the port: dB and degrees."""

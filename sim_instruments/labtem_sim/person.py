@@ -93,6 +93,8 @@ class Operator(Twin):
             )
         elif "probe at the test point" in text:
             self.transmitter.probe_at_m = (0.0, 0.0)
+        elif match := re.match("Fix the reference antenna to the (EUT|turntable)", text):
+            world.antenna_fixed_to = match[1].lower()
         elif text.startswith("Connect"):
             world.cabling = _cabling(text)
         elif "zero mark" in text:

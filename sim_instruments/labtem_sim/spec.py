@@ -63,6 +63,7 @@ class Source(_Spec):
     pulse: Pulse | None = None
     burst: Burst | None = None
     drift: Drift | None = None
+    wander_ppm: Annotated[float, Field(ge=0, le=1e3)] = 0.0
     spread_percent: Annotated[float, Field(ge=0, le=10)] = 0.0
     band_hz: tuple[Positive, Positive] | None = None
     from_s: NotNegative = 0.0
@@ -80,6 +81,8 @@ class Source(_Spec):
             raise ValueError(
                 "period_s and feed go only with steady lines; make this a source of its own"
             )
+        if self.wander_ppm and not self.is_plain:
+            raise ValueError("wander_ppm goes only with steady lines")
         if self.band_hz and (self.tones_hz or self.comb_hz or self.drift or self.spread_percent):
             raise ValueError("band_hz has no lines; give the tones a source of their own")
         if self.band_hz and self.band_hz[0] >= self.band_hz[1]:
@@ -113,6 +116,22 @@ class Path(_Spec):
     reference_loss_db: Decibels = 20.0
     noise_figure_db: Decibels = 14.0
     ambient_tones: tuple[tuple[Positive, Decibels], ...] = ()  # Hz and dBm at the port
+
+
+class Antenna(_Spec):
+    """The reference antenna and its link to R1. `length_m` is its effective length, as a vector.
+
+    It stays as the operator was told to fix it, unless `fixed_to` says otherwise. With
+    `plates_apart_m` it also hears one image of each source in the floor and in the septum.
+    """
+
+    at_m: Vector = (0.02, 0.03, 0.035)
+    length_m: Vector = (0.002, 0.003, 0.004)
+    fixed_to: Literal["eut", "turntable"] | None = None
+    gain_db: Decibels = 0.0
+    delay_ns: float = 37.0
+    drift_deg_s: float = 0.0
+    plates_apart_m: Positive | None = None
 
 
 class Transmit(_Spec):
@@ -179,6 +198,7 @@ class WorldSpec(_Spec):
     off_centre_m: Vector = _ZERO  # of the EUT on the turntable
     cell: Cell = Cell()
     path: Path = Path()
+    antenna: Antenna = Antenna()
     sources: tuple[Source, ...] = ()
     transmit: Transmit = Transmit()
     night: Night = Night()
@@ -188,12 +208,16 @@ class WorldSpec(_Spec):
 
 @dataclass(frozen=True)
 class Route:
-    """With the switch's poles set so, this channel of the cell reaches this receiver."""
+    """With the switch's poles set so, this channel of the cell reaches this receiver.
+
+    With `antenna`, the VNA's R1 input has the reference antenna instead of a generator.
+    """
 
     channel: str
     receiver: str = "analyser"
     parameter: str = ""
     poles: dict[str, int] = field(default_factory=dict)
+    antenna: bool = False
 
 
 @dataclass(frozen=True)

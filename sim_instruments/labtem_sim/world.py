@@ -13,6 +13,7 @@ _THERMAL_NOISE_W_HZ = 4e-21  # kT at 290 K
 # A night's drift of level is drawn for each bin of frequency, and repeats after so many bins.
 _DRIFT_BIN_HZ = 1e5
 _DRIFT_BINS = 1009
+_WANDER_RATES_HZ = (7.3, 0.31)
 
 
 def amplitude(db: Any) -> Any:
@@ -56,6 +57,7 @@ class World:
         self.eut_on = True
         self.cabling = "normal"  # or "through" the cell, or "generators" into the VNA
         self.shift_m = 0.0
+        self.antenna_fixed_to = "eut"
         self.counts = {"reading": 0, "move": 0, "placement": 0}
         self._poses_seen: list[bytes] = []
         self._frequency_drift = 1 + 1e-6 * spec.night.frequency_ppm * self.random.normal()
@@ -98,6 +100,16 @@ class World:
         comb = source.comb_hz * np.arange(1, int(source.comb_stop_hz / source.comb_hz) + 1)
         return np.union1d(comb, source.tones_hz)
 
+    def detuning(self, source: Source, at_s: Any) -> Any:
+        """Its lines' frequencies at these times, over those in the world file."""
+        if source.drift:
+            most_ppm = source.drift.most_ppm
+            return 1 + 1e-6 * np.clip(source.drift.ppm_s * at_s, -most_ppm, most_ppm)
+        if not source.is_plain:
+            return np.ones_like(at_s)
+        swings = [np.sin(2 * np.pi * rate * at_s + source.clock) for rate in _WANDER_RATES_HZ]
+        return self._frequency_drift * (1 + 1e-6 * source.wander_ppm * np.mean(swings, axis=0))
+
     def transitions(self, frequency_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each lossless transition's reflection from inside and transmission, and half the line."""
         cell = self.spec.cell
@@ -125,12 +137,12 @@ class World:
         if not self.wiring.two_port:
             back_b = out_b = 0
         bounces = 1 - back_a * back_b * half_line**4
-        scale = self._source_gain(frequency_hz) * half_line / bounces
+        scale = self.source_gain(frequency_hz) * half_line / bounces
         at_a = (toward_a + back_b * half_line**2 * toward_b) * out_a * scale
         at_b = (toward_b + back_a * half_line**2 * toward_a) * out_b * scale
         return at_a, at_b
 
-    def _source_gain(self, frequency_hz: np.ndarray) -> np.ndarray:
+    def source_gain(self, frequency_hz: np.ndarray) -> np.ndarray:
         """The EUT's amplitude tonight, relative to that in the world file."""
         if "radiator-off" in self.faults:
             return np.zeros(len(frequency_hz))
@@ -189,7 +201,7 @@ class World:
             # A source that can be driven does not run free while it is.
             if not self.eut_on or not source.is_plain or (driven and source.feed):
                 continue
-            tones = self.tones_hz(source) * self._frequency_drift
+            tones = self.tones_hz(source) * self.detuning(source, self.clock.now_s)
             tones = tones[(tones >= start_hz) & (tones <= stop_hz)]
             # The chance of catching a burst is the share of its period that is listened to.
             chance = look_s / (source.period_s or 1e-300)

@@ -74,7 +74,7 @@ class CheckedVna(ScpiVna):
 
     def _configure_ratio(self, sweep: RatioSweep, points: int) -> dict[str, Any]:
         settings = super()._configure_ratio(sweep, points)
-        if "/" in sweep.parameter:  # no calibration applies to a ratio of receivers
+        if "R1" in sweep.parameter:  # no calibration applies to receivers or their ratio
             return settings
         calibration = self._calibration(self.always_tells_calibration)
         if calibration == "off" and self._found_corrected:

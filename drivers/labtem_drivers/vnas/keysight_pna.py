@@ -24,7 +24,7 @@ class KeysightPna(CheckedVna):
         frequency_hz=(300e3, 67e9),
         points=(1, 16001),
         level_dbm=(-90, 13),
-        parameters=f"{S_PARAMETERS}|[AB]/R1",
+        parameters=f"{S_PARAMETERS}|[AB]/R1|R1",
     )
     identity_pattern = r"(Keysight|Agilent).*(N52|E83)"
     presets = (
@@ -103,6 +103,6 @@ class KeysightPna(CheckedVna):
     def define(self, parameter: str) -> None:
         if "labtem" in self.ask("CALC1:PAR:CAT:EXT?"):
             self.write("CALC1:PAR:DEL 'labtem'")
-        source_port = ",1" if "/" in parameter else ""
+        source_port = ",1" if "R1" in parameter else ""
         self.write(f"CALC1:PAR:DEF:EXT 'labtem','{parameter}{source_port}'")
         self.write("CALC1:PAR:SEL 'labtem'")

@@ -35,7 +35,7 @@ class RohdeSchwarzZnb(CheckedVna):
         frequency_hz=(9e3, 43.5e9),
         points=(1, 100001),
         level_dbm=(-85, 13),
-        parameters=f"{S_PARAMETERS}|[AB]/R1",
+        parameters=f"{S_PARAMETERS}|[AB]/R1|R1",
     )
     identity_pattern = r"Rohde.*ZNB"
     presets = ("INIT1:CONT OFF", "FORM REAL,64", "FORM:BORD SWAP")
@@ -75,6 +75,6 @@ class RohdeSchwarzZnb(CheckedVna):
         return next((state for words, state in _CALIBRATIONS if re.search(words, label)), "unknown")
 
     def define(self, parameter: str) -> None:
-        name = {"A/R1": "B1/A1", "B/R1": "B2/A1"}.get(parameter, parameter)
+        name = {"A/R1": "B1/A1", "B/R1": "B2/A1", "R1": "A1"}.get(parameter, parameter)
         self.write(f"CALC1:PAR:SDEF 'labtem','{name}'")
         self.write("CALC1:PAR:SEL 'labtem'")

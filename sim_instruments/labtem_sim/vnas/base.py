@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from labtem_sim.twin import PendingSweep, Reply, ScpiTwin, Setting, command
-from labtem_sim.vnas import effects
+from labtem_sim.vnas import effects, free_running
 from labtem_sim.world import amplitude
 
 _Waves = tuple[np.ndarray, np.ndarray]  # in √W, at the test receiver and the reference receiver
@@ -108,7 +108,7 @@ class Vna(ScpiTwin):
             levels_dbm = (self.highest_dbm, carrier.level_dbm, self.other_channel_dbm)
             self.highest_dbm = max(level for level in levels_dbm if level is not None)
         ratio = self._ratio(parameter, frequency_hz)
-        if "/" not in parameter and not self.is_corrected():
+        if parameter.startswith("S") and not self.is_corrected():
             ratio = effects.uncorrected(ratio, frequency_hz, parameter)
         return effects.processed(ratio, frequency_hz, self.state)
 
@@ -118,12 +118,19 @@ class Vna(ScpiTwin):
 
     def _ratio(self, parameter: str, frequency_hz: np.ndarray) -> np.ndarray:
         world = self.world
-        if "/" in parameter:
+        if any(route.antenna for route in world.wiring.routes) and "R1" in parameter:
+            channel, point_s = world.channel("vna", parameter), self.sweep_s() / len(frequency_hz)
+            wave, reference = free_running.heard(
+                world, channel, frequency_hz, self.state["bandwidth"], point_s
+            )
+        elif "R1" in parameter:
             wave, reference = self._waves_from_generators(parameter, frequency_hz)
         else:
             wave, reference = self._waves_from_own_source(parameter, frequency_hz)
         noise_wave = np.sqrt(world.noise_w(self.state["bandwidth"], attenuation_db=10))
         wave_noise, reference_noise = noise_wave * world.noise((2, len(frequency_hz)))
+        if parameter == "R1":  # one receiver alone, in √mW
+            return (reference + reference_noise) * amplitude(30)
         phase_jump = np.exp(1j * np.radians(world.faults.get("phase-jump", 0)))
         return (wave + wave_noise) / (reference + reference_noise) * phase_jump
 

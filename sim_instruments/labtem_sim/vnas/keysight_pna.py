@@ -89,7 +89,7 @@ class KeysightPna(NamedTraces):
     def catalogue(self) -> Reply:
         return '"' + ",".join(f"{name},{what}" for name, what in self.traces.items()) + '"'
 
-    @command(r"CALC1:PAR:DEF:EXT '(\w+)','(S[1-4][1-4]|[AB]/R1(?=,1))(?:,1)?'")
+    @command(r"CALC1:PAR:DEF:EXT '(\w+)','(S[1-4][1-4]|(?:[AB]/)?R1(?=,1))(?:,1)?'")
     def define(self, name: str, parameter: str) -> Reply:
         if name in self.traces:
             return self.fail(113, "Duplicate measurement name")

@@ -7,6 +7,8 @@ import numpy as np
 from labtem_sim.twin import Reply, Setting, command
 from labtem_sim.vnas.base import SETTINGS_WITH_CW, Model, NamedTraces
 
+_RECEIVERS = {"B1/A1": "A/R1", "B2/A1": "B/R1", "A1": "R1"}
+
 
 class RohdeSchwarzZnb(NamedTraces):
     identity = "Rohde-Schwarz,{model},{serial},3.45"
@@ -47,9 +49,9 @@ class RohdeSchwarzZnb(NamedTraces):
         self.other_channel_dbm, self.state["continuous"] = None, False
         return None
 
-    @command(r"CALC1:PAR:SDEF '(\w+)','(S[1-4][1-4]|B[12]/A1)'")
+    @command(r"CALC1:PAR:SDEF '(\w+)','(S[1-4][1-4]|(?:B[12]/)?A1)'")
     def define(self, name: str, parameter: str) -> Reply:
-        self.traces[name] = {"B1/A1": "A/R1", "B2/A1": "B/R1"}.get(parameter, parameter)
+        self.traces[name] = _RECEIVERS.get(parameter, parameter)
         return None
 
     @command("INIT1:IMM")
