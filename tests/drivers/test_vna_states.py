@@ -184,3 +184,48 @@ def test_a_spot_that_stops_following_the_frequency_is_stale():
         freshness.confirm(Trace(np.array([at_hz]), np.array([value])))
     with pytest.raises(DriverError, match="last trace again"):
         freshness.confirm(Trace(np.array([9]), np.array([0.3])))
+
+
+def answer(twin, start, reply):
+    """With no reply, such a line is lost on its way."""
+    respond = twin.respond
+    twin.respond = lambda line: reply if line.startswith(start) else respond(line)
+
+
+@pytest.mark.parametrize("model", ["keysight-pna", "rs-znb", "copper-mountain"])
+def test_a_sweep_with_the_source_still_off_is_refused(vna):
+    device, twin = vna()
+    answer(twin, ("OUTP 1", "OUTP1 1", "OUTP:STAT 1"), b"")
+    with pytest.raises(DriverError, match="its source was off"):
+        device.measure_ratio(SWEEP)
+
+
+@pytest.mark.parametrize("model", ["rs-znb", "copper-mountain"])
+def test_a_trace_that_keeps_its_last_parameter_is_refused(vna):
+    device, twin = vna()
+    device.measure_ratio(replace(SWEEP, parameter="S11"))
+    answer(twin, ("CALC1:PAR:SDEF ", "CALC1:PAR1:DEF "), b"")
+    with pytest.raises(DriverError, match="set to S21, but measures 'S11'"):
+        device.measure_ratio(SWEEP)
+
+
+@pytest.mark.parametrize("model", ["librevna"])
+@pytest.mark.parametrize(
+    ("query", "reply", "error", "cause"),
+    [
+        ("VNA:TRAC:DATA?", b"[1e9,0.1,0],[2e9,0.1,0]\n", DriverError, "not at the frequencies"),
+        ("DEV:CONN?", b"Not connected\n", SetupError, "no LibreVNA connected"),
+    ],
+)
+def test_what_a_librevnas_gui_still_shows_is_not_a_reading(vna, query, reply, error, cause):
+    device, twin = vna()
+    answer(twin, query, reply)
+    with pytest.raises(error, match=cause):
+        device.measure_ratio(spot(1e8))
+
+
+@pytest.mark.parametrize("model", ["librevna"])
+def test_a_librevna_that_does_not_tell_its_calibration_is_not_taken_for_calibrated(vna):
+    device, twin = vna()
+    answer(twin, "VNA:CAL:ACTIVE?", b"ERROR\n")
+    assert device.measure_ratio(SWEEP).settings["calibration"] == "unknown"

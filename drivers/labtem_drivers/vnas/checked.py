@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
-from labtem_drivers.roles import Capabilities, RatioSweep, Stock, Trace
+from labtem_drivers.roles import Capabilities, DriverError, RatioSweep, Stock, Trace
 from labtem_drivers.vnas.base import S_PARAMETERS, ScpiVna
 from labtem_drivers.vnas.freshness import Freshness
 from labtem_drivers.vnas.states import Inquiry, State
@@ -19,6 +19,7 @@ _TIMED_FROM_S = 0.02  # a shorter sweep is lost in the link's own delays
 class CheckedVna(ScpiVna):
     calibration_query: ClassVar[str]
     hold_others: ClassVar[str]  # keeps the other channels, with their own levels, from sweeping
+    parameter_query: ClassVar[str] = ""  # where the trace is kept, and only given a new parameter
     tells_sweep_time: ClassVar[bool] = True
     always_tells_calibration: ClassVar[bool] = True
 
@@ -76,12 +77,18 @@ class CheckedVna(ScpiVna):
         settings = super()._configure_ratio(sweep, points)
         if "R1" in sweep.parameter:  # no calibration applies to receivers or their ratio
             return settings
+        self._confirm_parameter(sweep.parameter)
         calibration = self._calibration(self.always_tells_calibration)
         if calibration == "off" and self._found_corrected:
             # A sweep of ours outside the calibration turned it off; this one may lie inside.
             self._inquiry.attempt("SENS1:CORR:STAT ON")
             calibration = self._calibration(self.always_tells_calibration)
         return settings | {"calibration": calibration}
+
+    def _confirm_parameter(self, wanted: str) -> None:
+        reply = self._inquiry.ask(self.parameter_query) if self.parameter_query else None
+        if reply and (found := reply.strip("'\" ").upper()) != wanted:
+            raise DriverError(f"its trace was set to {wanted}, but measures {found[:20]!r}")
 
     def _sweep_once(self, sweep_time_s: float) -> None:
         start = time.monotonic()
@@ -93,4 +100,7 @@ class CheckedVna(ScpiVna):
             self.wait_until_done(sweep_time_s)
 
     def measure_ratio(self, sweep: RatioSweep) -> Trace:
-        return self._freshness.confirm(super().measure_ratio(sweep))
+        trace = super().measure_ratio(sweep)
+        if sweep.source_dbm is not None and not self.is_rf_on():
+            raise DriverError("its source was off in the sweep, so the ratios are of noise")
+        return self._freshness.confirm(trace)

@@ -34,6 +34,7 @@ class CopperMountain(CheckedVna):
     trigger = "TRIG:SING"
     data_query = "CALC1:SEL:DATA:SDAT?"
     calibration_query = "SENS1:CORR:STAT?"
+    parameter_query = "CALC1:PAR1:DEF?"
     hold_others = "DISP:WIND1:ACT"  # the trigger goes to the active channel alone
     tells_sweep_time = False
     always_tells_calibration = False

@@ -118,6 +118,8 @@ class LibreVna(Driver):
     def _calibration(self, parameter: str) -> str:
         """The reply is None, or a method and its ports, such as SOLT_12."""
         method, _, ports = self.ask("VNA:CAL:ACTIVE?").upper().partition("_")
+        if method == "ERROR":
+            return "unknown"
         covered = not ports.isdigit() or set(parameter[1:]) <= set(ports)
         only_transmission = method.startswith("THROUGH") and parameter[1] == parameter[2]
         return "off" if method in ("", "NONE") or not covered or only_transmission else "on"
@@ -155,7 +157,8 @@ class LibreVna(Driver):
         if len(rows) != len(frequency_hz):
             raise DriverError(f"expected {len(frequency_hz)} points, but got {reply[:60]!r}")
         x, real, imaginary = np.array([[number(part) for part in row] for row in rows]).T
-        x_is_time = frequency_hz[0] == frequency_hz[-1]
+        lowest_hz, _ = self.capabilities.frequency_hz
+        x_is_time = frequency_hz[0] == frequency_hz[-1] and x[0] < lowest_hz
         if not x_is_time and not np.allclose(x, frequency_hz, rtol=1e-5):
             raise DriverError(f"its trace {parameter} is not at the frequencies that were set")
         return np.asarray(real + 1j * imaginary)
@@ -168,6 +171,7 @@ class LibreVna(Driver):
         self._sweep_once(settings["sweep_time_s"])
         frequency_hz = np.linspace(settings["start_hz"], settings["stop_hz"], points)
         ratios = self._read_ratios(sweep.parameter, frequency_hz)
+        self._require_device()  # without one, the GUI goes on showing its last trace
         if faults := [fault for query, fault in _FLAGS.items() if self.ask(query) != "FALSE"]:
             raise ReportedError(f"it reports {' and '.join(faults)}")
         self.raise_errors()

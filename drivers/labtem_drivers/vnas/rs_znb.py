@@ -44,6 +44,7 @@ class RohdeSchwarzZnb(CheckedVna):
     trigger = "INIT1:IMM"
     data_query = "CALC1:DATA? SDAT"
     calibration_query = "SENS1:CORR:SST?"
+    parameter_query = "CALC1:PAR:MEAS? 'labtem'"
     hold_others = "INIT:CONT:ALL OFF"
 
     @cached_property

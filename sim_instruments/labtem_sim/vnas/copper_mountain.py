@@ -53,6 +53,10 @@ class CopperMountain(Vna):
         self._parameter = parameter or self._parameter
         return None
 
+    @command(r"CALC1:PAR1:DEF\?")
+    def parameter(self) -> Reply:
+        return self._parameter
+
     @command("TRIG:SING")
     def trigger(self) -> Reply:
         if self.state["trigger"] != "BUS":

@@ -54,6 +54,12 @@ class RohdeSchwarzZnb(NamedTraces):
         self.traces[name] = _RECEIVERS.get(parameter, parameter)
         return None
 
+    @command(r"CALC1:PAR:MEAS\? '(\w+)'")
+    def parameter(self, name: str) -> Reply:
+        if name not in self.traces:
+            return self.fail(-224, "Illegal parameter value")
+        return f"'{self.traces[name]}'"
+
     @command("INIT1:IMM")
     def initiate(self) -> Reply:
         return self.fail(-213, "Init ignored") if self.state["continuous"] else self.sweep()
