@@ -13,8 +13,8 @@ from labtem_drivers import (
 )
 from labtem_drivers import meters as meters
 from labtem_drivers.analysers import ScpiAnalyser
+from labtem_drivers.driver import Driver
 from labtem_drivers.generators import ScpiGenerator
-from labtem_drivers.link import Driver, ScpiDriver, setting
 from labtem_drivers.owned import Owned
 from labtem_drivers.positioners import PolledPositioner
 from labtem_drivers.roles import (
@@ -27,6 +27,7 @@ from labtem_drivers.roles import (
     Sweep,
     Trace,
 )
+from labtem_drivers.scpi import ScpiDriver, setting
 from labtem_drivers.vnas import ScpiVna
 
 __all__ = [

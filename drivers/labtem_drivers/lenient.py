@@ -6,9 +6,9 @@ Such a state is set anyway. If it cannot be confirmed, a caution names it.
 import re
 from dataclasses import replace
 
-from labtem_drivers.link import DriverError, ReportedError, ScpiDriver
 from labtem_drivers.owned import Owned
-from labtem_drivers.roles import Stock
+from labtem_drivers.roles import DriverError, Stock
+from labtem_drivers.scpi import ReportedError, ScpiDriver
 
 NO_ANSWER = "no answer"
 _BRIEF_WAIT_S = 0.25

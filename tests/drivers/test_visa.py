@@ -9,7 +9,7 @@ import pytest
 from pyvisa.constants import StatusCode
 from pyvisa.errors import VisaIOError
 
-from labtem_drivers import DRIVERS, Driver, DriverError, link
+from labtem_drivers import DRIVERS, Driver, DriverError, driver
 
 IDENTITY = "Rohde&Schwarz,SMB100A,1,1"
 
@@ -43,7 +43,7 @@ class Session:
 @pytest.fixture(params=["USB::1::2::3::INSTR", "ASRL1::INSTR"])
 def session(request, monkeypatch):
     session = Session(request.param)
-    monkeypatch.setattr(link, "open_visa", lambda *_: session)
+    monkeypatch.setattr(driver, "open_visa", lambda *_: session)
     return session
 
 
@@ -65,7 +65,7 @@ def test_rf_off_goes_first_and_no_stale_reply_confirms_it(session, identified, s
 
 def test_commands_keep_their_gap(session, monkeypatch):
     slept = []
-    monkeypatch.setattr(link, "time", SimpleNamespace(monotonic=lambda: 8, sleep=slept.append))
+    monkeypatch.setattr(driver, "time", SimpleNamespace(monotonic=lambda: 8, sleep=slept.append))
     device = Driver(session.resource_name, command_gap_s=0.25)
     device.write("A")
     assert not slept

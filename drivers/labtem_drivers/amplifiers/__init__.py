@@ -2,7 +2,7 @@
 
 from labtem_drivers.amplifiers.ar import ArAmplifier
 from labtem_drivers.amplifiers.bonn import BonnAmplifier
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 
 __all__ = ["DRIVERS", "ArAmplifier", "BonnAmplifier"]
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from functools import cached_property
 
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 
 _POLL_S = 0.05
 

@@ -6,7 +6,7 @@ from labtem_drivers.analysers.rigol_dsa800 import RigolDsa800
 from labtem_drivers.analysers.rs_fsv import RohdeSchwarzFsv
 from labtem_drivers.analysers.siglent_ssa3000x import SiglentSsa3000x
 from labtem_drivers.analysers.tinysa import TinySa
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 
 __all__ = [
     "DRIVERS",

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from labtem_drivers.analysers.freshness import SeenTraces, wait_out
 from labtem_drivers.analysers.preset import PresetDriver
-from labtem_drivers.link import confirm, setting, status_bits
+from labtem_drivers.replies import confirm, status_bits
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock, Sweep, Trace
+from labtem_drivers.scpi import setting
 
 EMI_BANDWIDTHS_HZ = (200.0, 9e3, 120e3)
 CISPR_BANDWIDTHS_HZ = (*EMI_BANDWIDTHS_HZ, 1e6)

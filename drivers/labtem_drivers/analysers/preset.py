@@ -3,8 +3,8 @@
 from typing import ClassVar
 
 from labtem_drivers.lenient import LenientDriver
-from labtem_drivers.link import confirm
 from labtem_drivers.owned import Owned
+from labtem_drivers.replies import confirm
 
 
 class PresetDriver(LenientDriver):

@@ -9,9 +9,10 @@ from labtem_drivers.analysers.base import (
     ScpiAnalyser,
     ending_at,
 )
-from labtem_drivers.link import setting, status_bits
 from labtem_drivers.owned import Owned
+from labtem_drivers.replies import status_bits
 from labtem_drivers.roles import Capabilities
+from labtem_drivers.scpi import setting
 
 _SWEEPING_BIT = 1 << 3
 _TOPS_HZ = {"DSA815": 1.5e9, "DSA832": 3.2e9, "DSA875": 7.5e9}

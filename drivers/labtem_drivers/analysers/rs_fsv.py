@@ -11,9 +11,10 @@ from labtem_drivers.analysers.base import (
     dwell_s,
     ending_at,
 )
-from labtem_drivers.link import setting, status_bits
 from labtem_drivers.owned import Owned
+from labtem_drivers.replies import status_bits
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock, Sweep
+from labtem_drivers.scpi import setting
 
 _POWER_STATUS = "STAT:QUES:POW:COND?"
 _OVERLOAD_BITS = 0b101

@@ -15,9 +15,10 @@ from labtem_drivers.analysers.base import (
     dwell_s,
     ending_at,
 )
-from labtem_drivers.link import confirm, number, setting
 from labtem_drivers.owned import Owned
+from labtem_drivers.replies import confirm, number
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock, Sweep
+from labtem_drivers.scpi import setting
 
 _USUAL_DWELL_S = 1.0  # where none is asked for: the quasi-peak meter has settled by then
 _LONGEST_DWELL_S = 10.0

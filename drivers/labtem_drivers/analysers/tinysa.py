@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from labtem_drivers.analysers.base import PREAMPLIFIER_GAIN_DB, ending_at, mixer_overloaded
 from labtem_drivers.analysers.freshness import SeenTraces
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock, Sweep, Trace
 
 # A scan is "{", then for each point "x" and a level in 1/32 dB above an offset, then "}".

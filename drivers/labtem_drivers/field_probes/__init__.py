@@ -1,9 +1,9 @@
 """Field probes."""
 
+from labtem_drivers.driver import Driver
 from labtem_drivers.field_probes.ar_fm7004 import ArFm7004
 from labtem_drivers.field_probes.ets_hi6000 import EtsHi6000
 from labtem_drivers.field_probes.lumiloop_lsprobe import LumiloopLsProbe
-from labtem_drivers.link import Driver
 
 __all__ = ["DRIVERS", "ArFm7004", "EtsHi6000", "LumiloopLsProbe"]
 

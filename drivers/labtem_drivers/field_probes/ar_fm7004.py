@@ -3,7 +3,8 @@
 import re
 from typing import ClassVar
 
-from labtem_drivers.link import Driver, number
+from labtem_drivers.driver import Driver
+from labtem_drivers.replies import number
 from labtem_drivers.roles import Capabilities, DriverError, Stock
 
 _MULTIPLIERS_HZ = {"K": 1e3, "M": 1e6, "G": 1e9}

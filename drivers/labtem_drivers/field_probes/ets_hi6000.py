@@ -3,7 +3,8 @@
 import re
 from typing import ClassVar
 
-from labtem_drivers.link import Driver, number
+from labtem_drivers.driver import Driver
+from labtem_drivers.replies import number
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
 
 _FULL_SCALE_V_M = 800.0

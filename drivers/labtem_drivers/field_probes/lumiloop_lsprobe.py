@@ -3,7 +3,8 @@
 import re
 from typing import ClassVar
 
-from labtem_drivers.link import Driver, confirm, number, status_bits
+from labtem_drivers.driver import Driver
+from labtem_drivers.replies import confirm, number, status_bits
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
 
 _LOW_BAND_MODE, _HIGH_BAND_MODE = 2, 0

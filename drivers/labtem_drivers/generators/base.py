@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 
 from labtem_drivers.generators.states import MODULATIONS
 from labtem_drivers.lenient import LenientDriver
-from labtem_drivers.link import ReportedError, confirm, number, setting
 from labtem_drivers.owned import Owned
+from labtem_drivers.replies import confirm, number
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
+from labtem_drivers.scpi import ReportedError, setting
 
 _AM_ROUNDING = 0.005
 

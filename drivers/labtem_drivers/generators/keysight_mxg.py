@@ -7,8 +7,8 @@ from typing import ClassVar
 from labtem_drivers.generators import states
 from labtem_drivers.generators.base import ScpiGenerator
 from labtem_drivers.generators.states import State, optional
-from labtem_drivers.link import number
 from labtem_drivers.owned import Owned
+from labtem_drivers.replies import number
 from labtem_drivers.roles import Capabilities
 
 _TOP_GHZ_BY_OPTION = {"501": 1, "503": 3, "506": 6, "513": 13, "520": 20, "532": 31.8, "540": 40}

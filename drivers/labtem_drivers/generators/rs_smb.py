@@ -7,9 +7,10 @@ from typing import ClassVar
 from labtem_drivers.generators import states
 from labtem_drivers.generators.base import ScpiGenerator
 from labtem_drivers.generators.states import State, optional
-from labtem_drivers.link import number, setting
 from labtem_drivers.owned import Owned
+from labtem_drivers.replies import number
 from labtem_drivers.roles import Capabilities
+from labtem_drivers.scpi import setting
 
 _TOP_GHZ_BY_OPTION = {
     "SMB100A": {"101": 1.1, "102": 2.2, "103": 3.2, "106": 6, "112": 12.75, "120": 20, "131": 31.8},

@@ -6,8 +6,8 @@ from typing import ClassVar
 from labtem_drivers.generators import states
 from labtem_drivers.generators.base import ScpiGenerator
 from labtem_drivers.generators.states import optional
-from labtem_drivers.link import setting
 from labtem_drivers.roles import Capabilities
+from labtem_drivers.scpi import setting
 
 
 class SiglentSsg(ScpiGenerator):

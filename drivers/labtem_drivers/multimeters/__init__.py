@@ -1,6 +1,6 @@
 """Multimeters."""
 
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 from labtem_drivers.multimeters.scpi_multimeter import ScpiMultimeter
 
 __all__ = ["DRIVERS", "ScpiMultimeter"]

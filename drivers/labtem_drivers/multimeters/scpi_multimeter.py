@@ -5,9 +5,10 @@ from contextlib import suppress
 from typing import ClassVar
 
 from labtem_drivers.lenient import LenientDriver
-from labtem_drivers.link import DriverError, ReportedError, number
 from labtem_drivers.owned import Owned
-from labtem_drivers.roles import Capabilities
+from labtem_drivers.replies import number
+from labtem_drivers.roles import Capabilities, DriverError
+from labtem_drivers.scpi import ReportedError
 
 _SLOWEST_READING_S = 2.0
 _OVER_RANGE = 9.9e37

@@ -1,6 +1,6 @@
 """Positioners. A controller says how to start a move and how it stands; `move` does the rest."""
 
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 from labtem_drivers.positioners.base import PolledPositioner
 from labtem_drivers.positioners.ets_2090 import Ets2090
 from labtem_drivers.positioners.ets_emcenter import EtsEmCenter

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
-from labtem_drivers.link import number
 from labtem_drivers.positioners.base import PolledPositioner
+from labtem_drivers.replies import number
 from labtem_drivers.roles import DriverError, SetupError, Stock
 
 _OPTIONAL_REPLY_S = 1.0

@@ -3,7 +3,7 @@
 import time
 from typing import ClassVar
 
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 from labtem_drivers.roles import AxisError
 
 _LEAST_PROGRESS_DEG = 0.05

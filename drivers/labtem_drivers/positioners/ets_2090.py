@@ -2,9 +2,9 @@
 
 from typing import ClassVar
 
-from labtem_drivers.link import number, status_bits
 from labtem_drivers.positioners import ets
 from labtem_drivers.positioners.absolute import AbsolutePositioner, AxisState, travel_from
+from labtem_drivers.replies import number, status_bits
 from labtem_drivers.roles import AxisError, Capabilities
 
 _EXECUTION_ERROR = 1 << 4

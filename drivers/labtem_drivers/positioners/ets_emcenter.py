@@ -4,7 +4,6 @@ import re
 from contextlib import suppress
 from typing import ClassVar
 
-from labtem_drivers.link import number, status_bits
 from labtem_drivers.positioners import ets
 from labtem_drivers.positioners.absolute import (
     AbsolutePositioner,
@@ -12,6 +11,7 @@ from labtem_drivers.positioners.absolute import (
     not_a_table,
     travel_from,
 )
+from labtem_drivers.replies import number, status_bits
 from labtem_drivers.roles import AxisError, Capabilities, DriverError
 
 _ACKNOWLEDGEMENT_S = 0.4

@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from labtem_drivers.link import number
 from labtem_drivers.positioners.base import PolledPositioner
 from labtem_drivers.positioners.grbl_codes import alarm, refusal
 from labtem_drivers.positioners.grbl_settings import AXES, Mounting, Settings
+from labtem_drivers.replies import number
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
 
 # Real-time commands: each acts at once, with no line end and no "ok".

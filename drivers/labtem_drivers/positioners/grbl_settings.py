@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from labtem_drivers.link import number
+from labtem_drivers.replies import number
 from labtem_drivers.roles import SetupError
 
 AXES = ("X", "Y", "Z")

@@ -3,13 +3,13 @@
 import re
 from typing import ClassVar
 
-from labtem_drivers.link import number
 from labtem_drivers.positioners.absolute import (
     AbsolutePositioner,
     AxisState,
     not_a_table,
     travel_from,
 )
+from labtem_drivers.replies import number
 from labtem_drivers.roles import AxisError, Capabilities, DriverError
 
 _ERRORS = {

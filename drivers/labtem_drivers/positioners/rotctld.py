@@ -1,7 +1,7 @@
 """Any rotator behind rotctld, Hamlib's network server."""
 
-from labtem_drivers.link import number
 from labtem_drivers.positioners.absolute import AntennaRotator, AxisState, travel_from
+from labtem_drivers.replies import number
 from labtem_drivers.roles import AxisError, Capabilities, DriverError
 
 _DONE = "RPRT 0"

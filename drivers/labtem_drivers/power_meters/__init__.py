@@ -1,6 +1,6 @@
 """Power meters."""
 
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 from labtem_drivers.power_meters.keysight_e4419 import KeysightE4419
 from labtem_drivers.power_meters.rs_nrp import RohdeSchwarzNrp
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from labtem_drivers.lenient import NO_ANSWER
-from labtem_drivers.link import number
 from labtem_drivers.owned import Owned
 from labtem_drivers.power_meters.base import AveragingMeter
+from labtem_drivers.replies import number
 from labtem_drivers.roles import Capabilities, SetupError, Stock
 
 _MOST_AVERAGES = 1024

@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from labtem_drivers.link import number, status_bits
 from labtem_drivers.owned import Owned
 from labtem_drivers.power_meters.base import AveragingMeter
+from labtem_drivers.replies import number, status_bits
 from labtem_drivers.roles import Capabilities, SetupError, Stock
 
 _MEASURING_BIT = 1 << 4

@@ -1,6 +1,6 @@
 """RF switches."""
 
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 from labtem_drivers.switches.minicircuits_rc import MiniCircuitsRcSpdt
 
 __all__ = ["DRIVERS", "MiniCircuitsRcSpdt"]

@@ -4,7 +4,8 @@ import re
 from dataclasses import replace
 from typing import ClassVar
 
-from labtem_drivers.link import Driver, confirm, status_bits
+from labtem_drivers.driver import Driver
+from labtem_drivers.replies import confirm, status_bits
 from labtem_drivers.roles import Capabilities, DriverError, Stock
 
 

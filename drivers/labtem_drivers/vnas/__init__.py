@@ -1,6 +1,6 @@
 """Vector network analysers. They are never preset, since that would drop the user's calibration."""
 
-from labtem_drivers.link import Driver
+from labtem_drivers.driver import Driver
 from labtem_drivers.vnas.base import ScpiVna
 from labtem_drivers.vnas.copper_mountain import CopperMountain
 from labtem_drivers.vnas.keysight_pna import KeysightPna

@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from labtem_drivers.link import ScpiDriver, confirm, number, setting
+from labtem_drivers.replies import confirm, number
 from labtem_drivers.roles import DriverError, RatioSweep, Trace
+from labtem_drivers.scpi import ScpiDriver, setting
 
 S_PARAMETERS = "S[1-4][1-4]"
 

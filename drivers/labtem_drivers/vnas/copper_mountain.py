@@ -5,8 +5,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from labtem_drivers.link import setting
 from labtem_drivers.roles import Capabilities, RatioSweep
+from labtem_drivers.scpi import setting
 from labtem_drivers.vnas.base import S_PARAMETERS
 from labtem_drivers.vnas.checked import CheckedVna
 from labtem_drivers.vnas.states import State

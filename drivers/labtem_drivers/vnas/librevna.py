@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from labtem_drivers.link import Driver, ReportedError, confirm, number, setting, status_bits
+from labtem_drivers.driver import Driver
+from labtem_drivers.replies import confirm, number, status_bits
 from labtem_drivers.roles import Capabilities, DriverError, RatioSweep, SetupError, Stock, Trace
+from labtem_drivers.scpi import ReportedError, setting
 from labtem_drivers.vnas.freshness import Freshness
 from labtem_drivers.vnas.states import Inquiry, State
 

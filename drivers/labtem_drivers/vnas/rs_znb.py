@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from functools import cached_property
 
-from labtem_drivers.link import setting
 from labtem_drivers.roles import Capabilities
+from labtem_drivers.scpi import setting
 from labtem_drivers.vnas.base import S_PARAMETERS
 from labtem_drivers.vnas.checked import CheckedVna
 from labtem_drivers.vnas.states import State

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from labtem_drivers.link import Driver, ReportedError
+from labtem_drivers.driver import Driver
 from labtem_drivers.owned import Owned
 from labtem_drivers.roles import DriverError, SetupError, Stock
+from labtem_drivers.scpi import ReportedError
 
 _PATIENCE_S = 0.5
 
