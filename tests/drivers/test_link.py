@@ -40,3 +40,19 @@ def test_a_list_may_have_a_header_or_a_last_comma(reply):
         assert list(analyser.read_list("TRAC?", 2)) == [-1.5, 2]
         with pytest.raises(DriverError, match="expected 3 values"):
             analyser.read_list("TRAC?", 3)
+
+
+def test_an_error_names_the_commands_since_the_queue_was_last_empty():
+    exchange = [
+        *[("OLD 1", None), NO_ERROR],
+        *[("FREQ:STAR 1", None), ("FREQ:STAR?", "1"), ("BAND:TYPE DB6", None)],
+        *[("SYST:ERR?", '-113,"Undefined header"'), NO_ERROR],
+    ]
+    with expected_protocol(DRIVERS["rs-fsv"], exchange) as analyser:
+        analyser.write("OLD 1")
+        analyser.raise_errors()
+        analyser.write("FREQ:STAR 1")
+        analyser.ask("FREQ:STAR?")
+        analyser.write("BAND:TYPE DB6")
+        with pytest.raises(DriverError, match=r'header" after FREQ:STAR 1 \| BAND:TYPE DB6$'):
+            analyser.raise_errors()

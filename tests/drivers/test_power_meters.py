@@ -107,3 +107,17 @@ def test_limits_and_cautions_are_the_models():
     with pytest.raises(SetupError, match="no channel 2"):
         meter.power_dbm(1e7, "2")
     assert started(joined("rs-nrp", "meter")[0]).capabilities.frequency_hz[1] == 18e9
+
+
+@pytest.mark.parametrize(
+    ("query", "name"),
+    [("SENS1:CORR:GAIN2:STAT?", "channel 1 offset"), ("CALC1:GAIN:STAT?", "window 1 offset")],
+)
+def test_an_offset_that_gives_no_answer_is_still_turned_off_and_warned_of(query, name):
+    meter, twin = joined("keysight-e4419", "meter")
+    twin.dispatch("SENS1:CORR:GAIN2 3;CALC1:GAIN 4")
+    respond = twin.respond
+    twin.respond = lambda line: b"" if line == query else respond(line)
+    (caution,) = started(meter).cautions
+    assert f"check by hand that {name} is OFF" in caution
+    assert meter.power_dbm(1e7, "1") == approx(-10, abs=0.02)
