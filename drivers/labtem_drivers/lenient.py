@@ -1,6 +1,7 @@
 """Queries that may get no answer, and the one rule for the states behind them.
 
-Such a state is set anyway. If it cannot be confirmed, a caution names it.
+Such a state is set anyway. If it cannot be read, a caution names it. If it reads wrong, it is
+refused.
 """
 
 import re
@@ -115,10 +116,10 @@ class LenientDriver(ScpiDriver):
                 if found is not None and state.is_met_by(found):
                     continue
                 self.accepts(state.setter)  # the read-back tells a missing state from a stuck one
-                self._confirm_if_known(state)
+                self._confirm_state(state)
         for state in required:
-            self._confirm_if_known(state)
+            self._confirm_state(state)
 
-    def _confirm_if_known(self, state: Owned) -> None:
+    def _confirm_state(self, state: Owned) -> None:
         if (found := self.ask_if_known(state.query)) is not None:
             state.insist_on(found)

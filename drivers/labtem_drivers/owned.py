@@ -1,9 +1,11 @@
 """A state of an instrument that can change a number or a level, and that the driver sees to."""
 
+import re
 from dataclasses import dataclass, field
 
 from labtem_drivers.roles import SetupError
 
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(E[+-]?\d+)?")
 _SWITCH_WORDS = {"ON": "1", "OFF": "0"}
 
 
@@ -37,9 +39,11 @@ class Owned:
     def is_met_by(self, reply: str) -> bool:
         found, wanted = _plain(reply), _plain(self.wanted)
         try:
-            return float(found) == float(wanted)
+            wanted_number = float(wanted)
         except ValueError:
             return found.startswith(wanted)  # a word may come back in its long form
+        leading = _NUMBER.match(found)  # a unit may follow it
+        return leading is not None and float(leading[0]) == wanted_number
 
 
 def _plain(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import numpy as np
@@ -58,7 +59,10 @@ class ScpiDriver(Driver):
         states = self.owned_states()
         self.preset_and_set(states)
         for state in states:
-            state.insist_on(self.ask(state.query))
+            self._confirm_state(state)
+
+    def _confirm_state(self, state: Owned) -> None:
+        state.insist_on(self.ask(state.query))
 
     def preset_and_set(self, states: Iterable[Owned]) -> None:
         self.write("*CLS")
@@ -67,7 +71,12 @@ class ScpiDriver(Driver):
         self.raise_errors()
         for state in states:
             self.write(state.setter)
-            self.raise_errors()
+            try:
+                self.raise_errors()
+            except ReportedError:
+                with suppress(DriverError):
+                    self._confirm_state(state)  # if it is stuck, a fresh link will not help
+                raise
 
     def raise_errors(self) -> None:
         errors: list[str] = []
