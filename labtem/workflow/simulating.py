@@ -61,7 +61,8 @@ def _wiring(bench: Bench) -> Wiring:
         e0=(x, y),
         two_port=bench.cell.kind == "tem",
         routes=tuple(
-            Route(p.channel, p.receiver, p.parameter, dict(p.switch), bool(p.antenna)) for p in bench.paths
+            Route(p.channel, p.receiver, p.parameter, dict(p.switch), bool(p.antenna))
+            for p in bench.paths
         ),
         motors=tuple(
             Motor(name, a.instrument, a.axis, a.speed, -1 if a.reversed else 1, a.home_angle)

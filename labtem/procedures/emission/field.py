@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -56,9 +57,12 @@ class SiteField:
         self.frequency_hz = self.scan.readings.frequency_hz
         self.key, self.basis = _FIELDS[sequence.judged_field, sequence.site.ground_plane]
         self.emission = self._analyse(_as_if_matched(self.scan.readings, bench.cell))
+        if sequence.rides and getattr(self.emission, self.key) is None:  # no line was locked
+            unknown: dict[str, Any] = {self.key: np.full(len(self.frequency_hz), np.nan)}
+            self.emission = replace(self.emission, **unknown)
         check_field_choice(
             sequence,
-            moments=self.emission.phase_deg is not None,
+            moments=self.emission.phase_deg is not None or sequence.rides,
             pattern=self.emission.peak_field_dbuv_m is not None,
         )
         self.scan_dbuv_m: Array = getattr(self.emission, self.key)

@@ -32,7 +32,7 @@ def file_checks(
     checks, scope = [], []
     if sequence.drive is None:  # a driven EUT is a steady, known line
         checks += conditions.condition_checks(all_taken, limit)
-        if scan.phase_deg is None:
+        if scan.phase_deg is None or sequence.rides:
             scope += conditions.assumptions(all_taken, limit)
             checks += _holes(read, sequence, limit) if read.row_groups else []
     if read.traces:

@@ -7,6 +7,7 @@ import numpy as np
 
 from labtem.actions.drive import drive
 from labtem.actions.final_reading import FinalReading
+from labtem.actions.line_phase import LinePhase, line_phase
 from labtem.actions.ratio import Ratio, vna_spot
 from labtem.actions.spectrum import Spectrum, band_sweeps, settling_s, spot_sweep
 from labtem.analysis.field_factor import field_direction
@@ -20,6 +21,8 @@ from labtem.procedures.emission import route
 from labtem.procedures.emission.field import SiteField, check_field_choice
 from labtem.procedures.emission.finals import Suspect, suspects
 from labtem.procedures.emission.paths import paths_for
+from labtem.procedures.emission.riding.heard import PHASE_STAGES
+from labtem.procedures.emission.riding.plan import antenna_instruction, antenna_paths
 from labtem.procedures.emission.seen import Seen
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.stages import stored_stages
@@ -30,13 +33,17 @@ from labtem.runner.steps import Step
 from labtem.store.reading import Key
 from labtem.units import Array
 
-ByChannel = Mapping[str, Sequence[Spectrum | Ratio | FinalReading]]
+AnyReading = Spectrum | Ratio | FinalReading | LinePhase
+ByChannel = Mapping[str, Sequence[AnyReading]]
 
 
 class Method:
     def __init__(self, sequence: EmissionSequence, bench: Bench, preflight: Preflight) -> None:
         self._sequence, self._bench, self._preflight = sequence, bench, preflight
         self._paths = paths_for(sequence, bench)
+        self._antenna_paths: dict[str, SignalPath] = {}
+        if sequence.rides:
+            self._antenna_paths = antenna_paths(sequence, bench, tuple(self._paths))
 
     def plan(self) -> list[Step]:
         self._check()
@@ -49,16 +56,20 @@ class Method:
         scan, steps = self._scan(sequence.drive), []
         if sequence.scans_ambient:
             steps += self._steps("ambient", {1: None}, self._scan(drive_dbm=None))
-        steps += self._steps("scan", poses, scan)
+        visits = [("scan", position) for position in poses]
         if sequence.repeats_first:
-            steps += self._steps("repeat", {1: poses[1]}, scan)
+            visits.append(("repeat", 1))
+        phases = self._phases()
+        for stage, position in visits:
+            steps += self._steps(stage, {position: poses[position]}, scan)
+            steps += self._steps(PHASE_STAGES[stage], {position: poses[position]}, phases)
         return steps
 
     def measure(self, runner: Runner, steps: list[Step]) -> None:
         if poses := route.as_begun(runner.run, steps, self._sequence.the_scheme, self._bench):
             steps = self._planned(poses)
-        prescan = [step for step in steps if step.key.stage != "repeat"]
-        repeat = [step for step in steps if step.key.stage == "repeat"]
+        prescan = [step for step in steps if step.key.stage not in route.CLOSING_STAGES]
+        repeat = [step for step in steps if step.key.stage in route.CLOSING_STAGES]
         runner.take(prescan)
         if self._sequence.final:
             names = ("scan", "ambient", "earlier")
@@ -78,6 +89,8 @@ class Method:
         setup = {}
         if self._sequence.scans_ambient and self._sequence.drive is None:
             setup = {"eut": f"Switch the EUT {'off' if stage == 'ambient' else 'on'}."}
+        if path := next(iter(self._antenna_paths.values()), None):
+            setup = {"antenna": antenna_instruction(self._sequence, path)} | setup
         return [
             Step(
                 Key(stage, position, channel, action.tuning, _detector(action)), action, pose, setup
@@ -89,6 +102,16 @@ class Method:
 
     def _scan(self, drive_dbm: float | None) -> ByChannel:
         return {channel: self._scan_of(path, drive_dbm) for channel, path in self._paths.items()}
+
+    def _phases(self) -> ByChannel:
+        receiver, listed_hz = self._sequence.receiver, self._sequence.listed_hz.tolist()
+        return {
+            channel: [
+                line_phase(self._preflight, receiver, self._paths[channel], path, frequency_hz)
+                for frequency_hz in listed_hz
+            ]
+            for channel, path in self._antenna_paths.items()
+        }
 
     def _scan_of(self, path: SignalPath, drive_dbm: float | None) -> Sequence[Spectrum | Ratio]:
         sequence, preflight = self._sequence, self._preflight
@@ -182,7 +205,7 @@ class Method:
                 detector = final.detector or line.detector
                 first_hz = frequency_hz[line.rows[0]]
                 spot_sweep(self._preflight, self._final_receiver(detector), first_hz)
-            if DETECTORS.index(detector) < DETECTORS.index(line.detector) and not sequence.phase:
+            if DETECTORS.index(detector) < DETECTORS.index(line.detector) and not sequence.vna_only:
                 raise InputError(
                     f"the {detector} detector can read under the limit's {line.detector}"
                 )
@@ -190,14 +213,14 @@ class Method:
             self._preflight.information.append(
                 f"Up to {final.peaks} peaks get final readings, which the time leaves out."
             )
-        elif not sequence.phase:
+        elif not sequence.vna_only:
             self._preflight.information.append(
                 "This sequence takes no final readings, so whatever the "
                 f"{sequence.receiver.detector} detector reads over the limit fails; see [final]."
             )
 
 
-def _detector(action: Spectrum | Ratio | FinalReading) -> str:
+def _detector(action: AnyReading) -> str:
     if isinstance(action, FinalReading):
         return "+".join(action.detectors)
     return action.sweep.detector if isinstance(action, Spectrum) else ""

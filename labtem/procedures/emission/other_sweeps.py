@@ -11,6 +11,7 @@ from labtem.actions.spectrum import dwell_s, overloaded_traces, port_levels
 from labtem.analysis.limits import DETECTORS, nearest
 from labtem.analysis.readings import Readings, Stage
 from labtem.config.bench import Bench
+from labtem.procedures.emission.riding.heard import PHASE_STAGES, search_of
 from labtem.store.reading import Reading
 from labtem.store.run import Run
 from labtem.units import Array, to_db
@@ -28,8 +29,14 @@ def at_port(reading: Reading, bench: Bench, trace: str = "level_dbm") -> tuple[A
     return frequency, level, np.full(len(level), np.nan)
 
 
-def _other_traces(run: Run) -> Iterator[tuple[Reading, str, bool]]:
-    """Every sweep of the EUT but the closing repeat's own, and whether it was overloaded."""
+def _other_traces(run: Run, by_peak: bool) -> Iterator[tuple[Reading, str, bool]]:
+    """Every sweep of the EUT but the closing repeat's own, and whether it was overloaded.
+
+    The search before a phase reading is by peak, so it compares only with a scan `by_peak`.
+    """
+    for stage in PHASE_STAGES.values() if by_peak else ():
+        for reading in (*run.readings(stage), *run.replaced(stage)):
+            yield search_of(reading), "level_dbm", bool(reading.settings["overloaded"])
     for stage in ("scan", "repeat"):
         for reading in (*run.readings(stage), *run.replaced(stage)):
             for name in overloaded_traces(reading):
@@ -48,7 +55,8 @@ def earlier_stage(run: Run, scan: Stage, bench: Bench) -> Stage | None:
     attenuation_db = np.broadcast_to(scan.attenuation_db, grid_hz.shape)
     most_rise_db, number = np.zeros(len(grid_hz)), np.zeros(len(grid_hz), int)
     unsound = np.zeros(len(grid_hz), bool)
-    for reading, trace, overloaded in _other_traces(run):
+    by_peak = bool((scan.detector == DETECTORS.index("peak")).all())
+    for reading, trace, overloaded in _other_traces(run, by_peak):
         frequency_hz, own_dbm, _ = at_port(reading, bench, trace)
         rows = nearest(grid_hz, frequency_hz)
         # A point that two bandwidths share has the wider one's reading just above it.

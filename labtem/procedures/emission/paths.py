@@ -8,8 +8,8 @@ from labtem.procedures.emission.sequence import EmissionSequence
 
 
 def paths_for(sequence: EmissionSequence, bench: Bench) -> dict[str, SignalPath]:
-    """By channel. With no hybrid, the two ports themselves serve a two-port scheme."""
-    receiver = "vna" if sequence.phase else "analyser"
+    """Those that give the levels, by channel. With no hybrid, the two ports themselves serve a two-port scheme."""
+    receiver = "vna" if sequence.vna_only else "analyser"
     channels = sequence.the_scheme.channels
     if channels == HYBRID:
         if bench.cell.kind != "tem":

@@ -15,6 +15,7 @@ from labtem.actions.vna_calibration import CalibrationFindings, through_paths
 from labtem.analysis.schemes import HYBRID
 from labtem.analysis.verdict import Check, Judgement
 from labtem.config.document import Document
+from labtem.errors import InputError
 from labtem.formats.marks import INCOMPLETE, SIMULATED
 from labtem.formats.readings_table import HEADER, readings_rows
 from labtem.formats.writers import write_csv
@@ -80,6 +81,8 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         Method(self.sequence, self.bench, preflight).measure(runner, steps)
 
     def analyse(self, run: Run) -> EmissionResult:
+        from labtem.procedures.emission.riding.lines import Lines
+        from labtem.procedures.emission.riding.outcome import with_riding
         from labtem.procedures.emission.stages import stored_stages
 
         stages, notes = stored_stages(run, self.sequence, self.bench), []
@@ -90,18 +93,25 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         notes += calibration.warnings
         result = analyse(stages, self.sequence, self.bench, live=True, notes=notes)
         result = _with_checks(result, run_checks(run, self.sequence))
+        if lines := Lines.of(run, stages["scan"].readings, self.sequence, self.bench):
+            result = with_riding(result, lines)
         if calibration.doubts:
             return result.judged(calibration.added_to(result.judgement or Judgement()))
         return result
 
     def _vna_calibration(self, run: Run) -> CalibrationFindings:
-        if not self.sequence.phase:
+        if not self.sequence.vna_only:
             return CalibrationFindings()
         standing = (run.reading(entry.id) for entry in run.index() if not entry.superseded)
         return through_paths(standing, self.bench)
 
     def sections(self, result: EmissionResult) -> list[Section]:
-        return report.sections(result)
+        *sections, method = report.sections(result)
+        if result.riding_lines:
+            from labtem.procedures.emission.riding.outcome import riding_section
+
+            sections.append(riding_section(result.riding_lines))
+        return [*sections, method]
 
     def export(self, run: Run, folder: Path, mark: str) -> None:
         from labtem.procedures.emission.stages import stored_stages
@@ -121,6 +131,12 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         document = Document.read(saved.bench) if saved.bench else Document.of_options()
         bench = saved_files.bench_for(saved, sequence.the_scheme, document)
         read = saved_files.read_saved(saved, sequence.the_scheme, bench)
+        by_antenna = sequence.rides or any(path.antenna for path in bench.paths)
+        if by_antenna and read.traces and read.stages["scan"].readings.phase_deg is not None:
+            raise InputError(
+                "a ratio to a reference antenna is no level; give a readings table with the "
+                "analyser's levels and these phases"
+            )
         result = analyse(read.stages, sequence, bench, live=False, notes=read.notes)
         checks, scope = file_checks(read, sequence, bench, bool(saved.reading.trace))
         return FilesAnalysis(

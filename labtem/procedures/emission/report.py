@@ -201,7 +201,7 @@ def _method(found: SiteField) -> Table:
             "Frequencies": f"{len(found.frequency_hz):,} from {hertz(found.frequency_hz[0])} to "
             + hertz(found.frequency_hz[-1]),
             "RBW": ", ".join(hertz(rbw) for rbw in np.unique(scan.rbw_hz) if rbw),
-            "Detector": detectors if by_analyser else "",
+            "Detector": detectors if by_analyser or found.sequence.rides else "",
             "e0": f"{span} √Ω/m, {found.bench.cell.e0_source}",
             "Site": f"{site.distance_m:g} m, EUT at {site.eut_height_m:g} m, antenna "
             f"{low:g}–{high:g} m",

@@ -75,6 +75,8 @@ class EmissionResult(Result):
     """How far the source seems to be off the turning centre."""
     drift_db: float | None = field(metadata=WHEN_FOUND)
     """Of position 1, from start to end."""
+    riding_lines: list[dict[str, Any]] | None = field(default=None, metadata=WHEN_FOUND)
+    """How far each line's phase holds, against a reference antenna."""
     comparison: Comparison | None = field(metadata=GROUP)
     site_field: SiteField = field(metadata=REPORT_ONLY)
     assessment: Assessment = field(metadata=REPORT_ONLY)

@@ -3,9 +3,12 @@
 from labtem.analysis.field_factor import field_direction
 from labtem.analysis.schemes import Scheme
 from labtem.config.bench import Bench
+from labtem.procedures.emission.riding.heard import PHASE_STAGES
 from labtem.runner.positioning import Plan, Pose, plan_placements, plan_poses
 from labtem.runner.steps import Step
 from labtem.store.run import Run
+
+CLOSING_STAGES = ("repeat", PHASE_STAGES["repeat"])
 
 
 def placements(scheme: Scheme, bench: Bench) -> Plan:
@@ -56,6 +59,6 @@ def way_back(steps: list[Step]) -> dict[int, Step]:
 
 def with_finals(steps: list[Step]) -> list[Step]:
     """The scan's own steps stand in for the final readings."""
-    repeat = [step for step in steps if step.key.stage == "repeat"]
-    prescan = [step for step in steps if step.key.stage != "repeat"]
+    repeat = [step for step in steps if step.key.stage in CLOSING_STAGES]
+    prescan = [step for step in steps if step.key.stage not in CLOSING_STAGES]
     return [*prescan, *way_back(steps).values(), *repeat]

@@ -97,16 +97,24 @@ class EmissionSequence(Sequence):
                 "give a `scheme`, or [[positions]] of your own",
             ),
             (self.two_port and not self.positions, "`two_port` is for positions of your own"),
+            (self.vna_only and swept, "with phase, give each band a `step`"),
             (
-                self.phase and self.drive is None,
-                "phase needs a driven EUT; give its level as `drive`",
+                self.rides and swept and not len(self.listed_hz),
+                "phase is read at listed lines only; give them as `frequencies`",
             ),
-            (self.phase and swept, "with phase, give each band a `step`"),
-            (self.drive is not None and swept, "a driven EUT needs a `step` in each band"),
-            (self.phase and self.ambient, "a VNA cannot make an ambient scan"),
             (
-                self.final and (self.phase or not self.limit),
-                "[final] needs a [limit], and no phase",
+                self.rides and self.judged_field == "moments" and (swept or self.final),
+                "sweeps and final readings have no phase, so they give no verdict from the moments",
+            ),
+            (
+                self.rides and self.repeat_first is False,
+                "phase from a self-running EUT needs position 1 again; take out `repeat_first`",
+            ),
+            (self.drive is not None and swept, "a driven EUT needs a `step` in each band"),
+            (self.vna_only and self.ambient, "a VNA cannot make an ambient scan"),
+            (
+                self.final and (self.vna_only or not self.limit),
+                "[final] needs a [limit], and no phase with `drive`",
             ),
             (self.final and self.receiver.detector != "peak", "[final] follows a peak prescan"),
             (self.site.large_eut and not self.eut.size, "site.large_eut needs eut.size"),
@@ -124,6 +132,16 @@ class EmissionSequence(Sequence):
         return self
 
     @property
+    def rides(self) -> bool:
+        """Whether the EUT runs by itself, and its phase is read against a reference antenna."""
+        return self.phase and self.drive is None
+
+    @property
+    def vna_only(self) -> bool:
+        """Whether the VNA gives the levels as well as the phases."""
+        return self.phase and self.drive is not None
+
+    @property
     def swept(self) -> list[tuple[float, float, float]]:
         parts = (part for band in self.bands for part in band.swept(self.receiver.rbw))
         return list(dict.fromkeys(parts))
@@ -134,11 +152,11 @@ class EmissionSequence(Sequence):
 
     @property
     def scans_ambient(self) -> bool:
-        return bool(self.limit and not self.phase) if self.ambient is None else self.ambient
+        return bool(self.limit and not self.vna_only) if self.ambient is None else self.ambient
 
     @property
     def repeats_first(self) -> bool:
-        return bool(self.limit) if self.repeat_first is None else self.repeat_first
+        return bool(self.limit or self.rides) if self.repeat_first is None else self.repeat_first
 
     @property
     def the_scheme(self) -> Scheme:

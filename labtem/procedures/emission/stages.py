@@ -1,6 +1,7 @@
 """Turns a run's raw readings into levels and phases at the cell's port."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from labtem.analysis.readings import STAGES, Readings, Stage, positions_in
 from labtem.config.bench import Bench
 from labtem.procedures.emission.other_sweeps import at_port, earlier_stage, final_stages
 from labtem.procedures.emission.paths import paths_for
+from labtem.procedures.emission.riding.lines import Lines
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.store.reading import Reading
 from labtem.store.run import Run
@@ -27,6 +29,8 @@ def stored_stages(
         for name in ("scan", "ambient", "repeat")
         if name in names
     }
+    if (scan := stages.get("scan")) and (lines := Lines.of(run, scan.readings, sequence, bench)):
+        stages["scan"] = replace(scan, readings=lines.scan_with_phases())
     if (scan := stages.get("scan")) and "earlier" in names:
         stages["earlier"] = earlier_stage(run, scan, bench)
     if "final" in names:

@@ -14,10 +14,10 @@ def unused_keys(sequence: EmissionSequence) -> dict[str, str]:
         reasons["tilt"] = "each of [[positions]] has a tilt of its own"
     elif not _is_tilted(sequence.scheme):
         reasons["tilt"] = f"{sequence.scheme} has no tilt to choose"
-    if sequence.phase:
+    if sequence.vna_only:
         why = "with phase, the VNA is the receiver"
         reasons |= {f"receiver.{key}": why for key in _ANALYSER_KEYS}
-    else:
+    elif not sequence.phase:
         reasons["receiver.if_bandwidth"] = "it is the VNA's, which only `phase` uses"
     return reasons
 

@@ -216,7 +216,7 @@ def cautions(result: EmissionResult) -> list[str]:
         notes.append(
             "The bench gives no uncertainty budget, so only the scheme's own error is counted."
         )
-    if found.noise_dbuv_m is None and not found.sequence.phase:
+    if found.noise_dbuv_m is None and not found.sequence.vna_only:
         notes.append("There is no ambient scan, so noise cannot be told from emissions.")
     scaled_m = {
         line.listed_m for line in found.lines if not np.isclose(line.listed_m, line.distance_m)

@@ -41,7 +41,9 @@ def heard(
             top_hz = tone_hz * world.detuning(source, times_s)
             spread_hz = top_hz * source.spread_percent / 100
             skirt_hz = _SKIRT_BANDWIDTHS * bandwidth_hz
-            if not ((top_hz - spread_hz - skirt_hz < tuned_hz) & (tuned_hz < top_hz + skirt_hz)).any():
+            if not (
+                (top_hz - spread_hz - skirt_hz < tuned_hz) & (tuned_hz < top_hz + skirt_hz)
+            ).any():
                 continue
             if (source.clock, tone_hz) not in draws:
                 draws[source.clock, tone_hz] = world.random.random((2, len(tuned_hz)))
