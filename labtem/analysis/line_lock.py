@@ -45,7 +45,7 @@ def reference_over_noise_db(arrays: Mapping[str, Array]) -> float:
         line, noise = abs(arrays["ratios"].mean()), arrays["ratios"].std()
     else:
         return np.nan
-    return float(to_db(max(line, 1e-100) / max(noise, 1e-100)))
+    return float(to_db((line + 1e-100) / (noise + 1e-100)))
 
 
 def has_moved(change: Array) -> Array:

@@ -8,7 +8,7 @@ from labtem.procedures.emission.sequence import EmissionSequence
 
 
 def paths_for(sequence: EmissionSequence, bench: Bench) -> dict[str, SignalPath]:
-    """Those that give the levels, by channel. With no hybrid, the two ports themselves serve a two-port scheme."""
+    """For the levels, by channel. With no hybrid, the two ports serve a two-port scheme."""
     receiver = "vna" if sequence.vna_only else "analyser"
     channels = sequence.the_scheme.channels
     if channels == HYBRID:

@@ -37,19 +37,16 @@ def heard(
             on &= (source.band_hz[0] <= tuned_hz) & (tuned_hz <= source.band_hz[1])
             share = np.sqrt(bandwidth_hz / BROADBAND_REFERENCE_HZ)
             add(source, float(tuned_hz.mean()), on * share * world.noise(len(on)))
-        for tone_hz in world.tones_hz(source):
-            top_hz = tone_hz * world.detuning(source, times_s)
-            spread_hz = top_hz * source.spread_percent / 100
-            skirt_hz = _SKIRT_BANDWIDTHS * bandwidth_hz
-            if not (
-                (top_hz - spread_hz - skirt_hz < tuned_hz) & (tuned_hz < top_hz + skirt_hz)
-            ).any():
-                continue
+        detuning, tones_hz = world.detuning(source, times_s), world.tones_hz(source)
+        spread, skirt_hz = source.spread_percent / 100, _SKIRT_BANDWIDTHS * bandwidth_hz
+        near = tones_hz * detuning.max() > tuned_hz.min() - skirt_hz
+        near &= tones_hz * detuning.min() * (1 - spread) < tuned_hz.max() + skirt_hz
+        for tone_hz in tones_hz[near]:
             if (source.clock, tone_hz) not in draws:
                 draws[source.clock, tone_hz] = world.random.random((2, len(tuned_hz)))
             start_turns, place_in_spread = draws[source.clock, tone_hz]
-            gain = on * through_filter(top_hz - spread_hz * place_in_spread)
-            add(source, float(top_hz.mean()), gain * np.exp(2j * np.pi * start_turns))
+            gain = on * through_filter(tone_hz * detuning * (1 - spread * place_in_spread))
+            add(source, tone_hz * detuning.mean(), gain * np.exp(2j * np.pi * start_turns))
     for tone_hz, level_dbm in world.spec.path.ambient_tones:
         leak = world.received(channel, amplitude(level_dbm - 30), 0, np.array([tone_hz]))
         start = np.exp(2j * np.pi * world.random.random(len(tuned_hz)))

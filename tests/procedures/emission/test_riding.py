@@ -94,7 +94,7 @@ def test_unlocked_sources_fall_back_to_levels_and_leave_the_other_lines(run):
     found = ended.json
     assert ended.code == 0 and phases_handed_on() == [True, False]
     assert [line["phase"] for line in found["riding_lines"]] == ["common", "none"]
-    assert found["phase_deg"][1] == [None] * 6
+    assert found["phase_deg"][1] is None
     assert "Only levels are used at 100 MHz: the phase is not steady" in " ".join(found["warnings"])
     assert_true_moments(found, slice(1))
     assert_true_power(found)

@@ -85,8 +85,8 @@ def _steadiness(lines: Lines) -> Check | None:
         return Check.passed(name, f"{said}.")
     return Check.not_made(
         name,
-        f"{said} at {where(lines.frequency_hz, lines.spread_db > MOST_SPREAD_DB)}. The antenna does "
-        f"not keep its place, or is far enough from the source to hear the walls. {_WITHHELD}",
+        f"{said} at {where(lines.frequency_hz, lines.spread_db > MOST_SPREAD_DB)}. The antenna "
+        f"does not keep its place, or is far enough from the source to hear the walls. {_WITHHELD}",
     )
 
 

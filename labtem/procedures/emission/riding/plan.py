@@ -54,7 +54,7 @@ def _check_pairs(sequence: EmissionSequence, bench: Bench, channels: tuple[str, 
 
 def antenna_instruction(sequence: EmissionSequence, path: SignalPath) -> str:
     """Further off, the antenna hears the walls, which do not turn with the EUT."""
-    wavelength_m = 2 * math.pi / wavenumber(sequence.listed_hz.max())
+    wavelength_m = 2 * math.pi / float(wavenumber(sequence.listed_hz).max())
     within_m = min(_FURTHEST_M, _FURTHEST_WAVELENGTHS * wavelength_m)
     return (
         f"Fix the reference antenna to the {path.antenna}, within {100 * within_m:.3g} cm of the "
