@@ -21,7 +21,7 @@ from labtem.procedures.emission import route
 from labtem.procedures.emission.field import SiteField, check_field_choice
 from labtem.procedures.emission.finals import Suspect, suspects
 from labtem.procedures.emission.paths import paths_for
-from labtem.procedures.emission.riding.heard import PHASE_STAGES
+from labtem.procedures.emission.riding.heard import PHASE_STAGES, heard_in
 from labtem.procedures.emission.riding.plan import antenna_instruction, antenna_paths
 from labtem.procedures.emission.seen import Seen
 from labtem.procedures.emission.sequence import EmissionSequence
@@ -31,6 +31,7 @@ from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.reading import Key
+from labtem.store.run import Run
 from labtem.units import Array
 
 AnyReading = Spectrum | Ratio | FinalReading | LinePhase
@@ -81,7 +82,16 @@ class Method:
                 for position, step in route.way_back(steps).items()
             ]
             runner.take([step for own in finals for step in own])
-        runner.take(repeat)
+        runner.take(self._repeat_out_of_null(runner.run, prescan) + repeat)
+
+    def _repeat_out_of_null(self, run: Run, prescan: list[Step]) -> list[Step]:
+        """Where position 1 shows no line, another has to tell whether the reference has moved."""
+        positions = range(1, len(self._sequence.the_scheme) + 1)
+        heard = heard_in(run, PHASE_STAGES["scan"], self._bench, positions, tuple(self._paths))
+        if not heard or (position := heard.position_to_repeat) == 1:
+            return []
+        pose = route.way_back(prescan)[position].pose
+        return self._steps(PHASE_STAGES["repeat"], {position: pose}, self._phases())
 
     def _steps(
         self, stage: str, poses: Mapping[int, Pose | None], actions: ByChannel

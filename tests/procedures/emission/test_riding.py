@@ -1,6 +1,7 @@
 """Runs with the reference antenna, judged by what the simulator knows."""
 
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,8 @@ from pytest import approx
 from labtem.procedures.emission.stages import stored_stages
 from labtem.store.run import Run
 from labtem.workflow.job import Job
+from labtem_drivers.vnas.keysight_pna import KeysightPna
+from labtem_sim.analysers.response import trace_dbm
 from support import SEQUENCES, witness
 
 SHIPPED = SEQUENCES / "riding-reference.toml"
@@ -145,6 +148,31 @@ def test_a_poor_reference_is_named_and_gives_no_phase(run, antenna, check):
     assert phases_handed_on() == [False]
 
 
+def test_a_null_in_position_1_has_another_position_repeated(run):
+    ended = run(world={"sources": [OTHER_CLOCK | {"electric": [3e-5, 0, 0]}]}, **TWO_POSITIONS)
+    assert ended.code == 0 and "Position 2 came back" in ended.json["checks"][-1]["detail"]
+
+
+def test_a_driver_that_cannot_read_r1_alone_still_gives_the_phase(run, monkeypatch):
+    ratios_only = replace(KeysightPna.capabilities, parameters="S[1-4][1-4]|[AB]/R1")
+    monkeypatch.setattr(KeysightPna, "capabilities", ratios_only)
+    assert run(**TWO_POSITIONS).code == 0 and phases_handed_on() == [True]
+    with Run(Path("run")) as stored:
+        assert not any("r1" in reading.arrays for reading in stored.readings())
+
+
+def test_what_only_the_search_saw_counts_against_a_pass(run, monkeypatch):
+    """The EUT is loud only while the analyser's filter is narrow."""
+
+    def loud_when_narrow(world, frequency_hz, rbw_hz, *rest, **more):
+        return trace_dbm(world, frequency_hz, rbw_hz, *rest, **more) + (30 if rbw_hz < 1e4 else 0)
+
+    monkeypatch.setattr("labtem_sim.analysers.base.trace_dbm", loud_when_narrow)
+    ended = run(world={"sources": [source(QUIET)]}, limit=LIMIT, **TWO_POSITIONS)
+    assert ended.code == 1 and phases_handed_on() == [False]
+    assert "not that of the narrow line alone" in " ".join(ended.json["warnings"])
+
+
 def test_a_line_that_wanders_gets_a_wider_if_bandwidth(run):
     found = run(world={"sources": [source(wander_ppm=150)]}, **TWO_POSITIONS).json
     assert found["riding_lines"][0]["phase"] == "common"
@@ -161,24 +189,30 @@ def test_a_sweep_finds_the_line_that_was_not_listed(run):
 
 
 @pytest.mark.parametrize(
-    ("sources", "changes", "code", "doubts"),
+    ("sources", "code", "doubts"),
     [
-        ([source(QUIET)], {}, 0, set()),
-        ([source(QUIET)], {"receiver__rbw": "30 kHz"}, 4, {"RBW"}),
-        ([source(QUIET), OTHER_CLOCK | {"electric": [3e-7, -2e-7, 0]}], {}, 4, {"field"}),
+        ([source(QUIET)], 0, set()),
+        ([source(QUIET), OTHER_CLOCK | {"electric": [3e-7, -2e-7, 0]}], 4, {"field"}),
     ],
 )
-def test_a_verdict_from_the_moments_is_earned(run, sources, changes, code, doubts):
+def test_a_verdict_from_the_moments_is_earned(run, sources, code, doubts):
     limit = LIMIT | {"field": "moments"}
-    ended = run(world={"sources": sources}, scheme="gtem-6", limit=limit, **changes)
+    ended = run(world={"sources": sources}, scheme="gtem-6", limit=limit)
     assert (ended.code, not_made(ended.json)) == (code, doubts)
     assert any(reason.startswith("Not measured") for reason in ended.json["reasons"])
 
 
+def test_the_conditions_of_an_analysers_scan_still_hold(run):
+    quiet = {"sources": [source(QUIET)]}
+    ended = run(world=quiet, limit=LIMIT, receiver__rbw="30 kHz", **TWO_POSITIONS)
+    assert (ended.code, not_made(ended.json)) == (4, {"RBW"})
+
+
 def test_resuming_checks_the_reference(labtem, edit, served):
-    simulator, bench = served("gtem-riding", {"stall": 2})
-    sequence = edit("riding-reference.toml", scheme="gtem-6", frequencies=["100 MHz"])
-    assert labtem("run", sequence, "--bench", bench, "--out", "run").code == 3
+    simulator, bench = served("gtem-riding")
+    sequence = edit("riding-reference.toml", frequencies=["100 MHz"], **TWO_POSITIONS)
+    assert labtem("run", sequence, "--bench", bench, "--out", "run").code == 0
+    assert labtem("set-aside", "run", "--position", 2, "--reason", "the door was open").code == 4
     simulator.world.faults["phase-jump"] = 20
     moved = labtem("resume", "run")
     assert moved.code == 3 and "the phase reference has moved" in moved.err

@@ -115,15 +115,14 @@ def _repeat(lines: Lines) -> Check | None:
     if not compared.any():
         return Check.not_made(
             name,
-            "No phase of position 1 was read both at the start and at the end, so a drift of the "
-            "reference would go unseen. If position 1 is in a null, mount the EUT another way.",
+            "No locked line was read again at the end, so the reference may have drifted.",
         )
-    change = lines.change[compared]
+    change, position = lines.change[compared], lines.heard.position_to_repeat
     most = f"{abs(np.angle(change, deg=True)).max():.1f}° and {abs(to_db(change)).max():.1f} dB"
     if not lines.moved.any():
-        return Check.passed(name, f"Position 1 came back within {most}.")
+        return Check.passed(name, f"Position {position} came back within {most}.")
     return Check.not_made(
         name,
         f"The reference moved during the run at {where(lines.frequency_hz, lines.moved)}: "
-        f"position 1 came back off by up to {most}. {_WITHHELD}",
+        f"position {position} came back off by up to {most}. {_WITHHELD}",
     )

@@ -1,6 +1,7 @@
 """What the stored phase readings say, by line, position and channel."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from labtem.units import Array, from_db, to_db
 
 # By the stage that takes a position's levels: the stage that takes its phases.
 PHASE_STAGES = {"scan": "phase", "repeat": "phase-repeat"}
+COUNTS_DB = 20.0  # under a line's strongest position
 
 
 def search_of(reading: Reading) -> Reading:
@@ -43,9 +45,20 @@ class Heard:
         return locked
 
     @property
+    def counts(self) -> Array:
+        """Where a line is strong enough to judge it, or the reference, by."""
+        counts: Array = self.clear & (self.under_strongest_db(self.line_dbm) <= COUNTS_DB)
+        return counts
+
+    @property
+    def position_to_repeat(self) -> int:
+        """The first that is not in a null of every line."""
+        return int((self.locked & self.counts).any(axis=(0, 2)).argmax()) + 1
+
+    @property
     def reference_dbm(self) -> Array:
-        """R1's level, |a|/|A/R1|, or NaN where the line gave no steady ratio."""
-        return np.where(self.locked, self.line_dbm - to_db(self.ratio), np.nan)
+        """R1's level, |a|/|A/R1|, or NaN where the line is weak or gave no steady ratio."""
+        return np.where(self.locked & self.counts, self.line_dbm - to_db(self.ratio), np.nan)
 
     def under_strongest_db(self, level_dbm: Array) -> Array:
         under_db: Array = self.line_dbm.max(axis=(1, 2), keepdims=True) - level_dbm
@@ -53,19 +66,21 @@ class Heard:
 
 
 def heard_in(
-    run: Run, stage: str, bench: Bench, positions: int, channels: tuple[str, ...]
+    run: Run, stage: str, bench: Bench, positions: Sequence[int], channels: tuple[str, ...]
 ) -> Heard | None:
-    """The lines that have been read in every position and channel."""
+    """The lines that have been read in each of these positions and channels."""
     by_line: dict[float, dict[tuple[int, str], tuple[complex, ...]]] = defaultdict(dict)
     for reading in run.readings(stage):
         place = reading.key.position, reading.key.channel
         by_line[reading.settings["search"]["spot_hz"]][place] = _figures(reading, bench)
-    places = [(p, channel) for p in range(1, positions + 1) for channel in channels]
+    places = [(p, channel) for p in positions for channel in channels]
     whole_hz = sorted(hz for hz, own in by_line.items() if own.keys() >= set(places))
     if not whole_hz:
         return None
     table = np.array([[by_line[hz][place] for place in places] for hz in whole_hz])
-    ratio, *rest = np.moveaxis(table.reshape(len(whole_hz), positions, len(channels), -1), 3, 0)
+    ratio, *rest = np.moveaxis(
+        table.reshape(len(whole_hz), len(positions), len(channels), -1), 3, 0
+    )
     coherence, line_dbm, second_dbm, clear, over_noise_db = (column.real for column in rest)
     return Heard(
         np.array(whole_hz), ratio, coherence, line_dbm, second_dbm, clear > 0, over_noise_db

@@ -11,14 +11,14 @@ from labtem.analysis.line_lock import LEAST_OVER_NOISE_DB, MOST_SPREAD_DB, has_m
 from labtem.analysis.readings import Readings
 from labtem.analysis.schemes import Scheme
 from labtem.config.bench import Bench
-from labtem.procedures.emission.riding.heard import PHASE_STAGES, Heard, heard_in
+from labtem.procedures.emission.riding.heard import COUNTS_DB, PHASE_STAGES, Heard, heard_in
 from labtem.procedures.emission.riding.pairs import pairs_in
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.store.run import Run
 from labtem.units import Array
 
-# How far under a line's strongest position a reading is among its strongest, counts, or is a null.
-_STRONG_DB, _COUNTS_DB, _NULL_DB = 6.0, 20.0, 30.0
+# How far under a line's strongest position a reading is among its strongest, or is a null.
+_STRONG_DB, _NULL_DB = 6.0, 30.0
 _SAME_LEVEL_DB = 1.0
 _LEAST_RESIDUAL = 0.02
 _LEFT_BY_PAIRS = 0.2  # of the residual, for phases by mounting to be its cause
@@ -56,14 +56,16 @@ class Lines:
     ) -> "Lines | None":
         if not sequence.rides:
             return None
-        positions = len(sequence.the_scheme)
+        positions = range(1, len(sequence.the_scheme) + 1)
         heard = heard_in(run, PHASE_STAGES["scan"], bench, positions, scan.channels)
         if heard is None:
             return None
         rows = nearest(scan.frequency_hz, heard.frequency_hz)
         if (abs(scan.frequency_hz[rows] - heard.frequency_hz) > _SAME_POINT_HZ).any():
             return None  # a level was set aside, and is still to be taken again
-        again = heard_in(run, PHASE_STAGES["repeat"], bench, 1, scan.channels)
+        again = heard_in(
+            run, PHASE_STAGES["repeat"], bench, [heard.position_to_repeat], scan.channels
+        )
         return cls(heard, again, scan, sequence, bench)
 
     @cached_property
@@ -78,14 +80,10 @@ class Lines:
     @cached_property
     def coherence(self) -> Array:
         """The least in any position that counts."""
-        least: Array = np.fmin.reduce(np.where(self._counts, self.heard.coherence, np.nan), (1, 2))
+        least: Array = np.fmin.reduce(
+            np.where(self.heard.counts, self.heard.coherence, np.nan), (1, 2)
+        )
         return least
-
-    @cached_property
-    def _counts(self) -> Array:
-        heard = self.heard
-        counts: Array = heard.clear & (heard.under_strongest_db(heard.line_dbm) <= _COUNTS_DB)
-        return counts
 
     @cached_property
     def why_levels(self) -> Array:
@@ -94,11 +92,9 @@ class Lines:
         strong = heard.under_strongest_db(heard.line_dbm) <= _STRONG_DB
         reasons = {
             "no line": ~heard.clear.any(axis=(1, 2)),
-            "two lines": (heard.under_strongest_db(heard.second_line_dbm) <= _COUNTS_DB).any(
-                (1, 2)
-            ),
+            "two lines": (heard.under_strongest_db(heard.second_line_dbm) <= COUNTS_DB).any((1, 2)),
             "null": self.over_noise_db < LEAST_OVER_NOISE_DB,
-            "unlocked": (self._counts & ~heard.locked).any(axis=(1, 2)),
+            "unlocked": (self.heard.counts & ~heard.locked).any(axis=(1, 2)),
             "other level": (strong & (abs(self._level_dbm - heard.line_dbm) > _SAME_LEVEL_DB)).any(
                 (1, 2)
             ),
@@ -125,20 +121,21 @@ class Lines:
 
     @cached_property
     def change(self) -> Array:
-        """Position 1's ratio at the end over that at the start, or NaN where it had none."""
+        """The repeated position's ratio at the end over its first, or NaN where it had none."""
         change = np.full(len(self.rows), np.nan + 0j)
         if not (again := self._again):
             return change
         _, own, later = np.intersect1d(self.frequency_hz, again.frequency_hz, return_indices=True)
-        channel = self.heard.line_dbm[own, 0].argmax(axis=1)
-        first, last = (own, 0, channel), (later, 0, channel)
-        compared = self.locked[own] & self.heard.locked[first] & self._counts[first]
+        position = self.heard.position_to_repeat - 1
+        channel = self.heard.line_dbm[own, position].argmax(axis=1)
+        first, last = (own, position, channel), (later, 0, channel)
+        compared = self.locked[own] & self.heard.locked[first] & self.heard.counts[first]
         change[own[compared]] = again.ratio[last][compared] / self.heard.ratio[first][compared]
         return change
 
     @cached_property
     def moved(self) -> Array:
-        """A line that position 1 does not show shares the fate of the others."""
+        """A line that the repeated position does not show shares the fate of the others."""
         compared = ~np.isnan(self.change)
         moved = compared & has_moved(np.where(compared, self.change, 1))
         return np.where(compared, moved, self.locked & moved.any())
