@@ -71,7 +71,7 @@ class LinePhase:
         if alone and is_clear(search_dbm) and reference_over_noise_db(alone) < LEAST_OVER_NOISE_DB:
             live.display.say(
                 f"The reference antenna hardly hears {hertz(self.search.spot_hz or line_hz)}. "
-                "Stop, move or turn it, and start a new run."
+                "Unless that line pulses, stop, move or turn the antenna, and start a new run."
             )
         arrays = {
             "frequency_hz": first.frequency_hz[:1],

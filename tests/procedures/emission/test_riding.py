@@ -108,12 +108,14 @@ def test_other_lines_without_a_phase_say_why(run):
         source(tones_hz=[50e6], spread_percent=0.5, wander_ppm=None),
         source(tones_hz=[100e6]),
         OTHER_CLOCK | {"tones_hz": [100.04e6]},
+        source(tones_hz=[150e6], pulse={"rate_hz": 100, "width_s": 3e-3}, wander_ppm=None),
     ]
-    frequencies = ["49.9 MHz", "100 MHz"]
+    frequencies = ["49.9 MHz", "100 MHz", "150 MHz"]
     found = run(world={"sources": sources}, frequencies=frequencies, **TWO_POSITIONS).json
     said = " ".join(found["warnings"])
     assert "at 49.9 MHz: no narrow line" in said and "at 100 MHz: a second line" in said
-    assert phases_handed_on() == [False, False]
+    assert "at 150 MHz: the phase is not steady" in said
+    assert phases_handed_on() == [False] * 3 and not not_made(found)
 
 
 def test_an_antenna_left_on_the_turntable_is_detected(run, monkeypatch):

@@ -17,7 +17,7 @@ WHY_LEVELS = {
     "two lines": "a second line lies within the RBW",
     "null": "the reference antenna hardly hears the line",
     "unlocked": f"the phase is not steady (coherence under {LEAST_COHERENCE}); suspect unlocked "
-    "sources, a spread clock, or noise at either input of the VNA",
+    "sources, a spread clock, pulses, or noise at either input of the VNA",
     "other level": "the scan's level is not that of the narrow line alone; it pulses, or has noise "
     "beside it",
 }
@@ -67,12 +67,12 @@ def _level(lines: Lines) -> Check | None:
             f"The reference antenna hears {where(lines.frequency_hz, null)} less than "
             f"{LEAST_OVER_NOISE_DB:g} dB over the noise, down to "
             f"{lines.over_noise_db[null].min():.0f} dB. Move or turn it out of the null, or check "
-            "its link, and measure again.",
+            "its link, and measure again. A line of brief pulses also reads so; do not list it.",
         )
     if not lines.locked.any():
         return None
     least_db = np.fmin.reduce(lines.over_noise_db[lines.locked])
-    return Check.passed(name, f"The reference is at least {least_db:.0f} dB over the noise.")
+    return Check.passed(name, f"The weakest reference is {least_db:.0f} dB over the noise.")
 
 
 def _steadiness(lines: Lines) -> Check | None:

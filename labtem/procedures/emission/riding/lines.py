@@ -70,12 +70,13 @@ class Lines:
 
     @cached_property
     def over_noise_db(self) -> Array:
-        """Of the reference. Where the antenna rides, that is the same in every position."""
+        """Of the reference. A riding antenna's null is in every position, unlike a pulse's gaps."""
         found_db = np.where(self.heard.clear, self.heard.over_noise_db, np.nan)
         # A line near the noise of the port is tuned to less well, and scatters the ratio.
         counts = self.heard.under_strongest_db(self.heard.line_dbm) <= _STRONG_DB
-        least_db: Array = np.fmin.reduce(np.where(counts, found_db, np.nan), axis=(1, 2))
-        return least_db
+        pick = np.fmax if self.rides else np.fmin
+        picked_db: Array = pick.reduce(np.where(counts, found_db, np.nan), axis=(1, 2))
+        return picked_db
 
     @cached_property
     def coherence(self) -> Array:
