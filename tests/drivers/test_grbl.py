@@ -204,3 +204,13 @@ def test_a_stopped_move_is_not_resumed_and_the_zero_is_kept(board):
     assert device.status("X") == (False, approx(table.angle)) and 0 < table.angle < 100
     assert_true_angles(device, table)
     assert "~" not in device.adapter.sent
+
+
+def test_an_open_safety_door_is_not_taken_for_a_stall(board):
+    twin, _ = board()
+    device = opened(twin)
+    device.find_zero(True, 10)
+    respond = twin.respond
+    twin.respond = lambda line: respond(line).replace(b"<Idle", b"<Door:1")
+    with pytest.raises(AxisError, match="safety door"):
+        device.move("X", 90, 30, 0.5)

@@ -10,7 +10,7 @@ from labtem_drivers.positioners.base import PolledPositioner
 from labtem_drivers.positioners.grbl_codes import alarm, refusal
 from labtem_drivers.positioners.grbl_settings import AXES, Mounting, Settings
 from labtem_drivers.replies import number
-from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
+from labtem_drivers.roles import AxisError, Capabilities, DriverError, SetupError, Stock
 
 # Real-time commands: each acts at once, with no line end and no "ok".
 _SOFT_RESET = b"\x18"
@@ -222,6 +222,8 @@ class Grbl(PolledPositioner):
 
     def status(self, axis: str) -> tuple[bool, float]:
         state, machine_deg = self._machine_status()
+        if state.startswith("Door"):
+            raise AxisError("its safety door was opened, which halts every axis; close it")
         moving = state not in ("Idle", "Hold:0")  # the second is a hold that has come to rest
         return moving, round(machine_deg[axis] - self._zero_deg[axis], 4)
 
