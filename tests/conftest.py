@@ -44,7 +44,7 @@ def labtem(capsys):
     def call(*arguments):
         code = main([str(argument) for argument in arguments])
         ended = Ended(code, *capsys.readouterr())
-        assert "a defect in labtem" not in ended.err, ended.err
+        assert "a defect in " not in ended.err, ended.err
         return ended
 
     return call

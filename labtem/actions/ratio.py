@@ -11,7 +11,9 @@ from labtem.runner.live_bench import LiveBench
 from labtem.runner.preflight import Preflight
 from labtem.store.reading import Measurement, Reading
 from labtem.units import Array, from_db
-from labtem_drivers import RatioSweep
+from labtem_drivers import DriverError, RatioSweep, Trace
+
+_TUNING_ERROR = 1e-3  # leaves room for a VNA that rounds its frequencies
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,9 +42,27 @@ class Ratio:
         if self.sweep.source_dbm is not None:
             live.check_level("vna", self.sweep.source_dbm)
         trace = live["vna"].measure_ratio(self.sweep)
+        _check_trace(trace, self.sweep)
+        # A lab's own driver need not read its level back.
+        asked = {} if self.sweep.source_dbm is None else {"source_dbm": self.sweep.source_dbm}
         return Measurement(
-            {"frequency_hz": trace.frequency_hz, "ratio": trace.values}, trace.settings | sources
+            {"frequency_hz": trace.frequency_hz, "ratio": trace.values},
+            asked | trace.settings | sources,
         )
+
+
+def _check_trace(trace: Trace, sweep: RatioSweep) -> None:
+    frequency_hz, count = trace.frequency_hz, len(trace.values)
+    if not count or count != len(frequency_hz):
+        raise DriverError(f"its trace has {count} ratios at {len(frequency_hz)} frequencies")
+    ends_hz = [frequency_hz[0], frequency_hz[-1]]
+    if not np.allclose(ends_hz, [sweep.start_hz, sweep.stop_hz], rtol=_TUNING_ERROR):
+        raise DriverError(
+            f"its trace is from {ends_hz[0]:g} to {ends_hz[1]:g} Hz, and not from "
+            f"{sweep.start_hz:g} to {sweep.stop_hz:g} Hz"
+        )
+    if not np.any(trace.values):
+        raise DriverError("its trace is exactly zero, without even noise, so it has not measured")
 
 
 def vna_sweep(preflight: Preflight, sweep: RatioSweep, path: SignalPath | None = None) -> Ratio:

@@ -6,12 +6,17 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 from itertools import count
+from traceback import walk_tb
 from typing import Any
 
+from pyvisa.errors import VisaIOError
+
+from labtem.config.bench import Axis
 from labtem.errors import BenchFault, InputError, Interrupted
 from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.positioning import controller_angle, is_same_place
 from labtem.runner.preflight import RF_ROLES, SOURCES, Preflight
+from labtem.runner.standstill import comes_to_rest
 from labtem.runner.transcript import Transcript
 from labtem.store.reading import Measurement
 from labtem_drivers import DriverError, SetupError, Stock
@@ -39,6 +44,7 @@ class LiveBench:
         self._transcript, self._operator, self._time_scale = transcript, operator, time_scale
         self._devices: dict[str, Any] = {}
         self._zeroed: set[str] = set()
+        self._turning: Axis | None = None  # the axis of a move that has not been seen to end
         self._amplifying = False  # whether it was last told to operate
 
     def __getitem__(self, role: str) -> Any:
@@ -53,6 +59,15 @@ class LiveBench:
 
     def describe(self, role: str) -> str:
         return f"the {role} at {self.bench.roles[role].address}"
+
+    def is_link_failure(self, error: Exception) -> bool:
+        """A lab's own driver may let its port's or VISA's error through, as PyMeasure does."""
+        if isinstance(error, DriverError):
+            return True
+        device = self._devices.get(self.current)
+        frames = (frame for frame, _ in walk_tb(error.__traceback__))
+        in_driver = device is not None and any(f.f_locals.get("self") is device for f in frames)
+        return in_driver and isinstance(error, OSError | VisaIOError)
 
     def keep(self, seen_so_far: Measurement) -> None:
         """Should a fault or a stop now cut the action short, this is stored as evidence."""
@@ -230,10 +245,23 @@ class LiveBench:
             self._find_zero(axis.instrument)
             controller, last = self[axis.instrument], self.angles_deg.pop(name, None)
             if last is None or not is_same_place(axis, last, target):
-                reached = controller.move(axis.axis, target, axis.speed, axis.tolerance)
+                reached = self._turn(name, axis, target)
             elif not is_same_place(axis, reached := controller.angle(axis.axis), target):
                 raise BenchFault(f"the {name} moved by itself, from {target:g}° to {reached:g}°")
             self.angles_deg[name] = reached
+
+    def _turn(self, name: str, axis: Axis, target_deg: float) -> float:
+        """A lab's own driver may leave it to its caller to see where the axis has stopped."""
+        controller, self._turning = self[axis.instrument], axis
+        reached_deg: float | None = controller.move(
+            axis.axis, target_deg, axis.speed, axis.tolerance
+        )
+        if reached_deg is None:
+            reached_deg = float(controller.angle(axis.axis))
+        if not is_same_place(axis, reached_deg, target_deg):
+            raise BenchFault(f"the {name} was sent to {target_deg:g}°, but is at {reached_deg:g}°")
+        self._turning = None
+        return reached_deg
 
     def _find_zero(self, role: str) -> None:
         if role in self._zeroed or not self[role].loses_position:
@@ -253,13 +281,22 @@ class LiveBench:
             if axis.instrument == role:
                 self._devices[role].stop(axis.axis)
 
+    def _confirm_stop(self, axis: Axis) -> None:
+        """A stop is not answered, and may have gone into a dead link. Opening sends another."""
+        role = axis.instrument
+        if self[role].loses_position:  # opening it would reset it, and cut its braking short
+            return
+        self.open(role)
+        if not comes_to_rest(partial(self[role].angle, axis.axis), self._time_scale):
+            raise DriverError("it goes on turning")
+
     def close(self, links_sound: bool) -> list[str]:
         """Make the bench safe and let go of it. Returns what could not be made safe.
 
         The contract: RF-off is sent to every source first, then standby to the amplifier and stop
         to every axis, without waiting on any. Then each source and the amplifier is confirmed off,
-        over a fresh link unless the old ones are known to be sound. No failure skips a later step,
-        and nothing is raised.
+        over a fresh link unless the old ones are known to be sound, and an axis whose move was cut
+        short is seen to stand. No failure skips a later step, and nothing is raised.
         """
 
         def works(step: Callable[[], None]) -> bool:
@@ -282,6 +319,12 @@ class LiveBench:
             for role in unstopped
             if not works(partial(self.open, role))
         ]
+        axis, self._turning = self._turning, None
+        if axis and not works(partial(self._confirm_stop, axis)):
+            problems.append(
+                f"Axis {axis.axis} may still be moving: {self.describe(axis.instrument)} does not "
+                "show that it has stopped."
+            )
         for role in list(self._devices):
             works(partial(self.forget, role))
         return problems

@@ -165,7 +165,9 @@ class Runner:
                 return work() if work else None
             except (AxisError, SetupError) as error:
                 raise BenchFault(f"{live.describe(live.current)}: {error}") from error
-            except DriverError as error:
+            except Exception as error:
+                if not live.is_link_failure(error):
+                    raise
                 broken = live.current
                 cause = f"{live.describe(broken)}: {error}"
                 live.send_rf_off()

@@ -46,7 +46,12 @@ _Statement = tuple[str, tuple[object, ...]]
 
 
 def _json(value: object) -> str:
-    return json.dumps(value, default=lambda numpy_value: numpy_value.tolist())
+    return json.dumps(value, default=_plain)
+
+
+def _plain(value: Any) -> object:
+    """An odd setting from a lab's own driver is kept as text, and does not cost the reading."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def is_twin(identity: str) -> bool:

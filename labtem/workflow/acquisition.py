@@ -5,6 +5,7 @@ from contextlib import ExitStack, suppress
 from labtem import __version__
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
+from labtem.procedures.registry import outside_modules_in_use
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.locks import holding
 from labtem.runner.operator import Display, Operator, SimulatedOperator
@@ -51,6 +52,8 @@ class Acquisition:
             )
             bench = document.parse(Bench, simulating.served(document, self._simulator))
         self.preflight = Preflight(bench)
+        own_drivers = (given.driver for given in bench.roles.values() if ":" in given.driver)
+        outside_modules_in_use.update(name.partition(":")[0] for name in own_drivers)
         self._steps = job.procedure.plan(self.preflight)
         check_plan(self._steps, self.preflight)
         locks = locks_of(bench)
