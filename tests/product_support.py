@@ -58,7 +58,7 @@ def product(name_of_set, name):
 
 
 def products(name_of_set):
-    """All of `development`, `held-out`, `reference` or `cables`."""
+    """All of `development`, `held-out`, `reference`, `cables` or `worlds`."""
     paths = sorted((PRODUCTS / name_of_set).glob("*.json"))
     assert paths, f"no products in {name_of_set}"
     return [Product(path) for path in paths]

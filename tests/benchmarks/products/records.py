@@ -1,7 +1,7 @@
 """Solves an EUT, and lays out its readings and true fields as tests/data/products holds them."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,11 @@ class Solution:
     site_v_m: np.ndarray
     balance_db: float  # the pattern's power over the feeds' net power, for the worst clock
 
+    def driven(self, gain):
+        """With the drive multiplied by one number, or by one for each clock."""
+        linear = ("far_v", "near_v_m", "moments_a_m", "site_v_m")
+        return replace(self, **{name: (getattr(self, name).T * gain).T for name in linear})
+
     def waves(self, scheme):
         return fields.port_waves(self.far_v, self.frequency_hz, get_scheme(scheme).rotations)
 
@@ -42,13 +47,11 @@ def solve(model, frequency_hz, random):
     heights_m, site_v_m = solver.over_ground(model, frequency_hz)
     radiated_w = fields.radiated_w(free["far_v"])
     share = np.append(1, 10 ** random.uniform(-0.6, 0, len(radiated_w) - 1))
-    drive = DRIVE_V * np.sqrt(share * radiated_w[0] / radiated_w)
-    far_v, near_v_m, moments_a_m, site_v_m = (
-        (values.T * drive).T
-        for values in (free["far_v"], free["near_v_m"], free["moments_a_m"], site_v_m)
+    balance_db = max(10 * np.log10(radiated_w / abs(free.pop("net_w"))), key=abs)
+    solution = Solution(
+        frequency_hz, **free, heights_m=heights_m, site_v_m=site_v_m, balance_db=balance_db
     )
-    balance_db = max(10 * np.log10(radiated_w / abs(free["net_w"])), key=abs)
-    return Solution(frequency_hz, far_v, near_v_m, moments_a_m, heights_m, site_v_m, balance_db)
+    return solution.driven(DRIVE_V * np.sqrt(share * radiated_w[0] / radiated_w))
 
 
 def solve_all(name):
