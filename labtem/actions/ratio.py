@@ -61,6 +61,10 @@ def _check_trace(trace: Trace, sweep: RatioSweep) -> None:
             f"its trace is from {ends_hz[0]:g} to {ends_hz[1]:g} Hz, and not from "
             f"{sweep.start_hz:g} to {sweep.stop_hz:g} Hz"
         )
+    if not np.isfinite(trace.values).any():
+        raise DriverError("its trace holds no number")
+    if not np.iscomplexobj(trace.values) and np.min(trace.values) < -1:
+        raise DriverError("its trace looks like decibels; a driver must give complex ratios")
     if not np.any(trace.values):
         raise DriverError("its trace is exactly zero, without even noise, so it has not measured")
 

@@ -65,8 +65,9 @@ class LiveBench:
         if isinstance(error, DriverError):
             return True
         device = self._devices.get(self.current)
-        frames = (frame for frame, _ in walk_tb(error.__traceback__))
-        in_driver = device is not None and any(f.f_locals.get("self") is device for f in frames)
+        methods = (frame for frame, _ in walk_tb(error.__traceback__) if frame.f_code.co_argcount)
+        owners = (frame.f_locals.get(frame.f_code.co_varnames[0]) for frame in methods)
+        in_driver = device is not None and any(owner is device for owner in owners)
         return in_driver and isinstance(error, OSError | VisaIOError)
 
     def keep(self, seen_so_far: Measurement) -> None:

@@ -51,7 +51,7 @@ def give(fake, method, *outcomes):
     """Each call returns or raises the next outcome, and the last one stays."""
     left = list(outcomes)
 
-    def call(self, *_):
+    def call(device, *_):
         outcome = left.pop(0) if len(left) > 1 else left[0]
         if isinstance(outcome, BaseException):
             raise outcome
@@ -96,6 +96,8 @@ def test_an_axis_that_turns_on_after_its_stop_is_told_of(rack, live):
     ("trace", "cause"),
     [
         (Trace(AT_HZ, 0 * RATIOS), "exactly zero"),
+        (Trace(AT_HZ, np.nan * RATIOS), "holds no number"),
+        (Trace(AT_HZ, np.array([-60.0, -61.0])), "looks like decibels"),
         (Trace(2 * AT_HZ, RATIOS), "not from 1e\\+08 to 2e\\+08 Hz"),
         (Trace(AT_HZ, RATIOS[:1]), "1 ratios at 2 frequencies"),
         (Trace(AT_HZ[:0], RATIOS[:0]), "0 ratios"),
