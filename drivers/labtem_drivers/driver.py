@@ -32,6 +32,10 @@ class Driver(Instrument):
 
     _last_command = ""
 
+    # PyMeasure's own only forbids reading a dynamic property's parameters, and it makes every
+    # attribute so slow that it takes a third of an exchange's processor time.
+    __getattribute__ = object.__getattribute__
+
     def __init__(
         self,
         adapter: Any,

@@ -14,7 +14,8 @@ FACES = {"top": Y, "front": Z, "right": X, "bottom": -Y, "back": -Z, "left": -X}
 def rotation(axis: Array, angle_deg: float) -> Array:
     """The right-handed turn about a unit vector (Rodrigues' formula)."""
     angle = np.radians(angle_deg)
-    cross = np.cross(np.eye(3), axis)
+    x, y, z = axis
+    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
     return np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
 
 

@@ -51,14 +51,14 @@ def geometry_factors(frequency_hz: Array, site: Site) -> tuple[Array, Array]:
     c, d = site.distance_m**2 * a**3, site.distance_m**2 * b**3
     terms = np.array([[(a - b) ** 2, 4 * a * b], [(c + d) ** 2, -4 * c * d]], np.float32)
     half_lag = ((reflected - direct) / 2).astype(np.float32)
-    k = wavenumber(frequency_hz).astype(np.float32)
+    k, each = np.unique(wavenumber(frequency_hz).astype(np.float32), return_inverse=True)
     squared = np.empty((2, len(k)))
     step = _CHUNK_CELLS // len(direct) + 1
     for start in range(0, len(k), step):
         swing = np.sin(k[start : start + step, None] * half_lag) ** 2
         for out, (base, depth) in zip(squared, terms, strict=True):
             out[start : start + step] = (base + depth * swing).max(axis=1)
-    horizontal, vertical = np.sqrt(np.maximum(squared, 0))
+    horizontal, vertical = np.sqrt(np.maximum(squared, 0))[:, each]
     return horizontal, vertical
 
 
@@ -97,6 +97,7 @@ def ground_plane_field(frequency_hz: Array, source: Array, site: Site) -> Array:
 def _scan(k: Array, source: Array, heights_m: Array, site: Site) -> Array:
     """With the antenna along z, E_x comes from (e_x, m_y, m_z) and E_y from (e_y, e_z, m_x)."""
     direct = site.rays(heights_m)[0]
+    k, each = np.unique(k, return_inverse=True)  # trial sources share their frequencies
     couplings = np.zeros((6, len(k), len(heights_m)), complex)
     # An image reverses horizontal electric and vertical magnetic moments.
     for image in (1, -1):
@@ -114,7 +115,7 @@ def _scan(k: Array, source: Array, heights_m: Array, site: Site) -> Array:
         couplings[3] += transverse - up**2 * radial
         couplings[4] -= image * up * along * radial
         couplings[5] -= along * magnetic
-    h_ex, h_my, h_mz, v_ey, v_ez, v_mx = couplings
+    h_ex, h_my, h_mz, v_ey, v_ez, v_mx = couplings[:, each]
     ex, ey, ez, mx, my, mz = source.T[:, :, None]
     horizontal = _best_angle(h_my * my, h_ex * ex + h_mz * mz, h_ex * ez - h_mz * mx)
     vertical = _best_angle(v_ey * ey, v_ez * ez + v_mx * mx, v_mx * mz - v_ez * ex)

@@ -4,6 +4,8 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Callable
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -56,6 +58,12 @@ def _labtem(
     """Measure emissions and make known fields in TEM and GTEM cells."""
 
 
+@cache
+def _program() -> Callable[..., object]:
+    """Typer would build every command anew for each call of `main`."""
+    return typer.main.get_command(app)
+
+
 def main(arguments: list[str] | None = None) -> int:
     # The matrices are small, so more threads only add start-up time and contention.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -64,7 +72,7 @@ def main(arguments: list[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a Windows code page has no √
     try:
-        app(arguments, prog_name="labtem")
+        _program()(arguments, prog_name="labtem")
     except SystemExit as end:
         return int(end.code or 0)
     return 0

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,11 +26,16 @@ class Column:
     blanks: bool = False
     choices: tuple[str, ...] = ()
 
+    @cached_property
+    def _squashed_names(self) -> list[str]:
+        return [squash(name) for name in self.names]
+
     def unit_in(self, heading: str) -> str | None:
         """The unit that a heading gives this column, '' for none; None if it is not this one."""
-        for name in map(squash, self.names):
-            if squash(heading).startswith(name):
-                rest = squash(heading).removeprefix(name)
+        heading = squash(heading)
+        for name in self._squashed_names:
+            if heading.startswith(name):
+                rest = heading.removeprefix(name)
                 units = ["", *(self.kind.units if self.kind else ())]
                 for unit in units:
                     if rest in (squash(unit), "in" + squash(unit)):

@@ -20,6 +20,7 @@ _PLAIN = {
     "\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\u2212": "-", "\u03bc": "µ",
     "\xa0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "\u200b": "", "\x1a": "",
 }  # fmt: skip
+_NOT_OF_A_NAME = re.compile(r"[^\w°%√]|_")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -92,4 +93,4 @@ def printable(text: str) -> str:
 
 def squash(text: str) -> str:
     """A name without its case, spacing or punctuation."""
-    return re.sub(r"[^\w°%√]|_", "", text.casefold().replace("μ", "u"))
+    return _NOT_OF_A_NAME.sub("", text.casefold().replace("μ", "u"))

@@ -18,6 +18,8 @@ _AXES = {"turntable": Y, "tilt": Z, "rotator": DIAGONAL}
 _ROTATOR_DEG = (0.0, -120.0, 120.0)
 _OVER = np.diag([-1.0, -1.0, 1.0])  # half a turn about the cell's z
 
+_orientation = lru_cache(maxsize=1024)(orientation)
+
 Reached = dict[int, dict[str, float]]  # the motors' angles, by position
 
 
@@ -29,7 +31,7 @@ class Placement:
     turn_deg: float = 0.0
 
     def rotation(self) -> Array:
-        return orientation(self.up, self.toward_port, self.tilt_deg, self.turn_deg)
+        return _orientation(self.up, self.toward_port, self.tilt_deg, self.turn_deg).copy()
 
     def instruction(self, subject: str = "EUT") -> str:
         words = (
@@ -70,7 +72,10 @@ def _descriptions(turned: Array) -> list[Placement]:
 def _tilts_and_turns(rotations: Array) -> list[tuple[int, float, float]]:
     """Those of the rotations that are a tilt and then a turn: the index, and the two angles."""
     which = np.flatnonzero(np.abs(rotations[:, 1, 2]) < 1e-7)
-    radians = np.arctan2(rotations[which][:, [1, 0], [0, 2]], rotations[which][:, [1, 2], [1, 2]])
+    if not len(which):
+        return []
+    turned = rotations[which]
+    radians = np.arctan2(turned[:, [1, 0], [0, 2]], turned[:, [1, 2], [1, 2]])
     tilts, turns = wrap_deg(np.degrees(radians).round(6)).round(6).T.tolist()
     return list(zip(which.tolist(), tilts, turns, strict=True))
 

@@ -48,12 +48,12 @@ def driver_class(role: str, name: str) -> Any:
         if missing := _lacks(found, role):
             raise InputError(f"{place}: to be the {role}, {name} needs {', '.join(missing)}")
         return found
-    fitting = {key: driver for key, driver in DRIVERS.items() if not _lacks(driver, role)}
-    if name.lower() not in fitting:
+    if name.lower() not in DRIVERS or _lacks(DRIVERS[name.lower()], role):
+        fitting = [key for key, driver in DRIVERS.items() if not _lacks(driver, role)]
         raise InputError(
             f"{place}: no {role} driver is called '{name}'; {suggestion(name, fitting)}"
         )
-    return fitting[name.lower()]
+    return DRIVERS[name.lower()]
 
 
 def _check_link_options(role: str, driver: type, options: dict[str, Any]) -> None:

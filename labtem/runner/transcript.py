@@ -2,8 +2,14 @@
 
 import time
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import IO
+
+
+@lru_cache(maxsize=1)
+def _utc(second: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second))
 
 
 class Transcript:
@@ -16,10 +22,8 @@ class Transcript:
 
     def write(self, role: str, direction: str, text: str) -> None:
         if self._stream:
-            at = time.time()
-            stamp = (
-                f"{time.strftime('%Y-%m-%dT%H:%M:%S', time.gmtime(at))}.{int(at % 1 * 1000):03d}Z"
-            )
+            second, milliseconds = divmod(int(time.time() * 1000), 1000)
+            stamp = f"{_utc(second)}.{milliseconds:03d}Z"
             with suppress(OSError):
                 self._stream.write(f"{stamp} {role} {direction} {ascii(text[:500])[1:-1]}\n")
 

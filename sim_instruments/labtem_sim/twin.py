@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -162,6 +163,7 @@ def _short_form(keyword: re.Match[str]) -> str:
     return word[:3] if word[3] in "AEIOU" else word[:4]
 
 
+@lru_cache(maxsize=4096)
 def _normalised(text: str) -> str:
     """One SCPI command as the handlers see it. An argument in quotes keeps its case."""
     header, _, argument = text.strip().lstrip(":").partition(" ")

@@ -128,7 +128,7 @@ class World:
         place = rotation @ source.at_m + self.stage.table @ self.spec.off_centre_m
         lead = np.exp(1j * k * (place[2] + self.shift_m))
         by_electric = electric @ self.e0
-        by_magnetic = 1j * k * (np.cross(magnetic, [0, 0, 1]) @ self.e0)
+        by_magnetic = 1j * k * (magnetic[:, 1] * self.e0[0] - magnetic[:, 0] * self.e0[1])  # m × z
         toward_a = -(by_electric + by_magnetic) / 2 * lead
         toward_b = -(by_electric - by_magnetic) / 2 / lead
 
