@@ -22,6 +22,8 @@ def _apart(request, tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "200")
     sources = (ROOT, ROOT / "drivers", ROOT / "sim_instruments")
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join(map(str, sources)))
+    # Else each process that a test starts would compile all of labtem again.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     if not request.node.get_closest_marker("reports"):
         monkeypatch.setattr(outputs, "write_report", lambda outcome, path: None)
 

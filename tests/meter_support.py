@@ -9,6 +9,7 @@ from labtem_drivers import DRIVERS
 from labtem_sim import TWINS, Wiring, WorldSpec
 from labtem_sim.transmit import Transmitter
 from labtem_sim.world import Carrier, World
+from support import DIRTY_SEEDS
 
 
 class Direct(Adapter):
@@ -47,6 +48,6 @@ def started(device):
 
 def dirty_starts(device, twin):
     """Yields the stock of each."""
-    for seed in range(200):
+    for seed in DIRTY_SEEDS:
         twin.leave_dirty(np.random.default_rng(seed))
         yield started(device)

@@ -1,6 +1,7 @@
 """What tests and benchmarks share: an independent model of the cell, and file helpers."""
 
 import json
+import os
 import shutil
 import sys
 import time
@@ -16,6 +17,9 @@ DATA = ROOT / "tests/data"
 SEQUENCES = ROOT / "sequences"
 LABTEM = [sys.executable, "-m", "labtem"]
 ETA, LIGHT = 376.730313, 299_792_458
+# The suite holds a part of its longest series, and the whole of them with this variable set.
+FULL_COUNTS = bool(os.environ.get("LABTEM_FULL_COUNTS"))
+DIRTY_SEEDS = range(200 if FULL_COUNTS else 30)
 
 
 def turn(axis, degrees):

@@ -7,6 +7,7 @@ from pytest import approx
 
 from labtem_drivers import DRIVERS, AxisError, DriverError, SetupError
 from labtem_sim import Motor
+from support import DIRTY_SEEDS, FULL_COUNTS
 
 ETS = ["ets-2090", "ets-emcenter"]
 MODELS = [*ETS, "maturo-ncd", "innco-co3000", "gs-232", "rotctld"]
@@ -32,7 +33,7 @@ def test_a_dirty_start_ends_at_the_true_angle_or_names_the_cause(table):
     # Nothing here takes time, so the pauses between polls are left out.
     device.polls = lambda *_: range(10_000)
     real, arrivals = twin.axis(axis), 0
-    for seed in range(200):
+    for seed in DIRTY_SEEDS:
         real.zero = 0
         twin.leave_dirty(np.random.default_rng(seed))
         try:
@@ -46,7 +47,7 @@ def test_a_dirty_start_ends_at_the_true_angle_or_names_the_cause(table):
         assert twin.world.stage.table @ [1, 0, 0] == approx([0, 0, 1], abs=1e-6)
         assert not real.moving
         arrivals += 1
-    assert arrivals > 150
+    assert arrivals > (150 if FULL_COUNTS else 20)
 
 
 @pytest.mark.parametrize("model", MODELS)

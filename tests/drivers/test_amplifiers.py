@@ -10,7 +10,7 @@ from fake_drivers import Wire
 from labtem.store.run import Run
 from labtem_drivers import DRIVERS, DriverError, SetupError
 from labtem_drivers.amplifiers import base
-from support import edited, witness
+from support import DIRTY_SEEDS, edited, witness
 
 AR, BONN = "ar-amplifier", "bonn-amplifier"
 each_unit = pytest.mark.parametrize(
@@ -37,11 +37,11 @@ def amplifier(connect):
 
 
 @each_unit
-def test_200_dirty_starts_amplify_and_stand_by_or_name_local_mode(amplifier, name, frequency_hz):
+def test_dirty_starts_amplify_and_stand_by_or_name_local_mode(amplifier, name, frequency_hz):
     device, twin, truth = amplifier(name)
     device.close()
     device.adapter = Wire(twin)
-    for seed in range(200):
+    for seed in DIRTY_SEEDS:
         twin.leave_dirty(np.random.default_rng(seed))
         device._obeys_rf_switch = False
         try:

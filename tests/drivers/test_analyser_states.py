@@ -9,6 +9,7 @@ from pytest import approx
 from labtem_drivers import DriverError, SetupError, Sweep, analysers
 from labtem_drivers.analysers.freshness import SeenTraces, wait_out
 from labtem_sim import Route
+from support import DIRTY_SEEDS
 
 SCPI_MODELS = [model for model in analysers.DRIVERS if model != "tinysa"]
 TONE_HZ = 1.2e9  # beyond a tinySA that is not in Ultra mode
@@ -40,7 +41,7 @@ def analyser(connect):
 @pytest.mark.parametrize("model", analysers.DRIVERS)
 def test_dirty_starts_read_as_a_clean_one(analyser):
     device, twin, sweep = analyser()
-    for seed in range(200):
+    for seed in DIRTY_SEEDS:
         twin.leave_dirty(np.random.default_rng(seed))
         device.prepare()
         assert device.measure(sweep).values.max() == approx(-40, abs=0.1), seed

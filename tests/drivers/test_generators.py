@@ -9,6 +9,7 @@ from labtem_drivers import DRIVERS, DriverError, SetupError, generators
 from labtem_sim import TWINS, Wiring, WorldSpec
 from labtem_sim.transmit import Transmitter
 from labtem_sim.world import World
+from support import DIRTY_SEEDS
 
 each_model = pytest.mark.parametrize("model", generators.DRIVERS)
 
@@ -64,11 +65,11 @@ def wired(model):
 @pytest.mark.parametrize(
     ("model", "name"), [("rs-smb", "SMBV100A"), ("keysight-mxg", "N5182B"), ("siglent-ssg", None)]
 )
-def test_200_dirty_starts_give_the_clean_carrier_or_name_the_level_limit(wired, name):
+def test_dirty_starts_give_the_clean_carrier_or_name_the_level_limit(wired, name):
     device, twin = wired(model=name)
     carrier, levels_dbm, refusals = twin.world.carriers["generator"], [], 0
     twin.transmitter.watch = lambda: carrier.on and levels_dbm.append(carrier.level_dbm)
-    for seed in range(200):
+    for seed in DIRTY_SEEDS:
         twin.leave_dirty(np.random.default_rng(seed))
         levels_dbm.clear()
         device.prepare()
@@ -83,7 +84,7 @@ def test_200_dirty_starts_give_the_clean_carrier_or_name_the_level_limit(wired, 
         device.modulate(0.8)
         assert (carrier.frequency_hz, carrier.level_dbm, carrier.am_depth) == (1e8, -12, 0.8)
         assert max(levels_dbm) == -12
-    assert refusals < 70
+    assert refusals < 0.35 * len(DIRTY_SEEDS)
 
 
 @pytest.mark.parametrize("model", ["keysight-mxg"])

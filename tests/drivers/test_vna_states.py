@@ -13,6 +13,7 @@ from labtem_drivers import DRIVERS, DriverError, RatioSweep, SetupError, Trace, 
 from labtem_drivers.vnas.freshness import Freshness
 from labtem_sim import Route
 from labtem_sim.vnas import KeysightPna
+from support import DIRTY_SEEDS
 
 each_model = pytest.mark.parametrize("model", vnas.DRIVERS)
 pna = pytest.mark.parametrize("model", ["keysight-pna"])
@@ -59,7 +60,7 @@ def test_dirty_starts_give_the_clean_ratio_or_say_that_correction_is_off(vna, mo
     device, twin = vna()
     clean, uncorrected = device.measure_ratio(SWEEP).values, 0
     unused = DRIVERS[model](Wire(twin))
-    for seed in range(200):
+    for seed in DIRTY_SEEDS:
         twin.leave_dirty(np.random.default_rng(seed))
         device = copy(unused)
         device.prepare()
@@ -70,7 +71,7 @@ def test_dirty_starts_give_the_clean_ratio_or_say_that_correction_is_off(vna, mo
         else:
             assert trace.values == approx(clean, rel=0.01), seed
         assert twin.highest_dbm == -10, seed
-    assert 0 < uncorrected < 100
+    assert 0 < uncorrected < len(DIRTY_SEEDS) / 2
 
 
 @pna

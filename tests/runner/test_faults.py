@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from support import witness
+from support import FULL_COUNTS, witness
 
 CURED = [
     "late-reply",
@@ -14,6 +14,12 @@ CURED = [
     "overload",
     "controller-reset",
 ]
+
+
+def steps_for(fault):
+    """All twelve, or the first, the last, and one between that no other fault has."""
+    between = 2 + [*CURED, "stall", "misplaced"].index(fault)
+    return range(1, 13) if FULL_COUNTS else (1, between, 12)
 
 
 @pytest.fixture
@@ -41,22 +47,21 @@ def assert_right(ended):
     assert ended.json["phase_deg"][0] == approx(truth["phase_deg"][0], abs=0.5)
 
 
-@pytest.mark.parametrize("step", range(1, 13))
-@pytest.mark.parametrize("fault", CURED)
+@pytest.mark.parametrize(("fault", "step"), [(f, step) for f in CURED for step in steps_for(f)])
 def test_a_passing_fault_is_cured(run, fault, step):
     ended = run(f"{fault}={step}")
     assert_right(ended)
     assert "trying again" in ended.json["warnings"][-1]
 
 
-@pytest.mark.parametrize("step", range(1, 13))
+@pytest.mark.parametrize("step", steps_for("stall"))
 def test_a_stall_stops_the_run_which_can_then_be_resumed(run, labtem, step):
     ended = run(f"stall={step}")
     assert ended.code == 3 and "stalled" in ended.err
     assert_right(labtem("resume", "run", "--json"))
 
 
-@pytest.mark.parametrize("step", range(1, 13))
+@pytest.mark.parametrize("step", steps_for("misplaced"))
 def test_a_misplaced_eut_is_named_and_inconclusive(run, step):
     ended = run(f"misplaced={step}")
     assert ended.code == 4 and ended.json["misplaced_positions"] == [step]

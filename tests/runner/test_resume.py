@@ -3,13 +3,12 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from support import SEQUENCES
-
 
 @pytest.fixture
-def stopped(served, labtem):
+def stopped(served, labtem, edit):
     simulator, bench = served(faults={"stall": 4}, instruments__positioner__timeout="0.2 s")
-    assert labtem("run", SEQUENCES / "gtem-12.toml", "--bench", bench, "--out", "run").code == 3
+    sequence = edit("gtem-12.toml", frequencies=["50 MHz", "100 MHz"])
+    assert labtem("run", sequence, "--bench", bench, "--out", "run").code == 3
     return simulator, bench
 
 
@@ -22,7 +21,7 @@ def test_a_partial_run_can_be_inspected_and_never_looks_complete(stopped, labtem
         and "radiated_power_dbm" not in ended.json
     )
     assert labtem("export", "run").code == labtem("report", "run").code == 0
-    assert Path("run/export/raw.csv").read_text().count("INCOMPLETE") == 16
+    assert Path("run/export/raw.csv").read_text().count("INCOMPLETE") == 8
     assert "INCOMPLETE" in Path("run/report.html").read_text("utf-8")
 
 
@@ -31,7 +30,7 @@ def test_only_the_missing_readings_are_taken(stopped, labtem):
     found = labtem("resume", "run", "--json").json
     assert found["complete"] and found["phase_deg"][0] == approx([0, 80, 60, -80, -60, -45], abs=1)
     assert labtem("resume", "run", "--json").json == found
-    assert simulator.state()["readings"] == 48 + 1  # and one check of the phase
+    assert simulator.state()["readings"] == 24 + 1  # and one check of the phase
 
 
 @pytest.mark.parametrize(

@@ -25,12 +25,10 @@ def night(labtem, edit):
     return call
 
 
-def test_the_shipped_sequence(labtem):
-    def run(*flags):
-        return labtem("run", SEQUENCES / "self-check.toml", "--simulate", "--history", "h", *flags)
-
-    assert [run("--baseline").code, run().code] == [0, 0]
-    lossy = run("--fault", "cable-loss=3")
+def test_the_terminal_names_a_lossy_cable(night, labtem):
+    night("--baseline")
+    flags = "--simulate", "--history", "history", "--fault", "cable-loss=3"
+    lossy = labtem("run", "self-check.toml", *flags)
     assert lossy.code == 1 and "a flat loss: check the cable" in lossy.out
 
 
