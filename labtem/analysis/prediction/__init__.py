@@ -1,0 +1,1 @@
+"""Predicts the field at a test site from a cell's readings and the EUT's size."""
