@@ -1,9 +1,11 @@
 """Levels and phases at the cell's port, on one frequency grid."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from labtem.analysis.coverage import joined
 from labtem.analysis.schemes import HYBRID, Scheme
 from labtem.errors import InputError
 from labtem.units import Array, to_dbm, to_watts
@@ -97,3 +99,8 @@ class Stage:
     spot: Array | bool = False
     dwell_s: Array | float = 0.0
     number: Array | int = 0
+
+    @cached_property
+    def joined(self) -> Array:
+        """For each step between two points, whether all between them was listened to."""
+        return joined(self.readings.frequency_hz, self.rbw_hz, self.spot)

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, nearby
+from labtem.analysis.readings import Stage
 from labtem.units import Array
 
 SKIRT_RBWS = 3.0
@@ -16,6 +17,18 @@ _NOISE_SCATTER_DB = 3.0
 _UNRESOLVED_RBWS = 0.55
 _DRIFT_RBWS = 4.0
 _DRIFT_SHARE = 0.004  # of the frequency; a free-running oscillator's, as it warms
+
+
+def swept_points(stage: Stage) -> Array:
+    swept: Array = np.append(stage.joined, False) | np.append(False, stage.joined)
+    return swept
+
+
+def read_alike(stage: Stage) -> Array:
+    """For each step, whether its two points are neighbours and were read with the same settings."""
+    attenuation_db = np.broadcast_to(stage.attenuation_db, stage.rbw_hz.shape)
+    alike: Array = stage.joined & (np.diff(stage.rbw_hz) == 0) & (np.diff(attenuation_db) == 0)
+    return alike
 
 
 def noise_floor_dbm(level_dbm: Array, same_sweep: Array) -> Array:

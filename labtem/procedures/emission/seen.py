@@ -8,7 +8,6 @@ import numpy as np
 
 from labtem.analysis import spectral_lines
 from labtem.analysis.clearing import REPEATABLE_DB
-from labtem.analysis.coverage import joined
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, LimitLine, nearby
 from labtem.procedures.emission.field import SiteField
 from labtem.units import Array
@@ -56,7 +55,7 @@ class Seen:
 
     def __init__(self, found: SiteField) -> None:
         self.found, scan = found, found.scan
-        self.joined = joined(found.frequency_hz, scan.rbw_hz, scan.spot)
+        self.joined = scan.joined
         self.level_dbm = scan.readings.level_dbm.copy()
         self.source = np.zeros(len(found.frequency_hz), np.int8)
         self._scans = [(line, *found.along(line)) for line in found.lines]
@@ -108,7 +107,7 @@ class Seen:
         """The lower of the scan's own and the ambient's, so a loud ambient hides nothing."""
         scan = self.found.scan
         attenuation_db = np.broadcast_to(scan.attenuation_db, scan.rbw_hz.shape)
-        alike = self.joined & (np.diff(scan.rbw_hz) == 0) & (np.diff(attenuation_db) == 0)
+        alike = spectral_lines.read_alike(scan)
         floor_dbm = spectral_lines.noise_floor_dbm(scan.readings.level_dbm, alike)
         if self.found.noise_dbuv_m is not None:
             ambient = self.found.stages["ambient"]
@@ -120,8 +119,7 @@ class Seen:
 
     @cached_property
     def swept(self) -> Array:
-        swept: Array = np.append(self.joined, False) | np.append(False, self.joined)
-        return swept
+        return spectral_lines.swept_points(self.found.scan)
 
     @cached_property
     def top(self) -> Array:
