@@ -8,7 +8,8 @@ from labtem.analysis.readings import Stage
 from labtem.analysis.uncertainty import expanded_uncertainty
 from labtem.config.bench import Bench
 from labtem.procedures.emission.assessment import Assessment
-from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.field import Edge, SiteField
+from labtem.procedures.emission.predicted import remarks
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.steadiness import largest_change_db
@@ -28,6 +29,10 @@ def analyse(
 ) -> EmissionResult:
     """`notes` are warnings about how the readings were got."""
     found = SiteField(stages, sequence, bench)
+    bounds = None
+    if found.kind == "predicted":
+        bounds = Assessment(found.as_if(found.kind, Edge.LOW)), Assessment(found)
+        found = found.as_if(found.kind, Edge.LIKELY)
     emission, assessment = found.emission, Assessment(found)
     diagnosis = diagnose(found.scan.readings, found.scheme, bench.cell.e0_vector)
     result = EmissionResult(
@@ -42,15 +47,24 @@ def analyse(
         fit_residual=emission.fit_residual,
         peak_field_dbuv_m=emission.peak_field_dbuv_m,
         oats_field_dbuv_m=emission.oats_field_dbuv_m,
-        misplaced_positions=diagnosis.misplaced or None,
+        **remarks.result_fields(found),
+        misplaced_positions=diagnosis.misplaced or remarks.misplaced(found, diagnosis) or None,
         offset_m=diagnosis.offset_m,
         drift_db=found.drift_db,
         comparison=_compare(found, assessment),
         site_field=found,
         assessment=assessment,
+        bounds=bounds,
     )
-    result = result.judged(judge(result, live))
-    warnings = (*diagnosis.warnings, *_warnings(assessment), *cautions(result), *notes)
+    judgement, sides = judge(result, live), remarks.different_sides(assessment)
+    result = result.judged(judgement and judgement.with_checks([], sides))
+    warnings = (
+        *diagnosis.warnings,
+        *remarks.model_warnings(found, diagnosis),
+        *_warnings(assessment),
+        *cautions(result),
+        *notes,
+    )
     return replace(result, warnings=warnings)
 
 
@@ -83,7 +97,7 @@ def _warnings(assessment: Assessment) -> list[str]:
     if eut.radius_m and (large := wavenumber(frequency) * eut.radius_m > 1).any():
         notes.append(
             f"The EUT is electrically large (ka > 1) at {where(frequency, large)}, where six "
-            "dipoles may not describe it."
+            "dipoles may not describe it. The predicted field allows for its size."
         )
     if found.drift_db is not None and abs(found.drift_db) > _DRIFT_WARNING_DB:
         seen = assessment.seen

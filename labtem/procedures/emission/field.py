@@ -1,6 +1,8 @@
 """Finds the field at the site from readings at the port, for live runs and saved files alike."""
 
+from copy import copy
 from dataclasses import replace
+from enum import Enum
 from functools import cached_property
 from typing import Any
 
@@ -8,13 +10,14 @@ import numpy as np
 
 from labtem.analysis import limits
 from labtem.analysis.emission import Emission, analyse_emission
+from labtem.analysis.prediction.predictor import Prediction
 from labtem.analysis.readings import Readings, Stage
-from labtem.analysis.schemes import HYBRID
-from labtem.analysis.site import geometry_factors
-from labtem.analysis.uncertainty import Contribution, scheme_errors_db
+from labtem.analysis.site import Site, geometry_factors
+from labtem.analysis.uncertainty import Contribution, expanded_uncertainty, scheme_errors_db
 from labtem.config.bench import Bench
-from labtem.config.cell import Cell
 from labtem.errors import InputError
+from labtem.procedures.emission.matching import as_if_matched
+from labtem.procedures.emission.predicted.site import SitePrediction, why_no_prediction
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.units import Array, to_db
 
@@ -30,11 +33,23 @@ _FIELDS = {
     ),
     ("moments", True): ("oats_field_dbuv_m", "the dipole moments, over a ground plane"),
     ("moments", False): ("peak_field_dbuv_m", "the dipole pattern, in free space"),
+    ("predicted", True): ("site_field_dbuv_m", "the prediction, over a ground plane"),
+    ("predicted", False): ("site_field_dbuv_m", "the prediction, in free space"),
 }
 _DIPOLE_MODEL_DB = 0.1  # against NEC-2 on the wire cases
 
 
+class Edge(Enum):
+    """Of the predicted field's interval, with the bench's uncertainty added to either side."""
+
+    LOW = "decides a failure"
+    LIKELY = "gives the numbers"
+    HIGH = "decides a pass, and which peaks get a final reading"
+
+
 def check_field_choice(sequence: EmissionSequence, moments: bool, pattern: bool) -> None:
+    if sequence.judged_field == "predicted" and (why := why_no_prediction(sequence)):
+        raise InputError(f'limit.field is "predicted". {why}')
     possible = moments or (pattern and not sequence.site.ground_plane)
     if sequence.judged_field == "moments" and not possible:
         raise InputError(
@@ -47,6 +62,7 @@ class SiteField:
     """`stages` has "scan", and may have any other of `readings.STAGES`.
 
     `scan_dbuv_m` is the field at the sequence's own site, and `key` its name in the result.
+    `kind` is that of `limit.field`, and only the predicted kind has an `edge`.
     """
 
     def __init__(self, stages: dict[str, Stage], sequence: EmissionSequence, bench: Bench) -> None:
@@ -55,9 +71,13 @@ class SiteField:
         self.stages, self.sequence, self.bench = stages, sequence, bench
         self.scheme, self.site, self.scan = sequence.the_scheme, sequence.the_site, stages["scan"]
         self.frequency_hz = self.scan.readings.frequency_hz
-        self.key, self.basis = _FIELDS[sequence.judged_field, sequence.site.ground_plane]
-        self.emission = self._analyse(_as_if_matched(self.scan.readings, bench.cell))
-        if sequence.rides and getattr(self.emission, self.key) is None:  # no line was locked
+        self.kind, self.edge = sequence.judged_field, Edge.HIGH
+        self.prediction = None
+        if not why_no_prediction(sequence):
+            self.prediction = SitePrediction(stages, sequence, bench.cell)
+        self.emission = self._analyse(as_if_matched(self.scan.readings, bench.cell))
+        by_moments = self.kind == "moments"
+        if sequence.rides and by_moments and getattr(self.emission, self.key) is None:  # unlocked
             unknown: dict[str, Any] = {self.key: np.full(len(self.frequency_hz), np.nan)}
             self.emission = replace(self.emission, **unknown)
         check_field_choice(
@@ -65,7 +85,47 @@ class SiteField:
             moments=self.emission.phase_deg is not None or sequence.rides,
             pattern=self.emission.peak_field_dbuv_m is not None,
         )
-        self.scan_dbuv_m: Array = getattr(self.emission, self.key)
+
+    def as_if(self, kind: str, edge: Edge = Edge.LIKELY) -> "SiteField":
+        """The same readings, taken for another kind of field."""
+        other = copy(self)
+        other.kind, other.edge = kind, edge
+        for derived in ("scan_dbuv_m", "noise_dbuv_m", "budget"):
+            vars(other).pop(derived, None)
+        return other
+
+    @property
+    def key(self) -> str:
+        return self.key_of(None)[0]
+
+    @cached_property
+    def scan_dbuv_m(self) -> Array:
+        if self.kind == "predicted":
+            return self._edge_of(self.predicted_along(None))
+        field: Array = getattr(self.emission, self.key)
+        return field
+
+    def predicted_along(self, line: limits.LimitLine | None) -> Prediction:
+        """At the rows and the site of a line; with none, the whole scan at the sequence's site."""
+        assert self.prediction
+        if line is None or self.site_of(line) != self.site_of(None):
+            return self.prediction.of_scan(*self.place_of(line), line.rows if line else None)
+        return self.predicted_along(None)[line.rows]
+
+    def _edge_of(self, predicted: Prediction) -> Array:
+        if self.edge is Edge.LIKELY:
+            return predicted.or_as_read_dbuv_m
+        if self.edge is Edge.LOW:
+            return predicted.low_dbuv_m - self.bench_uncertainty_db
+        return predicted.high_dbuv_m + self.bench_uncertainty_db
+
+    @cached_property
+    def bench_uncertainty_db(self) -> float:
+        return expanded_uncertainty([line.contribution() for line in self.bench.uncertainty])
+
+    def place_of(self, line: limits.LimitLine | None) -> tuple[Site, bool]:
+        distance_m, ground_plane = self.site_of(line)
+        return replace(self.site, distance_m=distance_m), ground_plane
 
     def site_of(self, line: limits.LimitLine | None) -> tuple[float, bool]:
         """The distance, and whether there is a ground plane. A limit's own site comes first."""
@@ -76,11 +136,14 @@ class SiteField:
 
     def key_of(self, line: limits.LimitLine | None) -> tuple[str, str]:
         """The name in the result of the kind of field that a line judges, and how it is got."""
-        return _FIELDS[self.sequence.judged_field, self.site_of(line)[1]]
+        return _FIELDS[self.kind, self.site_of(line)[1]]
 
     def of(self, readings: Readings, line: limits.LimitLine | None = None) -> Array:
         """The field in dBµV/m at a line's site, from other readings in the same positions."""
-        emission = self._analyse(_as_if_matched(readings, self.bench.cell), self.site_of(line)[0])
+        if self.prediction and self.kind == "predicted":
+            over_floor = self.edge is Edge.LOW
+            return self._edge_of(self.prediction.of(readings, *self.place_of(line), over_floor))
+        emission = self._analyse(as_if_matched(readings, self.bench.cell), self.site_of(line)[0])
         field = getattr(emission, self.key_of(line)[0])
         return np.full(len(readings.frequency_hz), np.nan) if field is None else np.array(field)
 
@@ -90,17 +153,19 @@ class SiteField:
         emission, noise_dbuv_m = self.emission, self.noise_dbuv_m
         if (distance_m, ground_plane) == self.site_of(None):
             return self.scan_dbuv_m[rows], None if noise_dbuv_m is None else noise_dbuv_m[rows]
+        if self.kind == "predicted":
+            noise_dbuv_m = None if noise_dbuv_m is None else self._predicted_noise(line)
+            return self._edge_of(self.predicted_along(line)), noise_dbuv_m
         # The standard's field differs between sites only by the geometry factor.
         factor: Array | float = 1 / distance_m
         if ground_plane:
-            site = replace(self.site, distance_m=distance_m)
-            factor = np.maximum(*geometry_factors(self.frequency_hz[rows], site))
+            factor = np.maximum(*geometry_factors(self.frequency_hz[rows], self.place_of(line)[0]))
         free_space_dbuv_m = emission.standard_free_space_field_dbuv_m[rows]
         field_dbuv_m = free_space_dbuv_m + to_db(factor * self.site.distance_m)
         if noise_dbuv_m is not None:
             own_dbuv_m = getattr(emission, _FIELDS["standard", self.site_of(None)[1]][0])
             noise_dbuv_m = noise_dbuv_m[rows] + field_dbuv_m - own_dbuv_m[rows]
-        if self.sequence.judged_field == "moments":
+        if self.kind == "moments":
             field_dbuv_m = self.of(self.scan.readings.select(rows), line)
         return field_dbuv_m, noise_dbuv_m
 
@@ -136,20 +201,31 @@ class SiteField:
         return stage
 
     @cached_property
-    def noise_dbuv_m(self) -> Array | None:
-        """The field that the ambient scan would stand for, if it were read in every position."""
+    def _ambient_everywhere(self) -> Readings | None:
+        """The ambient scan, as if it were read in every position."""
         if not (ambient := self._on_scan_grid("ambient")):
             return None
         # Attenuation added after an overload raised the floor of those readings.
         raised_db = np.maximum(np.subtract(self.scan.attenuation_db, ambient.attenuation_db), 0)
         everywhere_dbm = np.repeat(ambient.readings.level_dbm, len(self.scheme), axis=1)
         level_dbm = everywhere_dbm + np.reshape(raised_db, (-1, 1, 1))
-        noise = self._analyse(
-            Readings(self.frequency_hz, level_dbm, None, ambient.readings.channels)
-        )
+        return Readings(self.frequency_hz, level_dbm, None, ambient.readings.channels)
+
+    @cached_property
+    def noise_dbuv_m(self) -> Array | None:
+        """The field that the ambient scan would stand for."""
+        if not self._ambient_everywhere:
+            return None
+        if self.kind == "predicted":
+            return self._predicted_noise(None)
         standard_key, _ = _FIELDS["standard", self.sequence.site.ground_plane]
-        field: Array = getattr(noise, standard_key)
+        field: Array = getattr(self._analyse(self._ambient_everywhere), standard_key)
         return field
+
+    def _predicted_noise(self, line: limits.LimitLine | None) -> Array:
+        assert self.prediction and self._ambient_everywhere
+        noise = self._ambient_everywhere.select(line.rows) if line else self._ambient_everywhere
+        return self._edge_of(self.prediction.of(noise, *self.place_of(line)))
 
     @cached_property
     def drift_db(self) -> float | None:
@@ -174,7 +250,10 @@ class SiteField:
         return [*(line.contribution() for line in self.bench.uncertainty), self._own_error()]
 
     def _own_error(self) -> Contribution:
-        if self.sequence.judged_field == "moments":
+        if self.kind == "predicted":
+            name = "The prediction (half its usual interval; the verdict takes each line's own)"
+            return Contribution(name, self.predicted_along(None).usual_width_db / 2, "normal")
+        if self.kind == "moments":
             return Contribution("Dipole model", _DIPOLE_MODEL_DB, "normal")
         errors_db = scheme_errors_db(
             self.scheme,
@@ -193,22 +272,3 @@ class SiteField:
 
 def _first_position_dbm(stage: Stage) -> Array:
     return stage.readings.level_dbm[:, 0].max(axis=1)
-
-
-def _as_if_matched(readings: Readings, cell: Cell) -> Readings:
-    """The readings that the cell would give if its transitions were matched."""
-    frequency = readings.frequency_hz
-    if not (transitions := cell.transitions_at(frequency)):
-        return readings
-    if len(readings.channels) == 2 and readings.phase_known.all():
-        total, difference = np.moveaxis(readings.hybrid_waves(), 2, 0)
-        a, b = transitions.correct((total + difference) / 2, (total - difference) / 2)
-        return Readings.from_waves(frequency, np.stack([a + b, a - b], axis=2), HYBRID)
-    if readings.channels != HYBRID or not transitions.alike.all():
-        raise InputError(
-            "correcting the transitions needs both ports, and for unlike ones their phases too"
-        )
-    # Like transitions scale the sum by (1 − Γ)/T and the difference by (1 + Γ)/T.
-    reflection, transmission = transitions.reflection_a, transitions.transmission_a
-    factor = np.column_stack([1 - reflection, 1 + reflection]) / transmission[:, None]
-    return Readings(frequency, readings.level_dbm + to_db(factor)[:, None], None, HYBRID)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.predicted.report import draw_band
 from labtem.procedures.emission.result import EmissionResult
 from labtem.report.model import Plot
 from labtem.report.plots import GREY, RED, curve, frequency_axis, legend
@@ -35,6 +36,8 @@ def spectrum_plot(result: EmissionResult) -> Plot:
             final_mhz = [final.frequency_hz / 1e6 for final in finals]
             final_dbuv_m = [final.field_dbuv_m for final in finals]
             axes.plot(final_mhz, final_dbuv_m, "D", color="#d9730d", label="Final reading")
+        if found.prediction:
+            draw_band(axes, result)
         distances = " and ".join(f"{d:g} m" for d in np.unique(worst.distance_m)[::-1])
         axes.set_ylabel(f"Field at {distances} (dBµV/m)")
         bottom, top = axes.get_ylim()
@@ -42,7 +45,7 @@ def spectrum_plot(result: EmissionResult) -> Plot:
         frequency_axis(axes, found.frequency_hz)
         legend(axes)
 
-    bases = dict.fromkeys(found.key_of(line)[1] for line in found.lines) or [found.basis]
+    bases = dict.fromkeys(found.key_of(line)[1] for line in found.lines) or [found.key_of(None)[1]]
     return Plot(f"The field from {'; and from '.join(bases)}.", draw)
 
 

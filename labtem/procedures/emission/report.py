@@ -7,6 +7,7 @@ from labtem.analysis.limits import DETECTORS, highest_peaks
 from labtem.analysis.uncertainty import expanded_uncertainty
 from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
+from labtem.procedures.emission.predicted import report as predicted
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.report.model import Section, Table, columns, facts, number
 from labtem.units import Array, hertz, to_db
@@ -19,6 +20,7 @@ def sections(result: EmissionResult) -> list[Section]:
         *([_margins(result, compared, peaks[:8])] if compared else []),
         Section("Spectrum", [spectrum_plot(result)]),
         _finals(result),
+        predicted.section(result),
         _powers(found, rows),
         _moments(found, rows),
         Section("Levels by position", [_levels(found, peaks[:6])]),

@@ -70,6 +70,22 @@ class EmissionResult(Result):
     """The pattern's highest field in free space."""
     oats_field_dbuv_m: Array | None
     """The moments' highest field over a ground plane."""
+    site_field_dbuv_m: Array | None
+    """The predicted highest field at the site; −100 where there is only noise."""
+    site_field_low_dbuv_m: Array | None
+    """The lower edge of its 95 % interval, for an ideal cell."""
+    site_field_high_dbuv_m: Array | None
+    """The upper edge."""
+    site_angle_deg: Array | None
+    """Of the turntable: anticlockwise from above, 0 with the EUT's front toward the antenna."""
+    site_height_m: Array | None
+    """Of the antenna, over a ground plane."""
+    site_elevation_deg: Array | None
+    """Of the antenna, in free space."""
+    site_polarisation_deg: Array | None
+    """0 for horizontal and 90 for vertical."""
+    site_field_note: str
+    """What the prediction assumes, or how to get one."""
     misplaced_positions: tuple[int, ...] | None = field(metadata=WHEN_FOUND)
     offset_m: tuple[float | None, ...] | None = field(metadata=WHEN_FOUND)
     """How far the source seems to be off the turning centre."""
@@ -80,6 +96,9 @@ class EmissionResult(Result):
     comparison: Comparison | None = field(metadata=GROUP)
     site_field: SiteField = field(metadata=REPORT_ONLY)
     assessment: Assessment = field(metadata=REPORT_ONLY)
+    """Of the judged field's likely value."""
+    bounds: tuple[Assessment, Assessment] | None = field(metadata=REPORT_ONLY)
+    """Of the low and the high edge, where the predicted field is judged."""
 
     def table(self) -> Columns:
         columns = {}

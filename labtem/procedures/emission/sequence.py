@@ -34,7 +34,7 @@ def shipped_limits() -> tuple[str, ...]:
 class LimitChoice(Model):
     name: str | None = None
     file: str | None = None
-    field: Annotated[str, choice("standard", "moments")] = "standard"
+    field: Annotated[str, choice("standard", "moments", "predicted")] = "standard"
     _limit: Limit = PrivateAttr()
 
     @model_validator(mode="after")

@@ -1,15 +1,17 @@
 """Judges the field that was found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from labtem.analysis.coverage import in_words
 from labtem.analysis.emission import RESIDUAL_WARNING
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, DETECTORS
+from labtem.analysis.prediction.model_test import Fit
 from labtem.analysis.verdict import Check, CheckOutcome, Judgement
 from labtem.procedures.emission.between_points import final_checks, narrow_band_checks
 from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.predicted.advice import with_advice
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.seen import Along, Seen, Source
 from labtem.procedures.emission.steadiness import repeat_checks
@@ -54,6 +56,15 @@ _DOUBTS = {
         "own line, and final.peaks says how many are taken.",
         "Every peak over the limit has a final reading.",
     ),
+    "model": (
+        "The readings do not fit an EUT of the stated size, or of twice that, so the prediction "
+        "does not hold at {}.",
+        "",
+    ),
+    "interval": (
+        "The limit lies within the predicted field's interval at {}.",
+        "The limit lies outside every interval.",
+    ),
 }
 
 
@@ -87,7 +98,12 @@ def _doubts(result: EmissionResult, along: Along) -> dict[str, Array]:
     doubts = {name: at[rows] for name, at in _spoilt(result).items()}
     doubts["field"] = np.isnan(along.field_dbuv_m)
     doubts["detector"] = (along.detector < rank) & ~over
-    if found.sequence.judged_field == "moments" and result.fit_residual is not None:
+    if found.kind == "predicted" and found.prediction:
+        near = along.margin_db < _NEAR_THE_LIMIT_DB
+        everywhere = found.prediction.model_test.overall is Fit.NONE
+        unfit = found.prediction.fit_at(found.frequency_hz[rows]) == Fit.NONE
+        doubts["model"] = unfit & (near | everywhere)
+    if found.kind == "moments" and result.fit_residual is not None:
         # Frequencies far under the limit are mostly noise, which fits nothing.
         higher_dbuv_m = np.fmax(along.field_dbuv_m, result.standard_oats_field_dbuv_m[rows])
         near = higher_dbuv_m > limit_dbuv_m - _NEAR_THE_LIMIT_DB
@@ -105,6 +121,32 @@ def _doubts(result: EmissionResult, along: Along) -> dict[str, Array]:
     return doubts
 
 
+def _between_edges(
+    result: EmissionResult, low: Along, high: Along
+) -> tuple[Along, dict[str, Array]]:
+    """The edge that decides each row of a line, and the doubts of both."""
+    doubts, of_low = _doubts(result, high), _doubts(result, low)
+    fails = low.margin_db < 0
+    # Readings at the floor are left out of the low edge, so a failure by it is not the noise's.
+    of_low.pop("noise floor", None)
+    doubts = {name: np.where(fails, of_low.get(name, False), at) for name, at in doubts.items()}
+    unexplained = ~np.logical_or.reduce(list(doubts.values()))
+    doubts["interval"] = (high.margin_db < 0) & ~fails & unexplained
+    deciding = replace(
+        high,
+        field_dbuv_m=np.where(fails, low.field_dbuv_m, high.field_dbuv_m),
+        source=np.where(fails, low.source, high.source),
+    )
+    return deciding, doubts
+
+
+def _judged_lines(result: EmissionResult) -> list[tuple[Along, dict[str, Array]]]:
+    if not result.bounds:
+        return [(along, _doubts(result, along)) for along in result.assessment.alongs]
+    low, high = result.bounds
+    return [_between_edges(result, *edges) for edges in zip(low.alongs, high.alongs, strict=True)]
+
+
 def _doubt_checks(frequency_hz: Array, doubts: dict[str, Array]) -> list[Check]:
     checks = []
     for name, at in doubts.items():
@@ -117,15 +159,16 @@ def _doubt_checks(frequency_hz: Array, doubts: dict[str, Array]) -> list[Check]:
 
 
 def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgement:
-    frequency_hz, assessment = result.frequency_hz, result.assessment
+    frequency_hz = result.frequency_hz
+    assessment = result.bounds[1] if result.bounds else result.assessment
     scope = [*_scope(compared), *_blind_spots(result.site_field)]
     if not assessment.alongs:
         nothing = Check.not_made("limit", "No frequency lies within the limit.")
         return Judgement([*final_checks(result.site_field), nothing], scope=scope)
     doubted: dict[str, Array] = {}
     by_detector: dict[str, list[_Least]] = {}
-    for along in assessment.alongs:
-        doubts, rows = _doubts(result, along), along.line.rows
+    for along, doubts in _judged_lines(result):
+        rows = along.line.rows
         for name, at in doubts.items():
             doubted.setdefault(name, np.zeros(len(frequency_hz), bool))[rows[at]] = True
         if len(sound := np.flatnonzero(~np.logical_or.reduce(list(doubts.values())))):
@@ -138,7 +181,7 @@ def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgem
     several = len({along.line.detector for along in assessment.alongs}) > 1
     checks = [_limit_check(assessment.seen, *pair, name_it=several) for pair in worst]
     claim = checks[0].detail if checks else ""
-    checks += _doubt_checks(frequency_hz, doubted)
+    checks += with_advice(_doubt_checks(frequency_hz, doubted), result.assessment, doubted)
     checks += final_checks(result.site_field) + narrow_band_checks(assessment.seen)
     checks += repeat_checks(assessment.seen, assessment.alongs)
     return Judgement(checks, claim, scope=scope)
@@ -147,6 +190,8 @@ def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgem
 def _limit_check(seen: Seen, least: _Least, detector: str, name_it: bool) -> Check:
     name, at = f"{detector} limit", hertz(seen.found.frequency_hz[least.row])
     limit = f"the {name}" if name_it else "the limit"
+    if seen.found.kind == "predicted":
+        at += f", by the {'upper' if least.margin_db >= 0 else 'lower'} edge of the interval"
     if least.margin_db >= 0:
         to = f" to {limit}" if name_it else ""
         return Check.passed(name, f"The smallest margin is {least.margin_db:.1f} dB{to}, at {at}.")
@@ -210,7 +255,7 @@ def cautions(result: EmissionResult) -> list[str]:
         return []
     found, notes = result.site_field, []
     uncertainty_db = compared.expanded_uncertainty_db
-    if abs(np.fmin.reduce(compared.margin_db)) < uncertainty_db:
+    if not result.bounds and abs(np.fmin.reduce(compared.margin_db)) < uncertainty_db:
         notes.append(f"The worst margin is within the uncertainty of ±{uncertainty_db:.1f} dB.")
     if not found.bench.uncertainty:
         notes.append(

@@ -1,0 +1,1 @@
+"""The site prediction's part in an emission test."""
