@@ -67,6 +67,10 @@ class Procedure(Generic[S, R]):
         """The planned steps, with one in each pose to which the readings may call the run back."""
         return steps
 
+    def expectations(self) -> tuple[list[str], dict[str, object]]:
+        """What `labtem check` can foresee of the result: sentences, and keys of its JSON."""
+        return [], {}
+
     def eut_rotations(self) -> Array:
         """(positions, 3, 3): how the EUT is turned. By default it stays upright."""
         return np.eye(3)[None]

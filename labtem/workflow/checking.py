@@ -44,7 +44,9 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
     overdue = [
         text for role, text in job.bench.overdue(datetime.date.today()).items() if role in roles
     ]
+    expected, expected_keys = job.procedure.expectations()
     return {
+        **expected_keys,
         "procedure": job.name,
         "bench": job.bench.name,
         "steps": listed,
@@ -53,7 +55,7 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
         "most_placements": _placements(job.procedure.longest_route(steps)),
         "seconds": sum(step["seconds"] for step in listed),
         "needs_operator": "operator" in roles or any(map(preflight.unhomed, roles)),
-        "information": preflight.information,
+        "information": [*preflight.information, *expected],
         "warnings": [*review.forewarnings, *preflight.cautions, *preflight.notes, *overdue],
     }
 

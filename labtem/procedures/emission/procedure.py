@@ -24,6 +24,7 @@ from labtem.procedures.emission import report, saved_files
 from labtem.procedures.emission.analyse import analyse
 from labtem.procedures.emission.file_conditions import file_checks
 from labtem.procedures.emission.paths import paths_for
+from labtem.procedures.emission.predicted.advice import expected_interval
 from labtem.procedures.emission.result import EmissionResult
 from labtem.procedures.emission.run_conditions import plan_cautions, run_checks
 from labtem.procedures.emission.sequence import EmissionSequence, with_choices
@@ -59,6 +60,10 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         from labtem.procedures.emission.route import with_finals
 
         return with_finals(steps) if self.sequence.final else steps
+
+    def expectations(self) -> tuple[list[str], dict[str, object]]:
+        text, keys = expected_interval(self.sequence, self.bench.cell)
+        return [text], keys
 
     def eut_rotations(self) -> Array:
         return np.array(self.sequence.the_scheme.rotations)
