@@ -61,6 +61,14 @@ def analyse(
     tilt: Annotated[
         str | None, typer.Option(metavar="DEG", help="The first tilt angle; by default 45.")
     ] = None,
+    eut_size: Annotated[
+        tuple[str, str, str] | None,
+        typer.Option(metavar="W H D", help="In metres; the site's field is then predicted."),
+    ] = None,
+    field: Annotated[
+        str | None,
+        typer.Option(metavar="WHICH", help="What the limit judges: standard, predicted, moments."),
+    ] = None,
 ) -> int:
     """Analyse a run again, or files saved by hand."""
     from labtem import workflow
@@ -87,12 +95,16 @@ def analyse(
         "limit": limit,
         "distance_m": distance_m,
         "out": out,
+        "eut_size_m": eut_size and [q.parse_flag("--eut-size", s, q.LENGTH, "m") for s in eut_size],
+        "field": field,
     }
     if missing := [source for source in sources if not source.exists()]:
         raise InputError(f"{missing[0]} does not exist")
     if len(sources) == 1 and (sources[0].is_dir() or sources[0].name == FILE_NAME):
         if ambient or any(value is not None for value in for_files.values()):
-            raise InputError("a run takes only --bench, --e0, --limit, --distance and --out")
+            raise InputError(
+                "a run takes only --bench, --e0, --limit, --field, --distance, --eut-size and --out"
+            )
         outcome = workflow.analyse_run(sources[0], **for_both)
     else:
         outcome = workflow.analyse_files(sources, ambient=ambient or (), **for_both, **for_files)

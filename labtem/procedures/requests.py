@@ -1,5 +1,6 @@
 """What a command asks of a procedure, besides its sequence and bench."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class SavedFiles:
-    """What `labtem analyse FILE...` was given. The last five outrank the sequence and bench."""
+    """What `labtem analyse FILE...` was given. Those from `scheme` on outrank the files."""
 
     paths: list[Path]
     ambient: list[Path]
@@ -27,6 +28,8 @@ class SavedFiles:
     e0: ArrayLike | None
     limit: str | Path | None
     distance_m: float | None
+    eut_size_m: Sequence[float] | None = None
+    field: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

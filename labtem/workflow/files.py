@@ -32,6 +32,8 @@ def analyse_files(
     trace: str | None = None,
     drive_dbm: float | None = None,
     out: str | Path | None = None,
+    eut_size_m: Sequence[float] | None = None,
+    field: str | None = None,
 ) -> Outcome:
     """One table, or one export a position; for a two-port scheme, its sum and then its difference.
 
@@ -52,6 +54,8 @@ def analyse_files(
         e0=e0,
         limit=limit,
         distance_m=distance_m,
+        eut_size_m=eut_size_m,
+        field=field,
     )
     found = procedure_class(procedure_name(saved.sequence)).analyse_files(saved)
     origin = Origin(files=tuple(path.name for path in saved.paths))

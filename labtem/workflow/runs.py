@@ -1,6 +1,7 @@
 """Analyses a stored run, from nothing but its own file."""
 
 import datetime
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
-from labtem.config.overrides import with_e0
+from labtem.config.overrides import with_e0, with_eut_size, with_judged_field
 from labtem.errors import InputError
 from labtem.procedures.registry import procedure_class, procedure_name
 from labtem.procedures.result import Progress, Result
@@ -28,6 +29,8 @@ def analyse_run(
     limit: str | Path | None = None,
     distance_m: float | None = None,
     out: str | Path | None = None,
+    eut_size_m: Sequence[float] | None = None,
+    field: str | None = None,
 ) -> Outcome:
     """`bench` brings corrected tables. With `out`, the report is written there.
 
@@ -38,6 +41,8 @@ def analyse_run(
         data = None
         if limit or distance_m is not None:
             data = procedure_class(procedure_name(sequence)).with_limit(sequence, limit, distance_m)
+        if eut_size_m is not None or field:
+            data = with_judged_field(with_eut_size(data or sequence.data(), eut_size_m), field)
         document = Document.read(Path(bench)) if bench else stored.document("bench")
         job = Job.load(sequence, document, data)
         if e0 is not None:

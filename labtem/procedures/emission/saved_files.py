@@ -10,7 +10,7 @@ from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.schemes import HYBRID, Scheme, get_scheme
 from labtem.config.bench import Bench
 from labtem.config.document import Document
-from labtem.config.overrides import with_e0
+from labtem.config.overrides import with_e0, with_eut_size, with_judged_field
 from labtem.errors import InputError
 from labtem.formats.exports import Options, Trace, read_export, touchstone_trace
 from labtem.formats.grids import ambient_on, stack_traces, within
@@ -63,6 +63,7 @@ def _readings_table(paths: list[Path]) -> Sheet | None:
 
 def sequence_for(saved: SavedFiles) -> EmissionSequence:
     data = with_choices(saved.sequence, saved.limit, saved.distance_m)
+    data = with_judged_field(with_eut_size(data, saved.eut_size_m), saved.field)
     if saved.scheme:
         data["scheme"] = get_scheme(saved.scheme).name
     if saved.tilt_deg is not None:
