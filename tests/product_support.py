@@ -2,11 +2,16 @@
 
 import json
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from labtem.analysis.readings import Readings
+from labtem.analysis.readings import Readings, Stage
+from labtem.config.bench import Bench
+from labtem.config.document import Document
+from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.sequence import EmissionSequence
 
 PRODUCTS = Path(__file__).parent / "data" / "products"
 
@@ -57,8 +62,32 @@ def product(name_of_set, name):
     return Product(PRODUCTS / name_of_set / f"{name}.json")
 
 
+@cache
 def products(name_of_set):
     """All of `development`, `held-out`, `reference`, `cables` or `worlds`."""
     paths = sorted((PRODUCTS / name_of_set).glob("*.json"))
     assert paths, f"no products in {name_of_set}"
     return [Product(path) for path in paths]
+
+
+def site_field(readings, scheme, size_m, distance_m=10, ground_plane=True, **keys):
+    """As an analysis of these readings finds it, in a cell whose e0 is 9."""
+    data = {
+        "scheme": scheme,
+        "eut": {"size": [f"{side_m} m" for side_m in size_m]},
+        "site": {"distance": f"{distance_m} m", "ground_plane": ground_plane},
+    }
+    document, count = Document.of_options(), len(readings.frequency_hz)
+    bench = document.parse(Bench, {"name": "ideal", "cell": {"kind": "gtem", "e0": 9}})
+    scan = Stage(readings, np.full(count, 3), np.zeros(count), np.zeros(count, bool), spot=True)
+    return SiteField({"scan": scan}, document.parse(EmissionSequence, data | keys), bench)
+
+
+@cache
+def errors_db(product, scheme, distance_m, ground_plane=True):
+    """(4, frequencies): the standard's, low, likely and high fields, less NEC's."""
+    found = site_field(product.readings(scheme), scheme, product.size_m, distance_m, ground_plane)
+    predicted = found.predicted_along(None)
+    true = product.site(distance_m).field_dbuv_m if ground_plane else product.free_space_3_m_dbuv_m
+    edges = predicted.low_dbuv_m, predicted.field_dbuv_m, predicted.high_dbuv_m
+    return np.array([found.scan_dbuv_m, *edges]) - true
