@@ -28,6 +28,7 @@ class Sheet:
 
     def __init__(self, file: File) -> None:
         self.file = file
+        self._last_body: tuple[int, int, Array, list[list[str]]] | None = None
         text = sheet_text(file)
         if text.count("\n") > MOST_LINES:
             raise InputError(f"{file.name} has more than the limit of {MOST_LINES:,} lines")
@@ -56,6 +57,12 @@ class Sheet:
 
     def body(self, start: int, stop: int) -> "Body":
         """The rows in a range that are neither empty nor comments, by column."""
+        # A table is read once for its readings and once for their settings.
+        if not self._last_body or self._last_body[:2] != (start, stop):
+            self._last_body = start, stop, *self._columns(start, stop)
+        return Body(self, *self._last_body[2:])
+
+    def _columns(self, start: int, stop: int) -> tuple[Array, list[list[str]]]:
         lines = self.lines
         kept = [i for i in range(start, stop) if lines[i][:1].isdigit() or not self.is_blank(i)]
         columns: list[list[str]] = []
@@ -70,7 +77,7 @@ class Sheet:
             for column, part in zip_longest(columns, parts, fillvalue=("",) * len(rows)):
                 # A unit repeated on a million rows is kept once.
                 column += [part[0]] * len(part) if part.count(part[0]) == len(part) else part  # type: ignore[operator]
-        return Body(self, np.array(kept, int), columns)
+        return np.array(kept, int), columns
 
     def _split(self, indices: list[int]) -> list[list[str]]:
         lines = [self.lines[index] for index in indices]
