@@ -59,11 +59,12 @@ class Prediction:
             return float(np.median((self.high_dbuv_m - self.low_dbuv_m)[closed]))
         return 2 * float(np.median(self.high_dbuv_m - self.as_read_dbuv_m))
 
-    def widened_to(self, other: "Prediction") -> "Prediction":
+    def widened_to(self, other: "Prediction", more_db: float) -> "Prediction":
+        low_dbuv_m = np.minimum(self.low_dbuv_m, other.low_dbuv_m) - more_db
         return replace(
             self,
-            low_dbuv_m=np.minimum(self.low_dbuv_m, other.low_dbuv_m),
-            high_dbuv_m=np.maximum(self.high_dbuv_m, other.high_dbuv_m),
+            low_dbuv_m=np.maximum(low_dbuv_m, NO_FIELD_DBUV_M),
+            high_dbuv_m=np.maximum(self.high_dbuv_m, other.high_dbuv_m) + more_db,
         )
 
 

@@ -22,6 +22,8 @@ _ALIKE_DB = 2.0  # a receiver's own noise is the same in every position, to with
 _TESTED_OVER_FLOOR_DB = 10.0
 _TESTED_RANGE_DB = 60.0  # under the strongest line, a list of frequencies may be only noise
 _MOST_TESTED = 60
+# A misfit may as well come from a misplaced EUT, which no larger box stands for.
+_UNKNOWN_CAUSE_DB = {Fit.LOOSER: 1.0, Fit.NONE: 3.0}
 _TOP_POINTS = 2  # a line's top may be this far from where it is in another position
 
 
@@ -80,7 +82,8 @@ class SitePrediction:
             given = matched.select(rows), e0[rows], floor_dbm[rows] if over_floor else np.nan
             part = self.predictor(site, ground_plane, Fit.AS_STATED, matched)(*given)
             if fit is not Fit.AS_STATED:
-                part = part.widened_to(self.predictor(site, ground_plane, fit, matched)(*given))
+                looser = self.predictor(site, ground_plane, fit, matched)(*given)
+                part = part.widened_to(looser, _UNKNOWN_CAUSE_DB[fit])
             found[:, rows] = [getattr(part, one.name) for one in fields(part)]
         return Prediction(*found)
 
