@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +15,17 @@ from support import ROOT, edited, served_bench, strict_json, witness
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What collection imports lives to the end, so the garbage collector need never search it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @pytest.fixture(autouse=True)

@@ -26,14 +26,20 @@ SHORT = {
     "immunity": ("immunity", {"bands": None, "frequencies": ["80 MHz"], "positions": None}),
     "phase_study": ("phase-study", {"phase_step": 180}),
 }
+# Each installation's labtem is imported anew. Only the libraries, which are slow to load, stay.
 RUN_EACH = """
 import sys
-from labtem.cli import main
-from labtem.workflow import outputs, page
-outputs.write_report = lambda outcome, path: page.report_page(outcome)  # drawing is slow
-for sequence in sys.argv[1:]:
-    baseline = ["--baseline"] if "self-check" in sequence else []
-    print("EXIT", main(["run", sequence, "--simulate", *baseline]))
+for site, *sequences in zip(*[iter(sys.argv[1:])] * 3):
+    for name in [name for name in sys.modules if name.partition(".")[0] == "labtem"]:
+        del sys.modules[name]
+    sys.path[0] = site
+    from labtem import cli
+    from labtem.workflow import outputs, page
+    assert cli.__file__.startswith(site)
+    outputs.write_report = lambda outcome, path: page.report_page(outcome)  # drawing is slow
+    for sequence in sequences:
+        baseline = ["--baseline"] if "self-check" in sequence else []
+        print("EXIT", cli.main(["run", sequence, "--simulate", *baseline]))
 """
 
 
@@ -65,16 +71,17 @@ def test_every_procedure_has_a_folder_and_is_tried_here():
     assert folders == SHORT.keys()
 
 
-@pytest.mark.parametrize("kept", SHORT)
-def test_a_procedure_runs_with_every_other_folder_deleted(installed, edit, tmp_path, kept):
-    site = shutil.copytree(installed, tmp_path / "site")
-    for folder in SHORT.keys() - {kept}:
-        shutil.rmtree(site / "labtem/procedures" / folder)
-    name, changes = SHORT[kept]
-    gone = SEQUENCES / ("survey.toml" if kept == "emission" else "iec-3.toml")
-    ended = python("-c", RUN_EACH, edit(f"{name}.toml", **changes), gone, path=[site])
-    assert re.findall(r"EXIT (\d+)", ended.stdout) == ["0", "2"], ended.stderr
-    assert "is not installed" in ended.stderr
+def test_each_procedure_runs_with_every_other_folder_deleted(installed, edit, tmp_path):
+    trials = []
+    for kept, (name, changes) in SHORT.items():
+        site = shutil.copytree(installed, tmp_path / "sites" / kept)
+        for folder in SHORT.keys() - {kept}:
+            shutil.rmtree(site / "labtem/procedures" / folder)
+        gone = SEQUENCES / ("survey.toml" if kept == "emission" else "iec-3.toml")
+        trials += [site, edit(f"{name}.toml", **changes), gone]
+    ended = python("-c", RUN_EACH, *trials, path=[])
+    assert re.findall(r"EXIT (\d+)", ended.stdout) == ["0", "2"] * len(SHORT), ended.stderr
+    assert ended.stderr.count("is not installed") == len(SHORT)
 
 
 def test_a_bench_that_needs_its_self_check_does_not_measure_without_it(installed, edit, tmp_path):

@@ -55,10 +55,14 @@ def levels_dbm(readings):
 
 
 @pytest.mark.parametrize("bench", ["gtem", "gtem-motorised"])
-def test_a_run_begun_in_the_standards_own_orientations_goes_on_in_them(labtem, monkeypatch, bench):
+def test_a_run_begun_in_the_standards_own_orientations_goes_on_in_them(
+    labtem, edit, monkeypatch, bench
+):
+    sequence = edit("iec-12.toml", frequencies=["150 MHz"])
+
     def run(out):
         flags = ("--simulate-bench", SEQUENCES / f"benches/{bench}.toml", "--out", out, "--json")
-        return labtem("run", SEQUENCES / "iec-12.toml", *flags)
+        return labtem("run", sequence, *flags)
 
     def stop_in_position_9(runner, step, measure=Runner._measure):
         if step.key.position == 9:
