@@ -73,7 +73,7 @@ def cell(
         known, impedance, Box(*(metres(box=side)["box"] for side in box)) if box else None
     )
     if plot and known.field:
-        from labtem.report.html import picture
+        from labtem.report.drawing import picture
 
         write_bytes(plot, picture(cell_plot(known.field, data), plot.suffix.lower()[1:]))
     if as_json:

@@ -9,16 +9,22 @@ from labtem.cli.common import RunFolder
 def report(
     run: RunFolder,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="By default RUN/report.html.")
+        Path | None, typer.Option(metavar="FILE", help="By default RUN/report.html, or .pdf.")
+    ] = None,
+    pdf: Annotated[bool, typer.Option("--pdf", help="Write a PDF, to issue.")] = False,
+    details: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Customer, report number, photos and the like. By default RUN/details.toml.",
+        ),
     ] = None,
 ) -> int:
-    """Write a run's HTML report again."""
-    from labtem.cli.show import say
-    from labtem.workflow.outputs import page_path, write_report
-    from labtem.workflow.runs import analyse_run
+    """Write a run's report again, as HTML or PDF."""
+    from labtem.cli.show import say, show_warnings
+    from labtem.workflow.issuing import report_run
 
-    outcome = analyse_run(run)
-    path = page_path(out or outcome.folder or run, "report.html")
-    write_report(outcome, path)
-    say(f"{outcome.mark} Report: {path}".lstrip())
+    written = report_run(run, pdf=pdf, out=out, details=details)
+    show_warnings(written.warnings)
+    say(f"{written.mark} Report: {written.path}".lstrip())
     return 0

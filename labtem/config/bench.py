@@ -20,6 +20,7 @@ from labtem.config.fields import (
     quantity,
 )
 from labtem.config.paths import SignalPath
+from labtem.config.report import Laboratory
 from labtem.config.transmit import Sensor, Transmit
 from labtem.errors import InputError
 from labtem.formats import quantities as q
@@ -166,6 +167,7 @@ class Simulator(Model):
 class Bench(Model):
     version: Literal[1] = 1
     name: Annotated[Text, Field(min_length=1)]
+    laboratory: Laboratory = Laboratory()
     cell: Cell
     instruments: Instruments = Instruments()
     axes: Axes = Axes()

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from labtem.errors import InputError, check_version, suggestion
+from labtem.formats import pictures
 from labtem.formats.marks import SIMULATED, marks_of, refuse_unsound
 from labtem.formats.text import File
 
@@ -39,18 +40,26 @@ class Document:
 
     def attachment(self, name: str, path: Path | None = None) -> File:
         if name not in self.attachments:
-            if path is None and self.folder is None:
-                raise InputError(f"the run does not hold the file {name}")
-            path = path or (self.folder or Path()) / name.replace("\\", "/")
-            refuse_unsound(file := File.read(path))
+            refuse_unsound(file := File.read(path or self._beside(name)))
             self.attachments[name] = file.data
         return File(name, self.attachments[name])
+
+    def picture(self, name: str) -> File:
+        if name not in self.attachments:
+            self.attachments[name] = File.read(self._beside(name), pictures.MOST_BYTES).data
+        return File(name, self.attachments[name])
+
+    def _beside(self, name: str) -> Path:
+        if self.folder is None:
+            raise InputError(f"the run does not hold the file {name}")
+        return self.folder / name.replace("\\", "/")
 
     @property
     def simulated_tables(self) -> list[str]:
         """The names of the attachments that are marked SIMULATED."""
         files = (File(name, data) for name, data in self.attachments.items())
-        return [file.name for file in files if SIMULATED in marks_of(file)]
+        tables = (file for file in files if not pictures.is_picture(file))
+        return [file.name for file in tables if SIMULATED in marks_of(file)]
 
     def data(self) -> dict[str, Any]:
         """The file's tables, with keys in lower case and spaces or hyphens as underscores."""

@@ -21,6 +21,7 @@ from labtem.config.fields import (
     Tolerance,
     choice,
 )
+from labtem.config.report import Item, Report
 from labtem.units import Array, hertz
 
 DEFAULT_PROCEDURE = "emission"
@@ -43,10 +44,7 @@ def cispr_rbw_hz(frequency_hz: float) -> float:
     return 120e3 if frequency_hz == 1e9 else next((r for _, s, r in bands if frequency_hz < s), 1e6)
 
 
-class Eut(Model):
-    name: Text = ""
-    serial: Text = ""
-    notes: Text = ""
+class Eut(Item):
     size: tuple[Length, Length, Length] | None = None  # along x′, y′, z′
 
     @property
@@ -149,6 +147,7 @@ class Sequence(Model):
     procedure: str = DEFAULT_PROCEDURE
     title: Text = ""
     eut: Eut = Eut()
+    report: Report = Report()
     frequencies: Annotated[tuple[Frequency, ...], Field(max_length=MOST_LISTED)] = ()
     bands: Annotated[tuple[Band, ...], Field(max_length=100)] = ()
     simulation: Simulation = Simulation()

@@ -143,6 +143,10 @@ class Procedure(Generic[S, R]):
         """The procedure's own part of the report."""
         raise NotImplementedError
 
+    def method_name(self) -> str:
+        """The standard or publication that the test follows, for the report."""
+        return self.title
+
     def export(self, run: Run, folder: Path, mark: str) -> None:
         """Write any files that `labtem export` should add to the raw readings and the result."""
 

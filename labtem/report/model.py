@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from labtem.formats.pictures import Picture
 from labtem.units import hertz
 
 
@@ -34,19 +35,44 @@ class Plot:
 
 
 @dataclass
+class Photo:
+    picture: Picture
+    caption: str
+
+
+@dataclass
 class Section:
+    """A procedure's first two sections come before the checks, and so does any that `leads`."""
+
     title: str
-    items: list[str | Table | Plot] = field(default_factory=list)
+    items: list[str | Table | Plot | Photo] = field(default_factory=list)
+    leads: bool = False
+
+
+@dataclass(frozen=True)
+class Letterhead:
+    name: str = ""
+    address: str = ""
+    logo: Picture | None = None
 
 
 @dataclass
 class Page:
+    """`identity` stands on every printed sheet, and `ending` after the last section."""
+
     title: str
     sections: list[Section]
     subtitle: str = ""
     mark: str = ""
     verdict: str = ""
     reasons: Sequence[str] = ()
+    letterhead: Letterhead = field(default_factory=Letterhead)
+    identity: str = ""
+    ending: str = ""
+
+    @property
+    def banner(self) -> str:
+        return self.mark + (": no real device was measured" if "SIMULATED" in self.mark else "")
 
 
 def number(value: Any, form: str = ".2f") -> str:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 from labtem.config.bench import Bench
-from labtem.config.sequence import Eut
 from labtem.report.model import Section, Table, facts, moment
 from labtem.store.facts import RunRecord
 
@@ -50,13 +49,10 @@ def _serial(identity: str) -> str:
     return parts[2].strip() if len(parts) > 2 else "–"
 
 
-def record_section(eut: Eut, bench: Bench, origin: Origin) -> Section:
+def record_section(bench: Bench, origin: Origin) -> Section:
     cell = bench.cell
     corrections = [str(c) for path in bench.paths for c in (*path.corrections, *path.reference)]
     rows = {
-        "EUT": ", ".join(filter(None, [eut.name, eut.serial and f"serial number {eut.serial}"])),
-        "Size": " × ".join(f"{side:g}" for side in eut.size) + " m" if eut.size else "",
-        "Notes": eut.notes,
         "Bench": bench.name,
         "Cell": f"{cell.name or cell.kind.upper()}; e0 {cell.e0_source}",
         "Corrections": "; ".join(dict.fromkeys(corrections)),

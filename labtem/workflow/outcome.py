@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from labtem.analysis.verdict import Judgement, Verdict
+from labtem.config.report import Details
 from labtem.config.review.findings import Review
 from labtem.procedures.base import Procedure
 from labtem.procedures.result import Files, Result
@@ -27,6 +28,7 @@ class Outcome:
     complete: bool = True
     run_warnings: tuple[str, ...] = ()  # of the run as a whole, whatever its procedure
     evidence: Evidence = field(default_factory=Evidence)
+    details: Details = field(default_factory=Details)  # for the report, given after the test
 
     @cached_property
     def review(self) -> Review:

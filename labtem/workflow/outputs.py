@@ -14,7 +14,7 @@ def page_path(given: Path, name: str) -> Path:
     if given.is_dir() or not given.suffix:
         return given / name
     if given.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{given} must end in .html; a browser prints that to PDF")
+        raise InputError(f"{given} must end in .html")
     return given
 
 
