@@ -24,6 +24,7 @@ from labtem.cli import (
     run,
     set_aside,
     sim,
+    ui,
 )
 from labtem.cli.common import guarded
 
@@ -39,6 +40,7 @@ app = typer.Typer(
 for command in (
     init.init, check.check, doctor.doctor, run.run, resume.resume, set_aside.set_aside,
     analyse.analyse,    report.report, export.export, history.history, cell.cell, sim.sim,
+    ui.ui,
 ):  # fmt: skip
     app.command()(guarded(command))
 

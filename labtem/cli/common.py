@@ -11,9 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from labtem.errors import LabtemError
-
-DEFECT = 70  # not 1, which would read as a failed verdict
+from labtem.workflow.endings import describe
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="The run's folder.")]
@@ -28,27 +26,6 @@ TimeScale = Annotated[
     float | None,
     typer.Option(metavar="X", help="Simulated waits: 0 (default) never waits, 1 is real time."),
 ]
-
-
-def describe(error: BaseException) -> tuple[int, str]:
-    """The exit code and the message."""
-    if isinstance(error, LabtemError):
-        code, text = error.exit_code, str(error)
-    elif isinstance(error, KeyboardInterrupt):
-        code, text = 130, str(error) or "interrupted"
-    elif isinstance(error, OSError) and error.filename:
-        code, text = 2, f"cannot use {error.filename}: {error.strerror}"
-    else:
-        code, text = DEFECT, _defect(error)
-    return code, "\n".join([text, *getattr(error, "__notes__", ())])
-
-
-def _defect(error: BaseException) -> str:
-    from labtem.procedures.registry import outside_modules_in_use
-
-    if outside := ", ".join(outside_modules_in_use):
-        return f"a defect in {outside}, or else in labtem: {error!r}. LABTEM_DEBUG=1 shows where"
-    return f"a defect in labtem: {error!r}. Please report it; LABTEM_DEBUG=1 shows where"
 
 
 def guarded(command: Callable[..., int]) -> Callable[..., None]:

@@ -3,8 +3,9 @@ from typing import Annotated
 
 import typer
 
-from labtem.cli.common import BenchFile, Faults, Json, SequenceFile, TimeScale, World, describe
+from labtem.cli.common import BenchFile, Faults, Json, SequenceFile, TimeScale, World
 from labtem.errors import InputError
+from labtem.workflow.endings import describe
 
 
 def run(

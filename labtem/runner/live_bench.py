@@ -17,6 +17,7 @@ from labtem.runner.operator import Display, Operator, SimulatedOperator
 from labtem.runner.positioning import controller_angle, is_same_place
 from labtem.runner.preflight import RF_ROLES, SOURCES, Preflight
 from labtem.runner.standstill import comes_to_rest
+from labtem.runner.stopping import StopRequest
 from labtem.runner.transcript import Transcript
 from labtem.store.reading import Measurement
 from labtem_drivers import DriverError, SetupError, Stock
@@ -33,13 +34,16 @@ class LiveBench:
         transcript: Transcript,
         operator: Operator | None = None,
         time_scale: float = 1,
+        display: Display | None = None,
     ) -> None:
         self.preflight, self.bench = preflight, preflight.bench
         self.identities: dict[str, str] = {}
         self.stocks: dict[str, Stock] = {}  # as each was first found in this sitting
         self.angles_deg: dict[str, float] = {}  # as the controllers last confirmed them
         self.current = ""
-        self.display = Display()
+        # A script's own display may have only some of the methods.
+        self.display = display if isinstance(display, Display) else Display()
+        self.stop_request = self.display.stop_request or StopRequest()
         self.seen_so_far: Measurement | None = None
         self._transcript, self._operator, self._time_scale = transcript, operator, time_scale
         self._devices: dict[str, Any] = {}
@@ -48,6 +52,7 @@ class LiveBench:
         self._amplifying = False  # whether it was last told to operate
 
     def __getitem__(self, role: str) -> Any:
+        self.stop_request.check()
         self.current = role
         return self._devices[role]
 
@@ -75,7 +80,7 @@ class LiveBench:
         self.seen_so_far = seen_so_far
 
     def wait(self, seconds: float) -> None:
-        time.sleep(seconds * self._time_scale)
+        self.stop_request.sleep(seconds * self._time_scale)
         if isinstance(self._operator, SimulatedOperator):
             self._operator.let_pass(seconds)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from labtem.errors import BenchFault, InputError
+from labtem.runner.stopping import StopRequest
 from labtem_drivers import Driver, DriverError
 
 
@@ -20,6 +21,7 @@ class SetAside:
 
 
 Answer = Literal["continue", "repeat", "pause"] | SetAside
+RfState = Literal["off", "on", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,10 @@ class Display:
     """Hears how a run is going. This one shows nothing."""
 
     simulated = False  # set as soon as the bench is known to be, so that a fault can say so too
+    stop_request: StopRequest | None = None  # by which another thread may stop the run
+
+    def rf(self, state: RfState) -> None:
+        """Told of each change. It is "off" only once every source has confirmed that."""
 
     def expect(self, readings: int, seconds: float) -> None:
         """More work has been planned."""

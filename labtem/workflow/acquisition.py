@@ -98,7 +98,8 @@ class Acquisition:
         procedure = self._job.procedure
         identities: dict[str, str] = {}
         try:
-            with safely(self.preflight, run.folder / "transcript.log", self._operator) as live:
+            transcript = run.folder / "transcript.log"
+            with safely(self.preflight, transcript, self._operator, self._display) as live:
                 identities = live.identities
                 runner = Runner(run, live, self._display)
                 runner.connect(self._roles)

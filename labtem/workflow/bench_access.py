@@ -8,7 +8,7 @@ from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, LabtemError
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.locks import instrument_lock
-from labtem.runner.operator import Operator
+from labtem.runner.operator import Display, Operator
 from labtem.runner.preflight import Preflight
 from labtem.runner.signals import Signals
 from labtem.runner.transcript import Transcript
@@ -29,7 +29,10 @@ def locks_of(bench: Bench) -> dict[Path, str]:
 
 @contextmanager
 def safely(
-    preflight: Preflight, transcript: Path | None, operator: Operator | None
+    preflight: Preflight,
+    transcript: Path | None,
+    operator: Operator | None,
+    display: Display | None = None,
 ) -> Iterator[LiveBench]:
     """However the block ends, `LiveBench.close` runs, and no further signal can cut it short."""
     log = Transcript(transcript)
@@ -38,6 +41,7 @@ def safely(
         log,
         operator,
         preflight.bench.simulator.time_scale if preflight.bench.simulator else 1,
+        display,
     )
     ending: BaseException | None = None
     with Signals() as signals:
@@ -46,6 +50,7 @@ def safely(
                 yield live
             finally:
                 signals.shield()
+                live.stop_request.shield()
         except BaseException as error:
             ending = error
             raise

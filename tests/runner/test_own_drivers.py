@@ -11,7 +11,6 @@ from pyvisa.errors import VisaIOError
 
 from fake_drivers import Person, Rack, Shown, new_run
 from labtem.actions.ratio import Ratio
-from labtem.cli.common import describe
 from labtem.errors import BenchFault
 from labtem.procedures.registry import outside_modules_in_use
 from labtem.runner.live_bench import LiveBench
@@ -20,6 +19,7 @@ from labtem.runner.steps import Step
 from labtem.runner.transcript import Transcript
 from labtem.store.reading import Key
 from labtem.workflow import run_sequence
+from labtem.workflow.endings import describe
 from labtem_drivers import DRIVERS, AxisError, DriverError, RatioSweep, Stock, Trace
 
 SWEEP = Step(Key("scan"), Ratio(RatioSweep("S21", 1e8, 2e8, 2, 100, -10)))
