@@ -1,0 +1,1 @@
+"""Names the clocks behind a spectrum's lines."""
