@@ -15,6 +15,7 @@ from labtem.cli import (
     analyse,
     cell,
     check,
+    compare,
     doctor,
     export,
     history,
@@ -39,8 +40,8 @@ app = typer.Typer(
 )
 for command in (
     init.init, check.check, doctor.doctor, run.run, resume.resume, set_aside.set_aside,
-    analyse.analyse,    report.report, export.export, history.history, cell.cell, sim.sim,
-    ui.ui,
+    analyse.analyse, compare.compare, report.report, export.export, history.history, cell.cell,
+    sim.sim, ui.ui,
 ):  # fmt: skip
     app.command()(guarded(command))
 

@@ -26,6 +26,7 @@ from labtem.store.run import Run
 from labtem.units import Array
 
 if TYPE_CHECKING:  # analysing saved files should load no instrument library
+    from labtem.analysis.spectrum import Spectrum
     from labtem.runner.preflight import Preflight
     from labtem.runner.runner import Runner
     from labtem.runner.steps import Step
@@ -146,6 +147,15 @@ class Procedure(Generic[S, R]):
     def method_name(self) -> str:
         """The standard or publication that the test follows, for the report."""
         return self.title
+
+    def spectrum(self, result: R) -> Spectrum | None:
+        """The one trace by which `labtem compare` holds this result against another."""
+        return None
+
+    @classmethod
+    def spectrum_in(cls, saved: dict[str, Any]) -> Spectrum | None:
+        """The same from a result.json that has no spectrum.json beside it."""
+        return None
 
     def export(self, run: Run, folder: Path, mark: str) -> None:
         """Write any files that `labtem export` should add to the raw readings and the result."""

@@ -6,6 +6,7 @@ from labtem.lazy import on_demand
 
 if TYPE_CHECKING:
     from labtem.runner.operator import SetAside
+    from labtem.workflow.comparing import compare
     from labtem.workflow.files import analyse_files
     from labtem.workflow.issuing import report_run
     from labtem.workflow.measuring import resume_run, run_sequence
@@ -17,6 +18,7 @@ __all__ = [
     "SetAside",
     "analyse_files",
     "analyse_run",
+    "compare",
     "report_run",
     "resume_run",
     "run_sequence",
@@ -24,5 +26,5 @@ __all__ = [
 
 # Analysing files should not have to load the instrument libraries.
 __getattr__ = on_demand(
-    __name__, __all__, "files", "runs", "issuing", "measuring", "..runner.operator"
+    __name__, __all__, "files", "runs", "comparing", "issuing", "measuring", "..runner.operator"
 )

@@ -5,8 +5,10 @@ from pathlib import Path
 from labtem.errors import InputError
 from labtem.formats.writers import json_text, write_csv, write_text
 from labtem.procedures.result import Columns
+from labtem.store.run import FILE_NAME
 from labtem.workflow.outcome import Outcome
 from labtem.workflow.page import report_page
+from labtem.workflow.spectrum_file import write_spectrum
 
 
 def page_path(given: Path, name: str) -> Path:
@@ -48,5 +50,7 @@ def write_results(outcome: Outcome, folder: Path) -> None:
 
 def write_outputs(outcome: Outcome, folder: Path) -> None:
     write_results(outcome, folder)
+    if not (folder / FILE_NAME).exists():  # a run is compared from its own readings
+        write_spectrum(outcome, folder)
     write_report(outcome, folder / "report.html")
     outcome.folder = folder

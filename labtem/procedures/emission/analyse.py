@@ -4,6 +4,7 @@ from dataclasses import asdict, replace
 
 from labtem.analysis.coverage import coverage, measured_ranges
 from labtem.analysis.diagnosis import diagnose
+from labtem.analysis.harmonics.families import families_of
 from labtem.analysis.readings import Stage
 from labtem.analysis.uncertainty import expanded_uncertainty
 from labtem.config.bench import Bench
@@ -12,6 +13,7 @@ from labtem.procedures.emission.field import Edge, SiteField
 from labtem.procedures.emission.predicted import remarks
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.sequence import EmissionSequence
+from labtem.procedures.emission.spectrum import spectrum_of
 from labtem.procedures.emission.steadiness import largest_change_db
 from labtem.procedures.emission.verdict import cautions, judge
 from labtem.units import wavenumber, where
@@ -51,6 +53,7 @@ def analyse(
         misplaced_positions=diagnosis.misplaced or remarks.misplaced(found, diagnosis) or None,
         offset_m=diagnosis.offset_m,
         drift_db=found.drift_db,
+        harmonic_families=[asdict(one) for one in families_of(spectrum_of(assessment))],
         comparison=_compare(found, assessment),
         site_field=found,
         assessment=assessment,

@@ -13,6 +13,7 @@ import numpy as np
 
 from labtem.actions.vna_calibration import CalibrationFindings, through_paths
 from labtem.analysis.schemes import HYBRID
+from labtem.analysis.spectrum import Spectrum
 from labtem.analysis.verdict import Check, Judgement
 from labtem.config.document import Document
 from labtem.errors import InputError
@@ -20,7 +21,7 @@ from labtem.formats.marks import INCOMPLETE, SIMULATED
 from labtem.formats.readings_table import HEADER, readings_rows
 from labtem.formats.writers import write_csv
 from labtem.procedures.base import FilesAnalysis, Procedure
-from labtem.procedures.emission import report, saved_files
+from labtem.procedures.emission import report, saved_files, spectrum
 from labtem.procedures.emission.analyse import analyse
 from labtem.procedures.emission.file_conditions import file_checks
 from labtem.procedures.emission.paths import paths_for
@@ -117,6 +118,13 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
 
             sections.append(riding_section(result.riding_lines))
         return [*sections, method]
+
+    def spectrum(self, result: EmissionResult) -> Spectrum:
+        return spectrum.spectrum_of(result.assessment, spectrum.conditions_of(result.assessment))
+
+    @classmethod
+    def spectrum_in(cls, saved: dict[str, Any]) -> Spectrum:
+        return spectrum.spectrum_in(saved)
 
     def export(self, run: Run, folder: Path, mark: str) -> None:
         from labtem.procedures.emission.stages import stored_stages

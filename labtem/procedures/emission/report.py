@@ -9,6 +9,7 @@ from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
 from labtem.procedures.emission.predicted import report as predicted
 from labtem.procedures.emission.result import Comparison, EmissionResult
+from labtem.procedures.emission.spectrum import families_section
 from labtem.report.model import Section, Table, columns, facts, number
 from labtem.units import Array, hertz, to_db
 
@@ -20,6 +21,7 @@ def sections(result: EmissionResult) -> list[Section]:
         *([_margins(result, compared, peaks[:8])] if compared else []),
         Section("Spectrum", [spectrum_plot(result)]),
         _finals(result),
+        families_section(result.harmonic_families, result.assessment),
         predicted.section(result),
         _powers(found, rows),
         _moments(found, rows),

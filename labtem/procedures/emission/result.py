@@ -93,6 +93,8 @@ class EmissionResult(Result):
     """Of position 1, from start to end."""
     riding_lines: list[dict[str, Any]] | None = field(default=None, metadata=WHEN_FOUND)
     """How far each line's phase holds, against a reference antenna."""
+    harmonic_families: list[dict[str, Any]]
+    """The clocks behind the swept lines, with the fields of `families.Family`."""
     comparison: Comparison | None = field(metadata=GROUP)
     site_field: SiteField = field(metadata=REPORT_ONLY)
     assessment: Assessment = field(metadata=REPORT_ONLY)
