@@ -11,6 +11,7 @@ from labtem.units import Array, hertz
 Ranges = list[tuple[float, float]]  # rising and apart; a spot frequency starts and stops at once
 
 _FEWEST_IN_A_TRACE = 20
+_FEWEST_IN_A_WIDE_TRACE, _WIDE_STEP_HZ = 101, 2e6
 _NEIGHBOURS = 5
 _UNEVEN = 1.5  # a step this many times its neighbours' is a gap
 _ROUNDING = 1e-6
@@ -40,6 +41,8 @@ def joined(frequency_hz: Array, rbw_hz: Array, spot: Array | bool) -> Array:
     usual_hz = np.median(sliding_window_view(padded_hz, _NEIGHBOURS), axis=1)
     before_hz, after_hz = usual_hz[: len(step_hz)], usual_hz[-len(step_hz) :]
     even = step_hz <= _UNEVEN * np.maximum(before_hz, after_hz)
+    if len(frequency_hz) < _FEWEST_IN_A_WIDE_TRACE:  # more likely a clock's harmonics
+        even &= step_hz < _WIDE_STEP_HZ
     swept = ~np.broadcast_to(spot, frequency_hz.shape)
     return within_rbw | (even & swept[1:] & swept[:-1])
 
