@@ -155,3 +155,10 @@ def test_the_advice_is_new_positions_and_narrows_the_interval():
     more, before_db, after_db = narrowing(predictor("iec-3"), -8, Known.LEVELS, most=1)
     assert after_db < before_db / 1.5
     assert more[0].tilt_deg or 0 not in more[0].turns_deg
+
+
+def test_in_the_near_field_the_interval_holds_either_kind_of_source():
+    at_hz, k = 150e3, 2 * np.pi * 150e3 / LIGHT
+    found = predictor("gtem-24", 3, False)(read("gtem-24", [1e-5, 1e-5j, 0], at_hz=at_hz), 9)
+    along_axis_dbuv_m = 20 * np.log10(ETA * 1e-5 / (2 * np.pi * k * 3**3)) + 120
+    assert found.low_dbuv_m < along_axis_dbuv_m - 6 < found.high_dbuv_m

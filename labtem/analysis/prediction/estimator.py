@@ -14,7 +14,7 @@ from labtem.analysis.prediction.couplings import CellView
 from labtem.analysis.prediction.population import with_second_clocks
 from labtem.analysis.prediction.trial import Assumed, Known, in_cell, on_site, squared
 from labtem.analysis.site import Site
-from labtem.units import Array
+from labtem.units import Array, to_db
 
 # Real products differ from the made-up ones, the more so the larger they are. By ka, this much is
 # added to each side of the interval, as the root of a sum of squares. It was set on the
@@ -37,6 +37,9 @@ class Estimator:
     ) -> None:
         self._known, self.k = known, k
         self._unlike_db = np.interp(k * assumed.radius_m, *_UNLIKE_ANY_DB)
+        # In the near field an electric source is this much stronger than a magnetic one, and the
+        # cell can hardly tell a little of one beside much of the other.
+        self._unlike_db += max(-float(to_db(k * site.distance_m)), 0)
         seen, mean_power = in_cell(view, assumed, known, k)
         self.places, fields = on_site(assumed, tuple(view.scheme.columns), site, ground_plane, k)
         self._polarisations = np.flatnonzero(np.diff(self.places.polarisation, prepend=-1))

@@ -18,6 +18,8 @@ from labtem.analysis.rotations import Y
 from labtem.units import Array, from_db, to_watts
 
 _SCATTER_DB = (0.15, 0.5, 1.5)
+_TOLERATED_DB = (0.3, 0.7)  # of scatter, which the intervals still hold
+_OPPOSED_SHARE = (0.0, 0.3, 0.3)
 _LEAST_REACH_M = (0.0, 0.6, 1.5)  # a cable, whatever the size of the EUT
 _RELATION = 0.1  # a combination of readings that varies less than this is a relation
 _EVERY = 3  # of the made-up EUTs, one in so many sets the allowed misfit
@@ -39,7 +41,12 @@ def assumed_for(size_m: tuple[float, float, float], fit: Fit, distance_m: float)
         # The larger box must leave room for the antenna.
         sides_m = np.clip(2 * np.array(size_m), _LEAST_REACH_M[fit], None)
         size_m = tuple(np.maximum(np.minimum(sides_m, distance_m / 2), size_m).tolist())
-    return Assumed(size_m, _SCATTER_DB[fit])
+    return Assumed(size_m, _SCATTER_DB[fit], _OPPOSED_SHARE[fit])
+
+
+def _tolerated(size_m: tuple[float, float, float], fit: Fit) -> Assumed:
+    """Without opposed currents, which obey no relation and so would let anything pass."""
+    return Assumed(assumed_for(size_m, fit, np.inf).size_m, _TOLERATED_DB[fit])
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +134,7 @@ def check_model(
         ):
             k = wavenumber_at(above[row])
             stated, looser = (
-                _relations(view, known, assumed_for(size_m, fit, np.inf), k)
+                _relations(view, known, _tolerated(size_m, fit), k)
                 for fit in (Fit.AS_STATED, Fit.LOOSER)
             )
             if stated.hold(seen, noise_share):

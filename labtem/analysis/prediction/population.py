@@ -49,10 +49,13 @@ class _Draws:
 
 @lru_cache(maxsize=4)
 def population(
-    size_m: tuple[float, float, float], columns: tuple[bool, ...], k: float
+    size_m: tuple[float, float, float], columns: tuple[bool, ...], k: float, opposed_share: float
 ) -> Population:
-    """`columns` says which of the six moments the EUTs may have."""
-    draws = _draws()
+    """`columns` says which of the six moments the EUTs may have.
+
+    In a share of them two currents are equal and opposite, which leaves no dipole of their kind.
+    """
+    draws = _draws(opposed_share)
     points_m, sides = draws.points * size_m, np.array(size_m) / max(size_m)
     faces = np.roll(sides, 1) * np.roll(sides, 2)
     shape = np.array([part / np.sqrt(np.mean(part**2)) for part in (sides, faces)])
@@ -83,18 +86,23 @@ class _Dice:
 
 
 @cache
-def _draws() -> _Draws:
+def _draws(opposed_share: float) -> _Draws:
     dice, points = _Dice(), _spread_points()
     is_wave = dice.uniform(1) < _WAVE_SHARE
     wave_moments, wave_vector = _waves(dice, points)
     moments = np.where(is_wave[:, :, None, None], wave_moments, _parts(dice, points))
     standing = np.minimum(2 * dice.uniform(1) * (dice.uniform(1) < 0.6), 0.95)
+    box_shaped = dice.uniform(1, 1, 1) * (dice.uniform(1, 1, 1) < _BOX_SHAPED_SHARE)
+    reflection = standing * np.exp(2j * np.pi * dice.uniform(1))
+    opposed = dice.uniform(1) < opposed_share
+    moments = np.where(opposed[:, :, None, None], _opposed_pair(dice), moments)
+    is_wave &= ~opposed
     return _Draws(
         points,
         moments.astype(np.complex64),
-        dice.uniform(1, 1, 1) * (dice.uniform(1, 1, 1) < _BOX_SHAPED_SHARE),
+        box_shaped,
         wave_vector * is_wave,
-        (is_wave * standing * np.exp(2j * np.pi * dice.uniform(1))).astype(np.complex64),
+        (is_wave * reflection).astype(np.complex64),
     )
 
 
@@ -123,6 +131,14 @@ def _waves(dice: _Dice, points: Array) -> tuple[Array, Array]:
     moments = pair[:, None] + 0.5 * dice.uniform(1, 1, 1) * uneven
     moments *= _first(_from_one_point(dice, points), _POINTS * (0.25 + dice.uniform(1)))
     return moments, dice.direction() * _FASTEST * dice.uniform(1)
+
+
+def _opposed_pair(dice: _Dice) -> Array:
+    rank = dice.uniform(_POINTS).argsort(axis=1)
+    sign = (rank == 0) * 1.0 - (rank == 1)
+    current = np.stack([dice.direction(), 0.001 * dice.normal(3)], axis=1)
+    pair: Array = sign[:, :, None, None] * current[:, None]
+    return pair
 
 
 def _spread_points() -> Array:

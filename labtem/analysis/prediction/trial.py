@@ -35,10 +35,11 @@ class Known(Enum):
 
 @dataclass(frozen=True)
 class Assumed:
-    """The box that holds all that radiates, and the scatter of the readings."""
+    """The box that holds all that radiates, the readings' scatter, and a share of opposed pairs."""
 
     size_m: tuple[float, float, float]
     scatter_db: float
+    opposed_share: float = 0.0
 
     @property
     def radius_m(self) -> float:
@@ -75,7 +76,7 @@ def squared(waves: Array) -> Array:
 
 def in_cell(view: CellView, assumed: Assumed, known: Known, k: float) -> tuple[Array, Array]:
     """The made-up EUTs' `observables`."""
-    euts = population(assumed.size_m, tuple(view.scheme.columns), k)
+    euts = population(assumed.size_m, tuple(view.scheme.columns), k, assumed.opposed_share)
     waves = euts.moments @ view.rows(euts.points_m, k).T
     errors = reading_errors(waves.shape[1], assumed.scatter_db)
     if known is Known.LEVELS:  # phases could not be read from unlocked sources
@@ -88,7 +89,7 @@ def on_site(
     assumed: Assumed, columns: tuple[bool, ...], site: Site, ground_plane: bool, k: float
 ) -> tuple[Places, Array]:
     """The places, sorted by polarisation, and the made-up EUTs' (EUTs, places) fields there."""
-    euts = population(assumed.size_m, columns, k)
+    euts = population(assumed.size_m, columns, k, assumed.opposed_share)
     ground_m = site.eut_height_m if ground_plane else None
 
     def fields(places: Places, moments: Array) -> Array:
