@@ -11,7 +11,7 @@ from labtem.analysis.prediction.model_test import Fit
 from labtem.analysis.verdict import Check, CheckOutcome, Judgement
 from labtem.procedures.emission.between_points import final_checks, narrow_band_checks
 from labtem.procedures.emission.field import SiteField
-from labtem.procedures.emission.predicted.advice import with_advice
+from labtem.procedures.emission.predicted.advice import blind_spot, with_advice
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.seen import Along, Seen, Source
 from labtem.procedures.emission.steadiness import repeat_checks
@@ -184,7 +184,7 @@ def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgem
     checks += with_advice(_doubt_checks(frequency_hz, doubted), result.assessment, doubted)
     checks += final_checks(result.site_field) + narrow_band_checks(assessment.seen)
     checks += repeat_checks(assessment.seen, assessment.alongs)
-    return Judgement(checks, claim, scope=scope)
+    return Judgement(checks, claim, scope=scope).with_checks(*blind_spot(result.site_field))
 
 
 def _limit_check(seen: Seen, least: _Least, detector: str, name_it: bool) -> Check:

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from product_support import PRODUCTS, product
-from support import SEQUENCES, port_waves, positions
+from support import SEQUENCES, port_waves, positions, random_sources
 
 BOARD = product("reference", "board-1")
 SIZE = "--eut-size", *BOARD.size_m
@@ -166,3 +166,50 @@ def test_the_report_has_the_band_the_places_and_the_assumptions(analyse, one_lin
     page = Path("out/report.html").read_text("utf-8")
     assert "Check first at the test site" in page and "1.0 m, vertical" in page
     assert "assumes an ideal cell" in page
+
+
+def test_positions_that_miss_an_axis_give_no_pass(labtem):
+    table([250e6], [[-90, -91, -90, -91]])
+    turns = "".join(f"[[positions]]\nturn = {turn}\n" for turn in (0, 90, 180, 270))
+    Path("upright.toml").write_text(turns)
+    flags = "--e0", 9, *SIZE, *flat_limit(80), "--field", "predicted", "--json"
+    ended = labtem("analyse", "readings.csv", "--sequence", "upright.toml", *flags)
+    assert ended.code == 4 and check(ended, "axes")["outcome"] == "not made"
+
+
+def test_a_pass_from_three_positions_says_what_they_cannot_see(analyse):
+    table([250e6], [[-90, -91, -92]])
+    ended = analyse(*SIZE, *flat_limit(80), "--field", "predicted", scheme="iec-3")
+    assert ended.code == 0 and "cancel toward the port" in " ".join(ended.json["reasons"])
+
+
+def test_a_list_of_harmonics_is_neither_a_sweep_nor_noise(analyse):
+    frequency_hz = np.arange(50, 75) * 5e6
+    table(frequency_hz, np.full((25, 12), -50))
+    found = analyse(*SIZE, *flat_limit(80)).json
+    assert len(found["judged_hz"]) == 25 and min(found["site_field_low_dbuv_m"]) > 30
+
+
+@pytest.mark.parametrize(("scatter_db", "raised_db"), [(3, 0), (0.7, 10)])
+def test_rough_or_uneven_noise_does_not_fail(analyse, scatter_db, raised_db):
+    frequency_hz = np.arange(250e6, 260e6, 5e4)
+    noise_dbm = np.random.default_rng(2).normal(-60, scatter_db, (len(frequency_hz), 12))
+    noise_dbm[:, 3] += raised_db
+    table(frequency_hz, noise_dbm)
+    ended = analyse(*SIZE, *flat_limit(20), "--field", "predicted")
+    assert ended.code == 4 and "an ambient scan would tell" in check(ended, "interval")["detail"]
+
+
+def test_a_broadband_emission_above_the_ambient_fails(analyse):
+    frequency_hz = np.arange(250e6, 252e6, 5e4)
+    noise_dbm = np.random.default_rng(3).normal(-50, 0.3, (len(frequency_hz), 13))
+    table(frequency_hz, noise_dbm[:, :12])
+    table(frequency_hz, noise_dbm[:, 12:] - 40, "ambient")
+    assert analyse(*SIZE, *flat_limit(30), "--field", "predicted").code == 1
+
+
+def test_an_even_grid_of_unrelated_lines_is_no_noise(analyse):
+    frequency_hz = np.arange(250e6, 256e6, 5e4)
+    waves, _ = port_waves(positions("iec-12"), *random_sources(120, seed=4), frequency_hz)
+    table(frequency_hz, 20 * np.log10(abs(waves)) + 30)
+    assert min(analyse(*SIZE).json["site_field_low_dbuv_m"]) > 30

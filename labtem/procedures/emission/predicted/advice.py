@@ -11,8 +11,9 @@ from labtem.analysis.prediction.trial import Known
 from labtem.analysis.verdict import Check
 from labtem.config.cell import Cell
 from labtem.procedures.emission.assessment import Assessment
+from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.matching import as_if_matched
-from labtem.procedures.emission.predicted.site import view_of, why_no_prediction
+from labtem.procedures.emission.predicted.site import BY_AXIS, view_of, why_no_prediction
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.units import Array, hertz
 
@@ -43,6 +44,20 @@ def expected_interval(sequence: EmissionSequence, cell: Cell) -> tuple[str, dict
     return text, {"interval_width_db": round(float(np.median(widths_db)), 2)}
 
 
+def blind_spot(found: SiteField) -> tuple[list[Check], list[str]]:
+    """What positions that leave sources unseen mean for a verdict by the prediction.
+
+    A missed axis is common, and spoils it. A cancelling pair is rare, and the verdict says so.
+    """
+    if found.kind != "predicted" or not found.prediction or not found.prediction.unseen:
+        return [], []
+    said = f"These positions cannot see {found.prediction.unseen}"
+    if found.prediction.unseen == BY_AXIS:
+        mend = "Measure with each of its top, front and right up, as turntable-12 does."
+        return [Check.not_made("axes", f"{said}. {mend}")], []
+    return [], [f"{said}, which would lie above the interval; gtem-6 and turntable-12 can."]
+
+
 def with_advice(checks: list[Check], likely: Assessment, doubted: dict[str, Array]) -> list[Check]:
     """Tells the check of the interval what would decide it."""
     if "interval" not in doubted or not doubted["interval"].any():
@@ -62,6 +77,8 @@ def _what_would_narrow(likely: Assessment, rows: Array) -> str:
     readings = as_if_matched(found.scan.readings.select(np.array([row])), found.bench.cell)
     at = hertz(found.frequency_hz[row])
     if not found.predicted_along(None).emits[row]:
+        if found.prediction.floor_is_guessed:
+            return f"At {at} the readings may be noise or broadband; an ambient scan would tell."
         return f"At {at} the readings are at the noise floor, so only less noise would narrow it."
     site = replace(found.site, distance_m=float(worst.distance_m[row]))
     fit = Fit(found.prediction.fit_at(readings.frequency_hz)[0])
@@ -77,4 +94,6 @@ def _what_would_narrow(likely: Assessment, rows: Array) -> str:
         )
     if found.bench_uncertainty_db:
         advice += f" The bench's uncertainty adds ±{found.bench_uncertainty_db:.1f} dB to that."
+        if abs(worst.field_dbuv_m[row] - worst.limit_dbuv_m[row]) < found.bench_uncertainty_db:
+            advice += " The field is nearer the limit than that, so it may stay undecided."
     return advice

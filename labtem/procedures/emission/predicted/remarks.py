@@ -21,7 +21,10 @@ _KEYS = {
     "site_elevation_deg": "elevation_deg",
     "site_polarisation_deg": "polarisation_deg",
 }
-_CAUSES = "Suspect a misplaced or unsteady EUT, a wrong size, or a cable that radiates."
+_CAUSES = (
+    "Suspect a misplaced or unsteady EUT, a wrong size, or a cable that radiates. Currents that "
+    "nearly cancel do the same."
+)
 _MOST_COMPARED = 500
 
 
@@ -46,6 +49,13 @@ def assumptions(found: SiteField) -> str:
     )
     if not len(found.prediction.model_test.fit):
         note += " No line had a reading to spare for a test of that."
+    if found.prediction.unseen:
+        note += f" These positions cannot see {found.prediction.unseen}."
+    if found.prediction.floor_is_guessed:
+        note += (
+            " With no ambient scan, the level between the lines is taken for noise, though it may "
+            "be a broadband emission."
+        )
     return note
 
 
