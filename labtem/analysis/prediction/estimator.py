@@ -19,7 +19,7 @@ from labtem.units import Array, to_db
 # Real products differ from the made-up ones, the more so the larger they are. By ka, this much is
 # added to each side of the interval, as the root of a sum of squares. It was set on the
 # development half of the NEC-2 products.
-_UNLIKE_ANY_DB = (1.8, 4.5), (0.35, 2.8)
+_UNLIKE_ANY_DB = (1.8, 4.5), (0.3, 3.0)
 _RIDGE = 1.0
 _LEAST_SHARE = 0.02  # of the mean power that a place gets; keeps logarithms in bounds
 _DB = 10 / np.log(10)
