@@ -19,7 +19,7 @@ from labtem.units import Array, from_db, to_watts
 
 _SCATTER_DB = (0.15, 0.5, 1.5)
 _TOLERATED_DB = (0.3, 0.7)  # of scatter, which the intervals still hold
-_OPPOSED_SHARE = (0.03, 0.3, 0.3)
+_OPPOSED_SHARE = (0.02, 0.3, 0.3)
 _LEAST_REACH_M = (0.0, 0.6, 1.5)  # a cable, whatever the size of the EUT
 _RELATION = 0.1  # a combination of readings that varies less than this is a relation
 _EVERY = 3  # of the made-up EUTs, one in so many sets the allowed misfit
