@@ -6,22 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from labtem.analysis.field_factor import field_direction
-from labtem.analysis.limits import CLEAR_OF_NOISE_DB, highest_peaks, nearest
+from labtem.analysis.limits import highest_peaks, nearest
 from labtem.analysis.prediction.couplings import CellView
 from labtem.analysis.prediction.model_test import Fit, ModelTest, assumed_for, check_model
 from labtem.analysis.prediction.predictor import Prediction, Predictor
 from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.site import Site
-from labtem.analysis.spectral_lines import SKIRT_RBWS, noise_floor_dbm, read_alike, swept_points
+from labtem.analysis.spectral_lines import SKIRT_RBWS, swept_points
 from labtem.config.cell import Cell
 from labtem.procedures.emission.matching import as_if_matched
+from labtem.procedures.emission.predicted.floor import floor_dbm_of
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.units import Array
 
-_ALIKE_DB = 2.0  # a receiver's own noise is the same in every position, to within this
-_JAGGED_DB = 0.25
-_ALL_LINES_DB = 3.8  # a peak detector's noise scatters less, so each point is a line of its own
-_NOT_READ_DBM = -200.0  # under this, an ambient that was cut short has only a stand-in
 _BLIND = 0.05  # a source that couples this weakly is 20 dB down in all positions together
 BY_AXIS = "currents or loops along one of the EUT's directions"
 BY_PAIR = "a source whose electric and magnetic parts cancel toward the port"
@@ -117,50 +114,8 @@ class SitePrediction:
         return np.where(swept, SKIRT_RBWS * np.maximum(scan.rbw_hz, step_hz), 0)
 
     @cached_property
-    def _own_floor_dbm(self) -> Array:
-        return noise_floor_dbm(self._scan.readings.level_dbm, read_alike(self._scan))
-
-    @cached_property
-    def _jitter_db(self) -> Array:
-        """How much neighbouring points of the traces scatter, as a standard deviation."""
-        steps_db = np.diff(self._scan.readings.level_dbm, axis=0, append=np.nan)
-        steps_db[-1] = steps_db[-2 if len(steps_db) > 1 else -1]
-        # The median step of normal noise is 0.95 of its standard deviation.
-        each_db = noise_floor_dbm(abs(steps_db), read_alike(self._scan)) / 0.95
-        jitter_db: Array = np.median(np.nan_to_num(each_db), axis=1, keepdims=True)
-        return jitter_db
-
-    def _like_noise(self) -> Array:
-        """Where the level between the lines does not turn with the EUT.
-
-        One that is jagged may differ in a few positions, which had more attenuation.
-        """
-        own_dbm, jitter_db = self._own_floor_dbm, self._jitter_db
-        lowest = own_dbm < own_dbm.min(axis=1, keepdims=True) + _ALIKE_DB
-        share = lowest.mean(axis=1, keepdims=True)
-        alike = (share == 1) | ((share > 0.5) & (jitter_db > _JAGGED_DB))
-        like_noise: Array = alike & (jitter_db < _ALL_LINES_DB)
-        return like_noise
-
-    @cached_property
     def _floor_dbm(self) -> Array:
-        """What the receiver may read with the EUT off; NaN where that is not known.
-
-        With an ambient scan, a level well above it is the EUT's broadband emission.
-        """
-        floor_dbm = np.where(self._like_noise(), self._own_floor_dbm, np.nan)
-        if ambient := self._stages.get("ambient"):
-            read_dbm = ambient.readings.level_dbm
-            off_dbm = np.fmax(read_dbm, noise_floor_dbm(read_dbm, read_alike(self._scan)))
-            raised_db = np.subtract(self._scan.attenuation_db, ambient.attenuation_db)
-            off_dbm = off_dbm + np.maximum(np.reshape(raised_db, (-1, 1, 1)), 0)
-            emitted = (floor_dbm > off_dbm + _ALIKE_DB) & (read_dbm > _NOT_READ_DBM)
-            floor_dbm = np.where(emitted, off_dbm, np.fmax(floor_dbm, off_dbm))
-        # Noise that scatters widely reaches further above its median.
-        jitter_db = np.where(self._jitter_db < _ALL_LINES_DB, self._jitter_db, 0)
-        reach_db = np.maximum(4.5 * jitter_db - CLEAR_OF_NOISE_DB, 0)
-        raised_dbm: Array = floor_dbm + reach_db
-        return raised_dbm
+        return floor_dbm_of(self._scan, self._stages.get("ambient"))
 
     @property
     def floor_is_guessed(self) -> bool:
