@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Self
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
@@ -13,6 +14,9 @@ from labtem.cli.show import console, say
 from labtem.formats import quantities as q
 from labtem.formats.text import printable
 from labtem.runner.operator import Answer, Display, LateUpset, SetAside, UpsetNote
+from labtem.runner.preview import Previewer
+from labtem.runner.steps import Step
+from labtem.store.reading import Reading
 from labtem.units import duration
 
 _LOG_EVERY_S = 30.0
@@ -20,6 +24,8 @@ _LOG_EVERY_S = 30.0
 
 class Terminal(Display):
     """A bar on a terminal; in a log, a line now and then."""
+
+    wants_readings = True
 
     def __init__(self) -> None:
         self._console = console(stderr=True)
@@ -37,12 +43,17 @@ class Terminal(Display):
         self._upset_unconfirmed = False
         self._upset_unkept = False  # marked in a dwell whose reading a stop could yet lose
         self._keyboard_modes: ExitStack | None = None
+        self._previewer = Previewer()
+        self._place: tuple[str, int] | None = None  # the stage and position being read
+        self._highest: tuple[float, str] | None = None
 
     def __enter__(self) -> Self:
         self._bar.start()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: object, *_: object) -> None:
+        if not error:
+            self._leave_place()
         if self._keyboard_modes:
             self._keyboard_modes.close()
         with suppress(OSError):
@@ -51,6 +62,24 @@ class Terminal(Display):
     @property
     def operator(self) -> "Terminal | None":
         return self if sys.stdin and sys.stdin.isatty() else None
+
+    def on_sitting(self, folder: Path, steps: list[Step], previewer: Previewer) -> None:
+        self._previewer = previewer
+
+    def on_step(self, step: Step) -> None:
+        if (place := (step.key.stage, step.key.position)) != self._place:
+            self._leave_place()
+            self._place = place
+
+    def on_reading(self, reading: Reading) -> None:
+        is_here = (reading.key.stage, reading.key.position) == self._place
+        if is_here and not reading.superseded and (line := self._previewer.headline(reading)):
+            self._highest = max(line, self._highest or line)
+
+    def _leave_place(self) -> None:
+        highest, self._highest, self._place = self._highest, None, None
+        if highest:
+            self.say(highest[1])
 
     def expect(self, readings: int, seconds: float) -> None:
         self._total += readings
@@ -100,6 +129,8 @@ class Terminal(Display):
         return keyboard.read_line()
 
     def do(self, instructions: list[str], can_repeat: bool) -> Answer:
+        if not instructions:
+            self._leave_place()
         with self._asking():
             say("\nRF is off." if instructions else "\nThat was the last reading.", stderr=True)
             for text in instructions:

@@ -1,5 +1,6 @@
 """A TOML file with the tables that it names, and the errors of reading it."""
 
+import os
 import re
 import tomllib
 import typing
@@ -23,15 +24,19 @@ M = TypeVar("M", bound=BaseModel)
 
 @dataclass
 class Document:
-    """Attachments are read from `folder` once and kept, so that a run can store them."""
+    """Attachments are read from `folder` once and kept, so that a run can store them.
+
+    If `within` lists any folders, a file that it names must lie in one of them.
+    """
 
     file: File
     folder: Path | None = None
     attachments: dict[str, bytes] = field(default_factory=dict)
+    within: tuple[Path, ...] = ()
 
     @classmethod
-    def read(cls, path: Path) -> "Document":
-        return cls(File.read(path, MOST_BYTES), path.parent)
+    def read(cls, path: Path, within: tuple[Path, ...] = ()) -> "Document":
+        return cls(File.read(_confined(path, within), MOST_BYTES), path.parent, within=within)
 
     @classmethod
     def of_options(cls) -> "Document":
@@ -52,7 +57,7 @@ class Document:
     def _beside(self, name: str) -> Path:
         if self.folder is None:
             raise InputError(f"the run does not hold the file {name}")
-        return self.folder / name.replace("\\", "/")
+        return _confined(self.folder / name.replace("\\", "/"), self.within)
 
     @property
     def simulated_tables(self) -> list[str]:
@@ -152,6 +157,12 @@ class Document:
             return rename(value) if isinstance(value, str) and value in self.attachments else value
 
         return tomli_w.dumps(walk(data))
+
+
+def _confined(path: Path, folders: tuple[Path, ...]) -> Path:
+    if folders and not any(map(Path(os.path.realpath(path)).is_relative_to, folders)):
+        raise InputError(f"{path} is outside the working folder; copy it in")
+    return path
 
 
 def _keys_at(model: Any, place: tuple[str | int, ...]) -> list[str]:

@@ -22,6 +22,7 @@ from labtem.errors import InputError
 from labtem.procedures.requests import RunOptions, RunSetup, SavedFiles
 from labtem.procedures.result import Result
 from labtem.report.model import Section
+from labtem.runner.preview import Previewer
 from labtem.store.run import Run
 from labtem.units import Array
 
@@ -132,6 +133,10 @@ class Procedure(Generic[S, R]):
         from earlier readings alone.
         """
         runner.take(steps)
+
+    def previewer(self) -> Previewer:
+        """What the page and the terminal show of the readings as they are stored."""
+        return Previewer()
 
     def after_run(self, run: Run, result: R | None) -> None:
         """Once the bench is safe. There is no result if a fault or a stop ended the sitting."""

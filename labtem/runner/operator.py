@@ -1,11 +1,14 @@
 """Who does what the motors cannot, and who is told how the run is going."""
 
-import time
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal, Protocol
 
 from labtem.errors import BenchFault, InputError
+from labtem.runner.preview import Previewer
+from labtem.runner.steps import Step
 from labtem.runner.stopping import StopRequest
+from labtem.store.reading import Measurement, Reading
 from labtem_drivers import Driver, DriverError
 
 
@@ -37,7 +40,10 @@ class LateUpset(Exception):
 
 
 class Operator(Protocol):
-    """It may also have `late_upset(seconds) -> bool` and `describe_upset() -> UpsetNote`."""
+    """It may also have `late_upset(seconds) -> bool` and `describe_upset() -> UpsetNote`.
+
+    One whose `practises` is true is asked on a simulated bench too.
+    """
 
     def do(self, instructions: list[str], can_repeat: bool) -> Answer:
         """Asked only with RF off. With no instructions, this is the last chance to repeat."""
@@ -65,6 +71,19 @@ class Display:
 
     simulated = False  # set as soon as the bench is known to be, so that a fault can say so too
     stop_request: StopRequest | None = None  # by which another thread may stop the run
+    wants_readings = False  # whether `on_reading` is called
+
+    def on_sitting(self, folder: Path, steps: list[Step], previewer: Previewer) -> None:
+        """The run exists, and the instruments are about to be connected."""
+
+    def on_step(self, step: Step) -> None:
+        """It comes next, after any prompt that it needs."""
+
+    def on_progress(self, seen_so_far: Measurement) -> None:
+        """Part of that step's reading. RF may be on, so this must not take long."""
+
+    def on_reading(self, reading: Reading) -> None:
+        """Each that the run holds, once and in order."""
 
     def rf(self, state: RfState) -> None:
         """Told of each change. It is "off" only once every source has confirmed that."""
@@ -115,7 +134,8 @@ class SimulatedOperator:
         return "continue"
 
     def watch(self, seconds: float) -> bool:
-        time.sleep(seconds * self._time_scale)
+        stop_request = getattr(self._display, "stop_request", None) or StopRequest()
+        stop_request.sleep(seconds * self._time_scale)
         return self._ask(f"WATCH {seconds:f}") == "UPSET"
 
     def let_pass(self, seconds: float) -> None:
@@ -125,3 +145,28 @@ class SimulatedOperator:
     def read_probe(self) -> tuple[float, float, float]:
         x, y, z = map(float, self._ask("READ").split())
         return x, y, z
+
+
+class PractisingOperator(SimulatedOperator):
+    """A person answers the prompts, and the simulator's operator then carries them out.
+
+    Only the latter can see the simulated EUT and probe, so an upset that either marks counts.
+    """
+
+    def __init__(self, address: str, time_scale: float, person: Operator, strict: bool) -> None:
+        super().__init__(address, time_scale, Display(), strict)
+        self._person = person
+
+    def do(self, instructions: list[str], can_repeat: bool) -> Answer:
+        answer = self._person.do(instructions, can_repeat)
+        return super().do(instructions, can_repeat) if answer == "continue" else answer
+
+    def watch(self, seconds: float) -> bool:
+        marked = self._person.watch(seconds * self._time_scale)
+        return marked or self._ask(f"WATCH {seconds:f}") == "UPSET"
+
+    def late_upset(self, seconds: float) -> bool:
+        return marks_late_upset(self._person, seconds * self._time_scale)
+
+    def describe_upset(self) -> UpsetNote:
+        return note_on_upset(self._person)

@@ -27,6 +27,7 @@ class Runner:
         self._standing: dict[str, str] = {}
         self._expected_s: dict[Key, float] = {}
         self._first_since_prompt: int | None = None
+        self._readings_told = 0
         # Stores an upset that the operator marked late. It is told whether the sitting goes on.
         self.on_late_upset: Callable[[bool], None] | None = None
         if isinstance(display, Display):  # a script's own may have only the other methods
@@ -61,6 +62,8 @@ class Runner:
     def perform(self, procedure: Callable[[], None]) -> None:
         while True:
             try:
+                if self._live.display.wants_readings and (entries := self.run.index()):
+                    self._tell_readings(entries[-1].id)
                 procedure()
                 if self._standing and self._first_since_prompt:
                     self._ask([])
@@ -107,6 +110,7 @@ class Runner:
 
     def _measure(self, step: Step) -> None:
         live = self._live
+        live.display.on_step(step)
         if news := step.news(self._standing):
             if "placement" in news:
                 self._with_retries(partial(live.move, {}))
@@ -117,6 +121,14 @@ class Runner:
         self._first_since_prompt = self._first_since_prompt or number
         sources = [role for role in step.action.roles if role in SOURCES]
         self._with_retries(partial(live.rf_off, sources))
+        if number and live.display.wants_readings:
+            self._tell_readings(number)
+
+    def _tell_readings(self, last: int) -> None:
+        """Also those that were cut short, or that the procedure stored by itself."""
+        for number in range(self._readings_told + 1, last + 1):
+            self._live.display.on_reading(self.run.reading(number))
+        self._readings_told = last
 
     def _attempt(self, step: Step) -> int:
         """Takes and stores a reading, and returns its number."""

@@ -8,7 +8,7 @@ from labtem.errors import BenchFault, InputError, Interrupted, LabtemError
 from labtem.procedures.registry import outside_modules_in_use
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.locks import holding
-from labtem.runner.operator import Display, Operator, SimulatedOperator
+from labtem.runner.operator import Display, Operator, PractisingOperator, SimulatedOperator
 from labtem.runner.plan_check import check_plan
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
@@ -58,12 +58,12 @@ class Acquisition:
         check_plan(self._steps, self.preflight)
         locks = locks_of(bench)
         if bench.simulator:
-            operator = SimulatedOperator(
-                bench.simulator.operator,
-                bench.simulator.time_scale,
-                display,
-                job.procedure.is_shipped(),
-            )
+            address, time_scale = bench.simulator.operator, bench.simulator.time_scale
+            strict = job.procedure.is_shipped()
+            if operator and getattr(operator, "practises", False):
+                operator = PractisingOperator(address, time_scale, operator, strict)
+            else:
+                operator = SimulatedOperator(address, time_scale, display, strict)
         self._operator, self._roles = operator, roles_of(self._steps, bench)
         review = job.procedure.review(self._roles)
         if not stored:
@@ -96,6 +96,8 @@ class Acquisition:
         for text in (*self.preflight.information, *self.preflight.cautions, *self.preflight.notes):
             self._display.say(text)
         procedure = self._job.procedure
+        if isinstance(self._display, Display):
+            self._display.on_sitting(run.folder, self._steps, procedure.previewer())
         identities: dict[str, str] = {}
         try:
             transcript = run.folder / "transcript.log"

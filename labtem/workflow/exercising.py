@@ -204,7 +204,7 @@ def _positioner(live: LiveBench, role: str, no_motion: str) -> Iterator[Trial]:
 def _nudge(live: LiveBench, name: str) -> None:
     """Toward the middle of its travel, and back."""
     axis = live.preflight.motor(name)
-    live._find_zero(axis.instrument)
+    live.axes.find_zero(axis.instrument)
     device = live[axis.instrument]
     start_deg = device.angle(axis.axis)
     is_outside = not axis.min - axis.tolerance <= start_deg <= axis.max + axis.tolerance

@@ -47,7 +47,8 @@ class Job:
         kind = procedure_class(name)
         parsed = sequence.parse(kind.model, data)
         bench = bench or Document.read(
-            beside(sequence, parsed.simulation.bench or kind.default_bench(parsed))
+            beside(sequence, parsed.simulation.bench or kind.default_bench(parsed)),
+            sequence.within,
         )
         return cls(name, kind(parsed, bench.parse(Bench)), {"sequence": sequence, "bench": bench})
 
@@ -57,7 +58,12 @@ class Job:
 
     def read_world(self, world: Path | None) -> None:
         name = self.sequence.simulation.world or self.procedure.simulated_world
-        self.documents["world"] = Document.read(world or beside(self.documents["sequence"], name))
+        sequence = self.documents["sequence"]
+        self.documents["world"] = (
+            Document.read(world)
+            if world
+            else Document.read(beside(sequence, name), sequence.within)
+        )
 
     def preconditions(self) -> dict[str, Precondition]:
         """Those of the other procedures, by their names."""

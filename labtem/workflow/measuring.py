@@ -25,7 +25,7 @@ PathLike = str | Path
 
 
 def run_sequence(
-    sequence: PathLike,
+    sequence: PathLike | Document,
     *,
     bench: PathLike | None = None,
     simulate: bool = False,
@@ -51,7 +51,8 @@ def run_sequence(
         raise InputError("--world, --fault and --time-scale go only with --simulate")
     if (by or reason) and not baseline:
         raise InputError("--by and --reason go only with --baseline")
-    job = Job.read(Path(sequence), Path(bench) if bench else None)
+    document = sequence if isinstance(sequence, Document) else Document.read(Path(sequence))
+    job = Job.load(document, Document.read(Path(bench)) if bench else None)
     display = display or Display()
     display.simulated = simulated = simulate or bool(job.bench.simulator)
     if not simulated:
@@ -71,7 +72,7 @@ def run_sequence(
         simulation = Simulation(
             faults=parse_faults(faults), time_scale=time_scale or 0.0, night=setup.simulated_night
         )
-    folder = Path(out) if out else _new_folder(setup.runs_folder, Path(sequence).stem)
+    folder = Path(out) if out else _new_folder(setup.runs_folder, Path(document.file.name).stem)
     with ExitStack() as stack:
         Run.check_free(folder)
         acquisition = Acquisition(job, simulation, operator, display, stack)

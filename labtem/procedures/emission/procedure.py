@@ -37,6 +37,7 @@ from labtem.units import Array
 
 if TYPE_CHECKING:
     from labtem.runner.preflight import Preflight
+    from labtem.runner.preview import Previewer
     from labtem.runner.runner import Runner
     from labtem.runner.steps import Step
 
@@ -85,6 +86,11 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         from labtem.procedures.emission.measure import Method
 
         Method(self.sequence, self.bench, preflight).measure(runner, steps)
+
+    def previewer(self) -> Previewer:
+        from labtem.procedures.emission.preview import EmissionPreviewer
+
+        return EmissionPreviewer(self.sequence, self.bench)
 
     def analyse(self, run: Run) -> EmissionResult:
         from labtem.procedures.emission.riding.lines import Lines

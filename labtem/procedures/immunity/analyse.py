@@ -61,7 +61,7 @@ class ImmunityResult(Result):
 
 
 def analyse(run: Run, sequence: ImmunitySequence, bench: Bench) -> ImmunityResult:
-    every = [_achieved(dwell, sequence, bench) for dwell in dwells(run)]
+    every = [achieved(dwell, sequence, bench) for dwell in dwells(run)]
     errors_db = {one.dwell.frequency_hz: one.error_db for one in every if one.dwell.levelled}
     every = [one if one.dwell.levelled else _estimated(one, errors_db) for one in every]
     # An attempt that was given up tells nothing, unless it upset the EUT.
@@ -88,7 +88,7 @@ def analyse(run: Run, sequence: ImmunitySequence, bench: Bench) -> ImmunityResul
     )
 
 
-def _achieved(dwell: Dwell, sequence: ImmunitySequence, bench: Bench) -> Achieved:
+def achieved(dwell: Dwell, sequence: ImmunitySequence, bench: Bench) -> Achieved:
     target_v_m = sequence.field * float(from_db(-dwell.below_db))
     if not dwell.levelled:
         return Achieved(dwell, target_v_m, 0.0)

@@ -6,6 +6,7 @@ from labtem.procedures.base import Procedure
 from labtem.procedures.immunity import report
 from labtem.procedures.immunity.analyse import ImmunityResult, analyse
 from labtem.procedures.immunity.measure import Method
+from labtem.procedures.immunity.preview import ImmunityPreviewer
 from labtem.procedures.immunity.sequence import ImmunitySequence
 from labtem.procedures.immunity.verdict import judge
 from labtem.report.model import Section
@@ -43,6 +44,9 @@ class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
 
     def measure(self, runner: Runner, preflight: Preflight, steps: list[Step]) -> None:
         Method(self.sequence, self.bench, preflight).measure(runner, steps)
+
+    def previewer(self) -> ImmunityPreviewer:
+        return ImmunityPreviewer(self.sequence, self.bench)
 
     def analyse(self, run: Run) -> ImmunityResult:
         found = analyse(run, self.sequence, self.bench)
