@@ -26,6 +26,8 @@ class Label:
 
 @dataclass(frozen=True)
 class Row:
+    """Each cell carries its unit. The last is the one that matters."""
+
     cells: tuple[str, ...]
     tone: Literal["", "warn", "bad"] = ""
 
@@ -33,7 +35,6 @@ class Row:
 @dataclass(frozen=True)
 class Listing:
     title: str
-    headings: tuple[str, ...]
     rows: tuple[Row, ...]
 
 

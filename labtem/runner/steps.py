@@ -11,7 +11,7 @@ from labtem.store.reading import Key, Measurement
 if TYPE_CHECKING:
     from labtem.runner.live_bench import LiveBench
 
-_HANDS_S = 30.0
+HANDS_S = 30.0
 
 
 class Action(Protocol):
@@ -68,7 +68,7 @@ def durations_s(steps: Iterable[Step], bench: Bench) -> Iterable[tuple[Step, lis
     for step in steps:
         news = step.news(standing)
         standing |= news
-        seconds = step.action.seconds + (_HANDS_S if news else 0)
+        seconds = step.action.seconds + (HANDS_S if news else 0)
         for name, axis in bench.motors.items() if step.pose else ():
             target = controller_angle(axis, step.pose.angles_deg.get(name, 0)) or 0  # type: ignore[union-attr]
             travel = abs(at[name]) + abs(target) if "placement" in news else abs(target - at[name])

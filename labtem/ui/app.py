@@ -13,9 +13,10 @@ from labtem.errors import InputError
 from labtem.ui.api import Call, get, post
 from labtem.ui.guard import Guard
 from labtem.ui.link import link
+from labtem.ui.run import routes as run_routes
 from labtem.ui.station import Station
 
-SCREEN_ROUTES: list[BaseRoute] = []
+SCREEN_ROUTES: list[BaseRoute] = [*run_routes.ROUTES]
 
 _STATIC = Path(__file__).parent / "static"
 # Stated here, since Windows takes them from its registry, where .js may be plain text.

@@ -26,10 +26,12 @@ def report_run(
     pdf: bool = False,
     out: str | Path | None = None,
     details: str | Path | None = None,
+    within: tuple[Path, ...] = (),
 ) -> WrittenReport:
     """Writes report.html or report.pdf; an `out` that ends in .pdf means a PDF.
 
     `details` is by default the run folder's details.toml, if there is one. The run is not changed.
+    If `within` lists any folders, the details and their pictures must lie in one of them.
     """
     outcome = analyse_run(run)
     folder = outcome.folder or Path(run)
@@ -37,7 +39,8 @@ def report_run(
     pdf = pdf or (target.suffix.lower() == ".pdf" and not target.is_dir())
     path = _pdf_path(target) if pdf else outputs.page_path(target, "report.html")
     if details or (folder / DETAILS_NAME).exists():
-        outcome.details = Document.read(Path(details or folder / DETAILS_NAME)).parse(Details)
+        document = Document.read(Path(details or folder / DETAILS_NAME), within)
+        outcome.details = document.parse(Details)
     warnings = particulars_of(outcome).warnings()
     if pdf:
         from labtem.report.pdf import write_pdf

@@ -1,6 +1,5 @@
 """The spectrum so far, as a rough field against the limit."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -174,12 +173,11 @@ class EmissionPreviewer(Previewer):
         labels = [Label(frequency_hz[p], field_dbuv_m[p], _shown(frequency_hz[p])) for p in peaks]
         rows = [_row(label, limit_dbuv_m[p]) for label, p in zip(labels, peaks, strict=True)]
         title = "Worst margins so far" if limited else "Highest lines so far"
-        headings = ("Frequency", "dBµV/m", *(["Margin"] if limited else []))
-        return Listing(title, headings, tuple(rows)), tuple(labels[:_MOST_LABELS])
+        return Listing(title, tuple(rows)), tuple(labels[:_MOST_LABELS])
 
 
 def _row(peak: Label, limit_dbuv_m: float) -> Row:
-    cells, margin_db = (peak.text, f"{peak.value:.1f}"), limit_dbuv_m - peak.value
+    cells, margin_db = (peak.text, f"{peak.value:.1f} dBµV/m"), limit_dbuv_m - peak.value
     if np.isnan(margin_db):
         return Row(cells)
     cells_with_margin = (*cells, f"{margin_db:+.1f} dB")

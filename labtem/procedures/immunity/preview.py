@@ -64,16 +64,16 @@ class ImmunityPreviewer(Previewer):
             step = frequency_hz, key.position
             lowest_v_m[step] = min(field_v_m, lowest_v_m.get(step, np.inf))
         rows = [
-            Row((hertz(frequency_hz), str(position), f"{field_v_m:.3g} V/m"), "bad")
+            Row((_hertz(frequency_hz), f"position {position}", f"{field_v_m:.3g} V/m"), "bad")
             for (frequency_hz, position), field_v_m in lowest_v_m.items()
         ]
         title = f"Steps that were upset: {len(rows)}"
-        return Listing(title, ("Frequency", "Position", "Lowest"), tuple(rows[-_MOST_ROWS:]))
+        return Listing(title, tuple(rows[-_MOST_ROWS:]))
 
     def _figures(self) -> tuple[tuple[str, str], ...]:
         frequency = field = power = _NONE
         if dwell := self._latest:
-            frequency = hertz(float(f"{dwell.frequency_hz:.5g}"))
+            frequency = _hertz(dwell.frequency_hz)
         if dwell and dwell.levelled:
             forward_dbm, _ = Transmitter(self._bench, dwell.frequency_hz).settled(dwell.reading)
             field, power = f"{self._point(dwell)[1]:.3g} V/m", f"{to_watts(forward_dbm):.3g} W"
@@ -81,3 +81,7 @@ class ImmunityPreviewer(Previewer):
         if monitor := self._sequence.monitor:
             return (*figures, (f"Monitor ({monitor.min:g} to {monitor.max:g})", self._monitor))
         return figures
+
+
+def _hertz(frequency_hz: float) -> str:
+    return hertz(float(f"{frequency_hz:.5g}"))

@@ -52,13 +52,16 @@ function floats(base64) {
   return new Float64Array(bytes.buffer);
 }
 
+/** Whether a person could use the controls of what is going on at the bench. */
+const showsActivity = () => !document.hidden && document.body.dataset.screen === latest.get("bench")?.activity?.screen;
+
 function open() {
   socket = new WebSocket(new URL("link", location.href).href.replace(/^http/, "ws"));
   socket.onmessage = ({ data }) => {
     const { topic, value } = decode(data);
     heardAt = performance.now();
     // Answered here and not by a timer, so that a frozen page falls silent.
-    if (topic === "ping") send("pong", { ping: value, in_view: !document.hidden });
+    if (topic === "ping") send("pong", { ping: value, in_view: showsActivity() });
     else deliver(topic, value);
     if (!latest.get("linked")) deliver("linked", true);
   };

@@ -25,6 +25,7 @@ async function showScreen() {
     document.querySelector("nav"),
     Object.entries(SCREENS).map(([key, title]) => h("a", { href: `#${key}`, "aria-current": key === name && "page" }, title)),
   );
+  document.body.dataset.screen = name;
   const root = h(`.screen.${name}`);
   fill(document.querySelector("main"), root);
   leave = screen.show(root, rest.map(decodeURIComponent));

@@ -1,0 +1,1 @@
+"""The Run screen's side of the server."""
