@@ -1,5 +1,6 @@
 """Constants and decibel conversions. Phasors are RMS, so a wave `a` carries |a|² watts."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -43,12 +44,32 @@ def wrap_deg(angle_deg: ArrayLike) -> Array:
     return 180 - (180 - np.asarray(angle_deg, float)) % 360
 
 
-def hertz(frequency_hz: float) -> str:
+def hertz(frequency_hz: float, digits: int = 7) -> str:
     """A frequency as people write it: '120 kHz'."""
     for scale, unit in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")):
         if abs(frequency_hz) >= scale:
-            return f"{frequency_hz / scale:.7g} {unit}"
-    return f"{frequency_hz:.7g} Hz"
+            return f"{frequency_hz / scale:.{digits}g} {unit}"
+    return f"{frequency_hz:.{digits}g} Hz"
+
+
+def hertz_each(frequencies_hz: Iterable[float]) -> list[str]:
+    """With as many more digits as it takes to keep different frequencies apart."""
+    values = list(frequencies_hz)
+    for digits in range(7, 13):
+        if len(set(texts := [hertz(value, digits) for value in values])) == len(set(values)):
+            break
+    return texts
+
+
+def rounded_hz(frequency_hz: ArrayLike, rbw_hz: ArrayLike) -> Array:
+    """To the largest power of ten within the RBW, but to three digits at least. For printing.
+
+    Frequencies an RBW apart stay apart. An RBW of 0 leaves a frequency as it is.
+    """
+    exact_hz = np.asarray(frequency_hz, float)
+    width_hz = np.minimum(rbw_hz, exact_hz / 100)
+    unit_hz = 10 ** np.floor(np.log10(np.where(width_hz > 0, width_hz, 1)) + 1e-9)
+    return np.where(width_hz > 0, np.floor(exact_hz / unit_hz + 0.5) * unit_hz, exact_hz)
 
 
 def duration(seconds: float) -> str:
@@ -63,5 +84,5 @@ def where(frequency_hz: Array, mask: Array) -> str:
     """The frequencies that a warning is about, in a few words."""
     hit = frequency_hz[mask]
     if len(hit) <= 3:
-        return ", ".join(hertz(f) for f in hit)
+        return ", ".join(dict.fromkeys(hertz_each(hit)))
     return f"{len(hit)} frequencies from {hertz(hit.min())} to {hertz(hit.max())}"

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from labtem.analysis.coverage import joined
 from labtem.analysis.schemes import HYBRID, Scheme
 from labtem.errors import InputError
-from labtem.units import Array, to_dbm, to_watts
+from labtem.units import Array, rounded_hz, to_dbm, to_watts
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,3 +105,34 @@ class Stage:
     def joined(self) -> Array:
         """For each step between two points, whether all between them was listened to."""
         return joined(self.readings.frequency_hz, self.rbw_hz, self.spot)
+
+    @cached_property
+    def shown_hz(self) -> Array:
+        """The frequencies as they are printed. Neighbours on one line may be the same."""
+        return rounded_hz(self.readings.frequency_hz, self._resolution_hz)
+
+    def shown_apart_hz(self, frequency_hz: ArrayLike) -> Array:
+        """Some frequencies as they are printed together: different ones stay different."""
+        exact_hz, grid_hz = np.asarray(frequency_hz, float), self.readings.frequency_hz
+        nearest = np.interp(exact_hz, grid_hz, np.arange(len(grid_hz))).round().astype(int)
+        width_hz = self._resolution_hz[nearest]
+        for _ in range(6):
+            shown_hz = rounded_hz(exact_hz, width_hz)
+            merged = (shown_hz == shown_hz[:, None]) & (exact_hz != exact_hz[:, None])
+            if not merged.any():
+                break
+            width_hz = np.where(merged.any(axis=1), width_hz / 10, width_hz)
+        return shown_hz
+
+    @cached_property
+    def _resolution_hz(self) -> Array:
+        """A sweep's RBW, and 0 for a frequency that was set.
+
+        With no RBW known it is the points' spacing, but leaves four digits at least.
+        """
+        frequency_hz = self.readings.frequency_hz
+        step_hz = np.where(self.joined, np.diff(frequency_hz), 0)
+        beside_hz = np.maximum(np.append(step_hz, 0), np.append(0, step_hz))
+        guess_hz = np.minimum(beside_hz, frequency_hz / 1000)
+        swept = (beside_hz > 0) & ~np.asarray(self.spot)
+        return np.where(swept, np.where(self.rbw_hz > 0, self.rbw_hz, guess_hz), 0)

@@ -11,7 +11,8 @@ from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_
 from labtem import cell as physics
 from labtem.analysis.curve import Curve
 from labtem.analysis.field_factor import field_direction
-from labtem.config.fields import Length, Model, Offset, Text, attached, choice, quantity, table
+from labtem.config.fields import Length, Model, Offset, attached, choice, quantity, table
+from labtem.config.report import Calibrated
 from labtem.errors import InputError
 from labtem.formats import quantities as q
 from labtem.formats.calibrations import read_curve, read_transitions
@@ -58,9 +59,8 @@ class Measured(Model):
     file: str
 
 
-class Cell(Model):
+class Cell(Calibrated):
     kind: Annotated[str, choice("tem", "gtem")]
-    name: Text = ""
     e0: Annotated[tuple[float, ...], BeforeValidator(_e0)] | None = None
     impedance: Annotated[float, quantity(q.IMPEDANCE), Field(gt=0)] | None = None
     septum_height: Length | None = None
@@ -224,9 +224,9 @@ class Cell(Model):
     def e0_table(self) -> Curve | None:
         return self._measured_e0 if isinstance(self._measured_e0, Curve) else None
 
-    def warnings(self, frequency_hz: Array) -> list[str]:
+    def warnings(self, frequency_hz: Array, shown_hz: Array | None = None) -> list[str]:
         """A GTEM cell's absorber damps its modes, so only a two-port cell is flagged for them."""
-        notes = []
+        notes, shown_hz = [], frequency_hz if shown_hz is None else shown_hz
         if not (self.e0 or self.measured) and self.field and not self.field.converged:
             notes.append("The field solution did not converge, so the computed e0 is uncertain.")
         if self.kind != "tem" or not self.section:
@@ -235,13 +235,13 @@ class Cell(Model):
         if (above := frequency_hz > cutoff).any():
             notes.append(
                 f"Above the cell's first cutoff ({mode}, {hertz(round(cutoff, -5))}) the field "
-                f"may not be TEM: {where(frequency_hz, above)}."
+                f"may not be TEM: {where(shown_hz, above)}."
             )
         near = self.near_resonances(frequency_hz)
         if names := [name for name, mask in near.items() if mask.any()]:
             mask = np.logical_or.reduce(list(near.values()))
             notes.append(
                 f"Near a resonance of the cell ({', '.join(names)}) e0 does not hold: "
-                f"{where(frequency_hz, mask)}."
+                f"{where(shown_hz, mask)}."
             )
         return notes

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from labtem.formats.pictures import Picture
-from labtem.units import hertz
+from labtem.units import hertz, hertz_each
 
 
 @dataclass
@@ -91,11 +91,16 @@ def columns(
 ) -> Table:
     """A table from (heading, values, format). A column whose values are None is left out."""
     kept = [column for column in given if column[1] is not None]
-    chosen = range(len(kept[0][1])) if rows is None else rows
-    cells = [
-        [number(values[i], form) if form else values[i] for _, values, form in kept] for i in chosen
-    ]
+    chosen = list(range(len(kept[0][1])) if rows is None else rows)
+    texts = [_column([values[i] for i in chosen], form) for _, values, form in kept]
+    cells = [list(row) for row in zip(*texts, strict=True)]
     return Table([heading for heading, _, _ in kept], cells, **options)
+
+
+def _column(values: list[Any], form: str) -> list[str]:
+    if form == "Hz" and all(value is not None and math.isfinite(value) for value in values):
+        return hertz_each(values)
+    return [number(value, form) for value in values] if form else values
 
 
 def facts(pairs: dict[str, str], brief: bool = False) -> Table:

@@ -96,10 +96,11 @@ def _compare(found: SiteField, assessment: Assessment) -> Comparison | None:
 def _warnings(assessment: Assessment) -> list[str]:
     found = assessment.found
     eut, cell, frequency = found.sequence.eut, found.bench.cell, found.frequency_hz
-    notes = [*found.emission.warnings, *cell.warnings(frequency)]
+    shown_hz = found.scan.shown_hz
+    notes = [*found.emission.warnings, *cell.warnings(frequency, shown_hz)]
     if eut.radius_m and (large := wavenumber(frequency) * eut.radius_m > 1).any():
         notes.append(
-            f"The EUT is electrically large (ka > 1) at {where(frequency, large)}, where six "
+            f"The EUT is electrically large (ka > 1) at {where(shown_hz, large)}, where six "
             "dipoles may not describe it. The predicted field allows for its size."
         )
     if found.drift_db is not None and abs(found.drift_db) > _DRIFT_WARNING_DB:

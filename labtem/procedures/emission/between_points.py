@@ -24,8 +24,9 @@ def final_checks(found: SiteField) -> list[Check]:
         weighted_hz = frequency_hz[line.rows[detector == rank]]
         for index in np.flatnonzero(between[line.rows] & (excess_db > 0)):
             at_hz = frequency_hz[line.rows[index]]
+            (shown_hz,) = found.scan.shown_apart_hz([at_hz])
             text = (
-                f"The {DETECTORS[detector[index]]} final reading at {hertz(at_hz)} is "
+                f"The {DETECTORS[detector[index]]} final reading at {hertz(shown_hz)} is "
                 f"{excess_db[index]:.1f} dB over the {line.detector} limit."
             )
             if detector[index] <= rank:

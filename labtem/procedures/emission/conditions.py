@@ -13,7 +13,7 @@ from labtem.analysis.limits import DETECTORS, Limit
 from labtem.analysis.verdict import Check
 from labtem.config.sequence import CISPR_BANDS
 from labtem.formats.settings import Settings
-from labtem.units import Array, hertz, where
+from labtem.units import Array, hertz, rounded_hz, where
 
 # CISPR's bandwidths are at 6 dB. An analyser's 100 kHz is at 3 dB, and wider than 120 kHz.
 LEAST_RBW_SHARE = 0.8
@@ -78,8 +78,9 @@ def rbw_fault(taken: Taken, judged_hz: Array) -> str:
     narrow = rbw_hz < LEAST_RBW_SHARE * wanted_hz
     if not rbw_hz or not narrow.any():
         return ""
+    shown_hz = rounded_hz(judged_hz, rbw_hz)
     return (
-        f"an RBW of {hertz(rbw_hz)} reads broadband emissions low at {where(judged_hz, narrow)}; "
+        f"an RBW of {hertz(rbw_hz)} reads broadband emissions low at {where(shown_hz, narrow)}; "
         f"the limit's bandwidth is {hertz(wanted_hz.max())}"
     )
 

@@ -86,6 +86,11 @@ class SiteField:
             pattern=self.emission.peak_field_dbuv_m is not None,
         )
 
+    def shown_at(self, rows: Array) -> dict[int, float]:
+        """By row: the frequencies to print side by side."""
+        shown_hz = self.scan.shown_apart_hz(self.frequency_hz[rows])
+        return dict(zip(rows.tolist(), shown_hz.tolist(), strict=True))
+
     def as_if(self, kind: str, edge: Edge = Edge.LIKELY) -> "SiteField":
         """The same readings, taken for another kind of field."""
         other = copy(self)

@@ -13,10 +13,15 @@ from labtem.analysis.verdict import Check
 from labtem.formats.exports import Trace
 from labtem.formats.grids import detector_rank, within
 from labtem.procedures.emission.conditions import limited, limits_rbw_hz
-from labtem.units import Array, hertz, where
+from labtem.units import Array, hertz, rounded_hz, where
 
 # The margin in dB at some frequencies, from one trace a position and channel.
 Margin = Callable[[Array, list[Trace]], Array]
+
+
+def _shown_hz(frequency_hz: Array) -> Array:
+    """The traces' own RBWs may differ or be unknown, so the limits' stands in."""
+    return rounded_hz(frequency_hz, limits_rbw_hz(frequency_hz))
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,8 @@ class Excess:
     fails: bool
 
     def __str__(self) -> str:
-        return f"{self.over_db:.1f} dB over the limit at {hertz(self.frequency_hz)}"
+        (at_hz,) = _shown_hz(np.array([self.frequency_hz]))
+        return f"{self.over_db:.1f} dB over the limit at {hertz(at_hz)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +59,8 @@ class LeftOut:
         if not unread.any():
             return []
         detail = (
-            f"Only some positions were read at {where(cut_hz, unread)}; save them all over the "
-            "same range."
+            f"Only some positions were read at {where(_shown_hz(cut_hz), unread)}; save them all "
+            "over the same range."
         )
         return [Check.not_made("ranges", detail)]
 

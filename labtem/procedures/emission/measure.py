@@ -32,7 +32,7 @@ from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.reading import Key
 from labtem.store.run import Run
-from labtem.units import Array
+from labtem.units import Array, rounded_hz
 
 AnyReading = Spectrum | Ratio | FinalReading | LinePhase
 ByChannel = Mapping[str, Sequence[AnyReading]]
@@ -200,7 +200,10 @@ class Method:
         self._preflight.information.append(f"These positions determine {able}.")
         within_bands_hz = [np.geomspace(start, stop, 500) for start, stop, _ in sequence.swept]
         sampled_hz = np.unique(np.concatenate([ends_hz, *within_bands_hz]))
-        self._preflight.cautions += cell.warnings(sampled_hz)
+        shown_hz = np.where(
+            np.isin(sampled_hz, ends_hz), sampled_hz, rounded_hz(sampled_hz, np.inf)
+        )
+        self._preflight.cautions += cell.warnings(sampled_hz, shown_hz)
         if sequence.limit:
             self._check_detectors(sequence.limit.limit, sampled_hz)
 

@@ -22,7 +22,7 @@ def repeat_checks(seen: Seen, alongs: list[Along]) -> list[Check]:
     if "repeat" not in seen.found.stages:
         return []
     rows, before_dbm, after_dbm, strong = _lines_of_position_1(seen)
-    change_db, frequency_hz = after_dbm - before_dbm, seen.found.frequency_hz[rows]
+    change_db, frequency_hz = after_dbm - before_dbm, seen.found.scan.shown_hz[rows]
     if strong.any() and (change_db[strong] < -_GONE_DB).all():
         first = np.flatnonzero(strong)[0]
         detail = (

@@ -181,14 +181,15 @@ def _judge_against_limit(result: EmissionResult, compared: Comparison) -> Judgem
     several = len({along.line.detector for along in assessment.alongs}) > 1
     checks = [_limit_check(assessment.seen, *pair, name_it=several) for pair in worst]
     claim = checks[0].detail if checks else ""
-    checks += with_advice(_doubt_checks(frequency_hz, doubted), result.assessment, doubted)
+    shown_hz = result.site_field.scan.shown_hz
+    checks += with_advice(_doubt_checks(shown_hz, doubted), result.assessment, doubted)
     checks += final_checks(result.site_field) + narrow_band_checks(assessment.seen)
     checks += repeat_checks(assessment.seen, assessment.alongs)
     return Judgement(checks, claim, scope=scope).with_checks(*blind_spot(result.site_field))
 
 
 def _limit_check(seen: Seen, least: _Least, detector: str, name_it: bool) -> Check:
-    name, at = f"{detector} limit", hertz(seen.found.frequency_hz[least.row])
+    name, at = f"{detector} limit", hertz(seen.found.scan.shown_hz[least.row])
     limit = f"the {name}" if name_it else "the limit"
     if seen.found.kind == "predicted":
         at += f", by the {'upper' if least.margin_db >= 0 else 'lower'} edge of the interval"
@@ -217,7 +218,7 @@ def _earlier_reading(seen: Seen, row: int) -> str:
 
 
 def _drift(seen: Seen, row: int) -> str:
-    tops_hz = seen.found.frequency_hz[seen.rows_of_line(row)]
+    tops_hz = seen.found.scan.shown_apart_hz(seen.found.frequency_hz[seen.rows_of_line(row)])
     return f"between {hertz(tops_hz.min())} and {hertz(tops_hz.max())}"
 
 
@@ -251,7 +252,8 @@ def cautions(result: EmissionResult) -> list[str]:
     if not (compared := result.comparison):
         overloaded = result.assessment.overloaded
         if overloaded.any() and not result.judgement:
-            return [f"The receiver was overloaded at {where(result.frequency_hz, overloaded)}."]
+            shown_hz = result.site_field.scan.shown_hz
+            return [f"The receiver was overloaded at {where(shown_hz, overloaded)}."]
         return []
     found, notes = result.site_field, []
     uncertainty_db = compared.expanded_uncertainty_db
@@ -294,7 +296,7 @@ def _raised(result: EmissionResult) -> list[str]:
         for along in result.assessment.alongs:
             at[along.line.rows[np.isin(along.source, sources)]] = True
         if at.any():
-            notes.append(f"{text} at {where(result.frequency_hz, at)}.")
+            notes.append(f"{text} at {where(result.site_field.scan.shown_hz, at)}.")
     return notes
 
 

@@ -153,7 +153,7 @@ def test_the_peaks_of_a_drifting_line_are_added():
     assert against(scan=drifting(29.9)) == {}
     found = judged(scan=drifting(32.5))
     assert found.comparison.margin_db.min() == approx(-2.5, abs=0.05)
-    assert "drifted between 99.82 MHz and 100.18 MHz" in found.judgement.reasons[0]
+    assert "drifted between 99.8 MHz and 100.2 MHz" in found.judgement.reasons[0]
     two = stage(trace((100, 33)), trace((100.18, 33)), trace())
     assert against(scan=two) == {"drifting line": "not made"}
     neighbours = stage(trace((100, 33), (100.24, 15)), trace((100.24, 33)), trace())

@@ -75,7 +75,7 @@ def _what_would_narrow(likely: Assessment, rows: Array) -> str:
     assert found.prediction
     row = rows[np.argmax((worst.field_dbuv_m - worst.limit_dbuv_m)[rows])]
     readings = as_if_matched(found.scan.readings.select(np.array([row])), found.bench.cell)
-    at = hertz(found.frequency_hz[row])
+    at = hertz(found.scan.shown_hz[row])
     if not found.predicted_along(None).emits[row]:
         if found.prediction.floor_is_guessed:
             return f"At {at} the readings may be noise or broadband; an ambient scan would tell."

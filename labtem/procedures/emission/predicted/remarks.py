@@ -76,9 +76,10 @@ def model_warnings(found: SiteField, by_phase: Diagnosis) -> list[str]:
     test = found.prediction.model_test
     if not (unfit := test.fit > Fit.AS_STATED).any():
         return []
+    shown_hz = np.interp(test.frequency_hz, found.frequency_hz, found.scan.shown_hz)
     extent = "there" if test.overall is Fit.AS_STATED else "at every frequency"
     return [
-        f"The readings do not fit an EUT of the stated size at {where(test.frequency_hz, unfit)}, "
+        f"The readings do not fit an EUT of the stated size at {where(shown_hz, unfit)}, "
         f"so the predicted field's interval is widened {extent}. {_CAUSES}"
     ]
 
@@ -110,7 +111,7 @@ def different_sides(judged: Assessment) -> list[str]:
             more = f", and so at {len(rows) - 1} more" if len(rows) > 1 else ""
             notes.append(
                 f"The two fields fall on different sides of the limit: the {high} is "
-                f"{excess_db[rows[0]]:.1f} dB over it at {hertz(found.frequency_hz[rows[0]])}, "
+                f"{excess_db[rows[0]]:.1f} dB over it at {hertz(found.scan.shown_hz[rows[0]])}, "
                 f"where the {low} is {abs(under_db[rows[0]]):.1f} dB under{more}."
             )
     return notes

@@ -56,7 +56,7 @@ def _check_first(result: EmissionResult, judged: Judged) -> Table:
         return Table((), [], f"No line is clear of the noise. {result.site_field_note}", brief=True)
     open_below = scan.low_dbuv_m < scan.field_dbuv_m - 40
     return columns(
-        ("Frequency", result.frequency_hz, "Hz"),
+        ("Frequency", result.site_field.shown_at(rows), "Hz"),
         ("Predicted (dBµV/m)", field, ".1f"),
         ("95 % interval", {row: _interval(low, high, open_below, row) for row in rows}, ""),
         ("Limit", worst.limit_dbuv_m if limited else None, ".1f"),
