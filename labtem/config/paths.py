@@ -15,7 +15,8 @@ from pydantic import (
 
 from labtem.analysis.curve import Curve
 from labtem.analysis.schemes import CHANNELS, HYBRID
-from labtem.config.fields import Decibels, Model, Text, Tolerance, attached, choice, quantity, word
+from labtem.config.fields import Decibels, Model, Tolerance, attached, choice, quantity, word
+from labtem.config.report import Calibrated
 from labtem.formats import quantities as q
 from labtem.formats.calibrations import read_correction
 from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table
@@ -27,10 +28,9 @@ from labtem.units import Array
 _ANTENNAS = {"antenna": "EUT", "turntable-antenna": "turntable"}
 
 
-class Correction(Model):
+class Correction(Calibrated):
     """A cable, attenuator, preamplifier, hybrid or coupler."""
 
-    name: Text = ""
     loss: Tolerance | None = None
     gain: Decibels | None = None
     file: str | None = None
@@ -68,9 +68,12 @@ class Correction(Model):
         gain = Column(("gain",), q.DECIBEL, required=False)
         return "gain" not in read_table(self._file, FREQUENCY_COLUMN, gain).values
 
+    @property
+    def value(self) -> str:
+        return self.file or f"{self.constant_db:+g} dB"
+
     def __str__(self) -> str:
-        value = self.file or f"{self.constant_db:+g} dB"
-        return f"{self.name} ({value})" if self.name else value
+        return f"{self.name} ({self.value})" if self.name else self.value
 
     def response(self, frequency_hz: Array) -> Array:
         """(2, frequencies): the gain in dB and the phase in degrees."""

@@ -17,6 +17,7 @@ from labtem.config.fields import (
     choice,
 )
 from labtem.config.paths import Corrections
+from labtem.config.report import Calibrated
 
 
 class Sensor(Model):
@@ -46,6 +47,7 @@ class FieldBudget(Model):
 
 
 class Transmit(Model):
+    amplifier: Calibrated | None = None
     amplifier_gain: Decibels  # the most that it has
     least_gain: Decibels | None = None
     ratings: Ratings

@@ -11,6 +11,7 @@ import numpy as np
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
+from labtem.config.paths import SignalPath
 from labtem.config.review.axes import review_axes
 from labtem.config.review.cell import review_cell
 from labtem.config.review.findings import Review
@@ -80,6 +81,10 @@ class Procedure(Generic[S, R]):
     def channels(self) -> Collection[str]:
         """Those of the bench's paths that the result may rest on. By default, all."""
         return [path.channel for path in self.bench.paths]
+
+    def corrected_paths(self, roles: Collection[str]) -> list[SignalPath]:
+        """Those whose corrections a run with these instruments applies."""
+        return [p for p in self.bench.paths if p.receiver in roles and p.channel in self.channels()]
 
     def rests_on_e0(self) -> bool:
         """If not, a cell whose facts contradict each other brings only a warning."""
@@ -185,3 +190,4 @@ class FilesAnalysis:
     result: Result
     simulated: bool
     complete: bool
+    paths: tuple[SignalPath, ...] = ()  # those whose corrections were applied

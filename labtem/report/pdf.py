@@ -19,6 +19,7 @@ from labtem.report.pdf_text import BOLD, QUIET, REGULAR, RULE, Typesetter
 
 _MARGIN_PT, _HEAD_PT, _FOOT_PT = 18 * mm, 22 * mm, 20 * mm
 _WIDTH_PT = A4[0] - 2 * _MARGIN_PT
+_KEPT_WHOLE_PT = 110 * mm
 _FULL_PLOT_IN = 8.0
 _PLOT_DPI = 200
 _MARK = "#7b4fa3"
@@ -147,7 +148,7 @@ class _Pdf:
         for item in section.items:
             parts = [*heading, *self._item(item)]
             height_pt = sum(part.wrap(_WIDTH_PT, A4[1])[1] for part in parts)
-            if height_pt < 90 * mm or isinstance(item, Plot | Photo):
+            if height_pt < _KEPT_WHOLE_PT or isinstance(item, Plot | Photo):
                 story.append(platypus.KeepTogether(parts))
             else:
                 story += [platypus.CondPageBreak(40 * mm), *parts]
@@ -164,7 +165,7 @@ class _Pdf:
             drawn = picture(item, "png", self._page.mark, _PLOT_DPI) if self._sheets else b""
             shown = [self._image(drawn, width_in * scale, height_in * scale)]
         elif isinstance(item, Photo):
-            shown = [self._fitted(item.picture, _WIDTH_PT, 95 * mm)]
+            shown = [self._fitted(item.picture, _WIDTH_PT, 80 * mm)]
         else:
             return [self._type.paragraph(str(item), spaceAfter=4)]
         return [*shown, self._type.caption(item.caption)] if item.caption else shown

@@ -10,6 +10,8 @@ from labtem.units import Array
 
 RED, GREY = "#c0392b", "#9aa3ad"
 _BUCKETS = 1500
+_UNDER_LABELS = 0.8  # the share of a plot's height that is left to its curves
+_LABEL_PITCH = 0.024  # of its width
 
 
 def thinned(x: Array, y: Array) -> Array:
@@ -74,3 +76,36 @@ def line_plot(
         legend(axes)
 
     return Plot(caption, draw, (8, 2.8))
+
+
+def label_peaks(axes: Any, x: Array, y: Array, labels: list[str]) -> None:
+    """Upright in a strip that is added above the curves, each with a line down to its peak."""
+    if not len(x):
+        return
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(bottom, bottom + (top - bottom) / _UNDER_LABELS)
+    axes.set_xlim(axes.get_xlim())  # settles the scale, which the next line reads
+    across = (axes.transScale + axes.transLimits).transform(np.column_stack([x, y]))[:, 0]
+    order = np.argsort(across)
+    for index, place in zip(order, spread(across[order], _LABEL_PITCH), strict=True):
+        axes.annotate(
+            labels[index],
+            (x[index], y[index]),
+            (place, _UNDER_LABELS + 0.01),
+            textcoords="axes fraction",
+            rotation=90,
+            ha="center",
+            va="bottom",
+            size=8,
+            arrowprops={"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "relpos": (0.5, 0)},
+        )
+
+
+def spread(places: Array, pitch: float) -> Array:
+    """Rising places between 0 and 1, moved a little so that they are at least `pitch` apart."""
+    offsets = pitch * np.arange(len(places))
+    pushed_right = np.maximum.accumulate(places - offsets)
+    pushed_left = np.minimum.accumulate((places - offsets)[::-1])[::-1]
+    starts = np.clip((pushed_right + pushed_left) / 2, pitch / 2, 1 - pitch / 2 - offsets[-1])
+    moved: Array = starts + offsets
+    return moved

@@ -92,6 +92,11 @@ def _effort(placement: Placement) -> tuple[object, ...]:
     )
 
 
+def placement_of(turned: Array) -> Placement:
+    """The simplest way to reach a rotation by hand alone."""
+    return min(_descriptions(turned), key=_effort)
+
+
 def controller_angle(axis: Axis, angle_deg: float) -> float | None:
     """The controller's number for an angle: the equivalent within its limits nearest to zero."""
     own = (-angle_deg if axis.reversed else angle_deg) % 360

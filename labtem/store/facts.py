@@ -1,5 +1,7 @@
 """What a run holds besides its readings."""
 
+import datetime
+
 from pydantic import BaseModel, ConfigDict
 
 
@@ -38,3 +40,7 @@ class Ending(Facts):
 
 class RunRecord(Identity, Conditions, Ending):
     """The facts that every run has. Times are in UTC, as ISO 8601 writes them."""
+
+    @property
+    def day(self) -> datetime.date:
+        return datetime.date.fromisoformat(self.started[:10])

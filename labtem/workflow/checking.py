@@ -41,9 +41,7 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
         write_page(
             sheet, placement_page(steps, eut.name or job.sequence.title or job.name, eut.size)
         )
-    overdue = [
-        text for role, text in job.bench.overdue(datetime.date.today()).items() if role in roles
-    ]
+    overdue = job.overdue(roles, datetime.date.today())
     expected, expected_keys = job.procedure.expectations()
     return {
         **expected_keys,

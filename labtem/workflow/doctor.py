@@ -7,6 +7,7 @@ from pathlib import Path
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
+from labtem.config.equipment import overdue, passive_pieces
 from labtem.config.review.axes import review_axes
 from labtem.config.review.cell import review_cell
 from labtem.config.review.findings import Review
@@ -67,9 +68,9 @@ def diagnose(
             connected = bench
         preflight = Preflight(connected)
         stack.enter_context(holding(locks_of(connected)))
-        overdue = bench.overdue(datetime.date.today())
+        due = bench.overdue(today := datetime.date.today())
         diagnosis = Diagnosis(
-            [Examination(role, i.address, overdue.get(role)) for role, i in connected.roles.items()]
+            [Examination(role, i.address, due.get(role)) for role, i in connected.roles.items()]
         )
         if wanted:
             _examine_and_exercise(preflight, diagnosis, wanted)
@@ -77,6 +78,7 @@ def diagnose(
             with safely(preflight, None, None) as live:
                 _examine_all(live, diagnosis)
     _review(preflight, bench, job, diagnosis)
+    diagnosis.warnings += overdue(passive_pieces(bench, bench.paths, bench.roles), today)
     return diagnosis
 
 

@@ -58,7 +58,7 @@ def analyse_files(
         field=field,
     )
     found = procedure_class(procedure_name(saved.sequence)).analyse_files(saved)
-    origin = Origin(files=tuple(path.name for path in saved.paths))
+    origin = Origin(files=tuple(path.name for path in saved.paths), paths=found.paths)
     outcome = Outcome(found.result, found.procedure, origin, None, found.simulated, found.complete)
     if out:
         write_outputs(outcome, Path(out))

@@ -7,7 +7,7 @@ from labtem.config.document import Document
 from labtem.config.report import Details
 from labtem.errors import InputError
 from labtem.workflow import outputs
-from labtem.workflow.page import particulars_of, report_page
+from labtem.workflow.page import document_warnings, report_page
 from labtem.workflow.runs import analyse_run
 
 DETAILS_NAME = "details.toml"
@@ -41,7 +41,7 @@ def report_run(
     if details or (folder / DETAILS_NAME).exists():
         document = Document.read(Path(details or folder / DETAILS_NAME), within)
         outcome.details = document.parse(Details)
-    warnings = particulars_of(outcome).warnings()
+    warnings = document_warnings(outcome)
     if pdf:
         from labtem.report.pdf import write_pdf
 

@@ -1,11 +1,14 @@
 """A sequence and a bench, read and validated."""
 
+import datetime
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from labtem.config.bench import Bench
 from labtem.config.document import Document
+from labtem.config.equipment import overdue, passive_pieces
 from labtem.config.sequence import Sequence
 from labtem.errors import InputError
 from labtem.procedures.base import Procedure
@@ -64,6 +67,12 @@ class Job:
             if world
             else Document.read(beside(sequence, name), sequence.within)
         )
+
+    def overdue(self, roles: Collection[str], day: datetime.date) -> list[str]:
+        """A sentence for each calibration that has lapsed, of all that such a run rests on."""
+        instruments = [text for role, text in self.bench.overdue(day).items() if role in roles]
+        pieces = passive_pieces(self.bench, self.procedure.corrected_paths(roles), roles)
+        return list(dict.fromkeys([*instruments, *overdue(pieces, day)]))
 
     def preconditions(self) -> dict[str, Precondition]:
         """Those of the other procedures, by their names."""

@@ -1,11 +1,19 @@
 """The report of an outcome: its procedure's sections, then what all reports share."""
 
 from labtem.analysis.verdict import Judgement
+from labtem.config.equipment import Piece, completed, overdue
 from labtem.config.report import overlaid
 from labtem.procedures.result import Progress
 from labtem.report.model import Page, Section, Table, moment
 from labtem.report.particulars import Particulars
-from labtem.report.record import equipment_section, record_section
+from labtem.report.positions import poses_by_hand, positions_section
+from labtem.report.record import (
+    corrections_section,
+    equipment_of,
+    equipment_section,
+    record_section,
+    undated,
+)
 from labtem.workflow.evidence import Evidence
 from labtem.workflow.outcome import Outcome
 
@@ -16,25 +24,30 @@ def report_page(outcome: Outcome) -> Page:
         own = [_progress_section(outcome.result)]
     else:
         own = procedure.sections(outcome.result)
-    particulars = particulars_of(outcome)
+    particulars = _particulars(outcome)
     the_test, photos, authorisation = particulars.sections()
+    equipment, lapsed = _equipment(outcome)
+    warnings = [*outcome.warnings, *lapsed]
+    poses = origin.poses if origin.record else poses_by_hand(procedure.eut_rotations())
     leading = max(2, sum(section.leads for section in own))
     return Page(
         title=procedure.sequence.title or procedure.title,
-        subtitle=_subtitle(outcome, particulars),
+        subtitle=_subtitle(particulars, len(warnings)),
         mark=outcome.mark,
         verdict=outcome.verdict or "",
-        reasons=outcome.reasons,
+        reasons=[*outcome.reasons, *lapsed],
         sections=[
             *own[:leading],
             _checks_section(outcome.judgement),
+            Section("Warnings", [*warnings]),
             the_test,
             photos,
+            positions_section(poses, procedure.bench.motors),
             *own[leading:],
             _set_aside_section(outcome.evidence),
-            Section("Warnings", [*outcome.warnings]),
-            equipment_section(procedure.bench, origin),
-            record_section(procedure.bench, origin),
+            equipment_section(equipment, origin),
+            corrections_section(procedure.bench, origin),
+            record_section(procedure.bench, origin, _renaming(outcome, particulars)),
             authorisation,
         ],
         letterhead=particulars.letterhead(),
@@ -43,7 +56,30 @@ def report_page(outcome: Outcome) -> Page:
     )
 
 
-def particulars_of(outcome: Outcome) -> Particulars:
+def document_warnings(outcome: Outcome) -> list[str]:
+    """What whoever issues the report should know of its gaps."""
+    equipment, lapsed = _equipment(outcome)
+    return [*_particulars(outcome).warnings(), *undated(equipment), *lapsed]
+
+
+def _equipment(outcome: Outcome) -> tuple[list[Piece], list[str]]:
+    """With a sentence for each overdue one that the outcome does not know of."""
+    stored = equipment_of(outcome.procedure.bench, outcome.origin)
+    pieces, record = completed(stored, outcome.details.equipment), outcome.origin.record
+    if record:
+        told = overdue(stored, record.day)
+        return pieces, [text for text in overdue(pieces, record.day) if text not in told]
+    tested = outcome.procedure.sequence.report.tested
+    return pieces, overdue(pieces, tested) if tested else []
+
+
+def _renaming(outcome: Outcome, particulars: Particulars) -> dict[str, str]:
+    stored, shown = outcome.procedure.sequence.eut, particulars.eut
+    pairs = (stored.name, shown.name), (stored.serial, shown.serial)
+    return {"EUT, as stored": ", ".join(was for was, now in pairs if was and was != now)}
+
+
+def _particulars(outcome: Outcome) -> Particulars:
     procedure, details = outcome.procedure, outcome.details
     return Particulars(
         overlaid(procedure.bench.laboratory, details.laboratory),
@@ -71,7 +107,7 @@ def _progress_section(progress: Progress) -> Section:
     return Section("Readings so far", [Table(["Stage", "Position", "Readings"], rows, brief=True)])
 
 
-def _subtitle(outcome: Outcome, particulars: Particulars) -> str:
+def _subtitle(particulars: Particulars, warnings: int) -> str:
     eut, record, customer = particulars.eut, particulars.record, particulars.report.customer
     parts = [
         eut.name,
@@ -79,6 +115,6 @@ def _subtitle(outcome: Outcome, particulars: Particulars) -> str:
         customer and f"for {customer}",
         moment(record.started if record else None),
     ]
-    if count := len(outcome.warnings):
-        parts.append(f"Read the {count} {'warning' if count == 1 else 'warnings'} below.")
+    if warnings:
+        parts.append(f"Read the {warnings} {'warning' if warnings == 1 else 'warnings'} below.")
     return " · ".join(filter(None, parts))

@@ -1,6 +1,5 @@
 """Analyses a stored run, from nothing but its own file."""
 
-import datetime
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -75,8 +74,7 @@ def outcome_of(run: Run, job: Job) -> Outcome:
             result = job.procedure.analyse(run)
     result = result or Progress(readings_taken=run.tally())
     record, identities = run.record, run.identities
-    overdue = job.bench.overdue(datetime.date.fromisoformat(record.started[:10]))
-    caveats = [text for role, text in overdue.items() if role in identities]
+    caveats = job.overdue(identities, record.day)
     warnings = [*uncompared_serials(job.bench, identities), *record.notes, *run.events("warning")]
     if retries := run.events("retry"):
         warnings.append(
@@ -91,6 +89,8 @@ def outcome_of(run: Run, job: Job) -> Outcome:
         identities,
         {remark.heading: remark.text for remark in remarks},
         leftovers=tuple(run.leftovers),
+        paths=tuple(job.procedure.corrected_paths(identities)),
+        poses=tuple(run.poses()),
     )
     return Outcome(
         result,

@@ -24,12 +24,13 @@ def test_the_report_is_whole_in_itself_and_users_text_stays_text(labtem, edit):
     order = [
         "SIMULATED",
         "PASS",
-        "Worst margins",
         "Spectrum",
+        "Worst margins",
+        "Warnings",
+        "Key to the positions",
         "Levels by position",
         "Pattern",
         "Uncertainty<",
-        "Warnings",
         "SIMULATED-VNA",
     ]
     places = [page.index(word) for word in order]
@@ -73,7 +74,7 @@ def test_the_report_of_a_long_scan_is_small(labtem):
     )
     page = Path("out/report.html")
     assert (
-        ended.code == 1 and page.stat().st_size < 3e6 and "556.9137 MHz" in page.read_text("utf-8")
+        ended.code == 1 and page.stat().st_size < 3e6 and "556.914 MHz" in page.read_text("utf-8")
     )
 
 

@@ -8,13 +8,13 @@ from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.predicted.report import draw_band
 from labtem.procedures.emission.result import EmissionResult
 from labtem.report.model import Plot
-from labtem.report.plots import GREY, RED, curve, frequency_axis, legend
-from labtem.units import Array, from_db, hertz
+from labtem.report.plots import GREY, RED, curve, frequency_axis, label_peaks, legend
+from labtem.units import Array, from_db, hertz, hertz_each
 
 _RANGE_DB = 20
 
 
-def spectrum_plot(result: EmissionResult) -> Plot:
+def spectrum_plot(result: EmissionResult, peaks: Array) -> Plot:
     found = result.site_field
 
     def draw(figure: Any) -> None:
@@ -43,10 +43,13 @@ def spectrum_plot(result: EmissionResult) -> Plot:
         bottom, top = axes.get_ylim()
         axes.set_ylim(max(min(bottom, top - 10), top - 120), top + 2)
         frequency_axis(axes, found.frequency_hz)
+        rows = peaks[np.isfinite(worst.prescan_dbuv_m[peaks])]
+        labels = hertz_each(found.shown_at(rows).values())
+        label_peaks(axes, mhz[rows], worst.prescan_dbuv_m[rows], labels)
         legend(axes)
 
     bases = dict.fromkeys(found.key_of(line)[1] for line in found.lines) or [found.key_of(None)[1]]
-    return Plot(f"The field from {'; and from '.join(bases)}.", draw)
+    return Plot(f"The field from {'; and from '.join(bases)}.", draw, (8, 4.9))
 
 
 def pattern_plots(found: SiteField, peaks: Array) -> list[Plot]:
@@ -117,7 +120,7 @@ def pattern_plots(found: SiteField, peaks: Array) -> list[Plot]:
             axis.labelpad = -12
         figure.colorbar(scale, cax=figure.add_axes((0.82, 0.2, 0.03, 0.6)), label="dBµV/m")
 
-    what = f"at {hertz(found.frequency_hz[row])} and {found.site.distance_m:g} m"
+    what = f"at {hertz(found.scan.shown_hz[row])} and {found.site.distance_m:g} m"
     return [
         Plot(
             f"Free-space field in dBµV/m {what}, in the best linear polarisation.",

@@ -5,7 +5,8 @@ What needs the instrument libraries is imported where it is used, since saved fi
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from labtem.analysis.schemes import HYBRID
 from labtem.analysis.spectrum import Spectrum
 from labtem.analysis.verdict import Check, Judgement
 from labtem.config.document import Document
+from labtem.config.paths import SignalPath
 from labtem.errors import InputError
 from labtem.formats.marks import INCOMPLETE, SIMULATED
 from labtem.formats.readings_table import HEADER, readings_rows
@@ -117,6 +119,16 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         standing = (run.reading(entry.id) for entry in run.index() if not entry.superseded)
         return through_paths(standing, self.bench)
 
+    def method_name(self) -> str:
+        return report.method_name(self.sequence)
+
+    def corrected_paths(self, roles: Collection[str]) -> list[SignalPath]:
+        with suppress(InputError):  # a bench that lacks them has corrected nothing
+            paths = paths_for(self.sequence, self.bench)
+            by_vna = [self.bench.path(c, "vna") for c in paths] if self.sequence.rides else []
+            return [path for path in (*paths.values(), *by_vna) if path.receiver in roles]
+        return []
+
     def sections(self, result: EmissionResult) -> list[Section]:
         *sections, method = report.sections(result)
         if result.riding_lines:
@@ -163,6 +175,7 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
             _with_checks(result, checks, scope),
             simulated=SIMULATED in read.marks or bool(document.simulated_tables),
             complete=INCOMPLETE not in read.marks,
+            paths=tuple(saved_files.paths_of(read.stages, bench)) if read.traces else (),
         )
 
 

@@ -9,18 +9,19 @@ from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
 from labtem.procedures.emission.predicted import report as predicted
 from labtem.procedures.emission.result import Comparison, EmissionResult
+from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.spectrum import families_section
 from labtem.report.model import Section, Table, columns, facts, number
-from labtem.units import Array, hertz, to_db
+from labtem.units import Array, hertz, hertz_each, to_db
 
 
 def sections(result: EmissionResult) -> list[Section]:
     found, compared, peaks = result.site_field, result.comparison, _peaks(result)
     rows = np.sort(peaks)
     return [
-        *([_margins(result, compared, peaks[:8])] if compared else []),
-        Section("Spectrum", [spectrum_plot(result)]),
+        Section("Spectrum", [spectrum_plot(result, peaks)], leads=True),
         _finals(result),
+        *([_margins(result, compared, peaks[:8])] if compared else []),
         families_section(result.harmonic_families, result.assessment),
         predicted.section(result),
         _powers(found, rows),
@@ -31,6 +32,19 @@ def sections(result: EmissionResult) -> list[Section]:
         *([_facilities(result, compared, rows)] if compared else []),
         Section("Method", [_method(found)]),
     ]
+
+
+def method_name(sequence: EmissionSequence) -> str:
+    """Only the standard's own positions and formula are called the standard's method."""
+    scheme = sequence.the_scheme
+    positions = f"scheme {scheme.name}" if sequence.scheme else scheme.name
+    name = f"IEC 61000-4-20, emissions in a TEM waveguide; {positions} ({len(scheme)} positions)"
+    if scheme.name not in ("iec-3", "iec-12"):
+        name += ", in place of the standard's own"
+    if sequence.judged_field != "standard":
+        field = {"moments": "the dipole moments", "predicted": "labtem's prediction"}
+        name += f"; the field from {field[sequence.judged_field]}, not the standard's formula"
+    return f"{name}. Limit: {sequence.limit.limit.name}" if sequence.limit else name
 
 
 def _peaks(result: EmissionResult) -> Array:
@@ -52,7 +66,7 @@ def _margins(result: EmissionResult, compared: Comparison, rows: Array) -> Secti
         for line in found.lines
     )
     table = columns(
-        ("Frequency", result.frequency_hz, "Hz"),
+        ("Frequency", found.shown_at(rows), "Hz"),
         ("Field (dBµV/m)", compared.field_dbuv_m, ".1f"),
         ("Limit (dBµV/m)", compared.limit_dbuv_m, ".1f"),
         ("Margin (dB)", compared.margin_db, "+.1f"),
@@ -67,15 +81,16 @@ def _margins(result: EmissionResult, compared: Comparison, rows: Array) -> Secti
             f"±{compared.expanded_uncertainty_db:.1f} dB (k = 2)."
         ),
     )
-    return Section("Worst margins", [table])
+    return Section("Worst margins", [table], leads=True)
 
 
 def _finals(result: EmissionResult) -> Section:
     finals = result.assessment.finals
     if not finals:
-        return Section("")
+        return Section("", leads=True)
+    shown_hz = result.site_field.scan.shown_apart_hz([final.frequency_hz for final in finals])
     table = columns(
-        ("Frequency", [final.frequency_hz for final in finals], "Hz"),
+        ("Frequency", shown_hz, "Hz"),
         ("Detector", [final.detector for final in finals], ""),
         ("Prescan (dBµV/m)", [final.prescan_dbuv_m for final in finals], ".1f"),
         ("Final (dBµV/m)", [final.field_dbuv_m for final in finals], ".1f"),
@@ -84,14 +99,14 @@ def _finals(result: EmissionResult) -> Section:
         ("Saw the line", ["yes" if final.saw_line else "no" for final in finals], ""),
         caption="Every final reading. One that did not see its line clears nothing.",
     )
-    return Section("Final readings", [table])
+    return Section("Final readings", [table], leads=True)
 
 
 def _powers(found: SiteField, rows: Array) -> Section:
     emission, some = found.emission, len(rows) < len(found.frequency_hz)
     which = f"The {len(rows)} main peaks of {len(found.frequency_hz):,} frequencies. "
     table = columns(
-        ("Frequency", emission.frequency_hz, "Hz"),
+        ("Frequency", found.shown_at(rows), "Hz"),
         ("Radiated power (dBm)", emission.radiated_power_dbm, ".2f"),
         ("Standard power (dBm)", emission.standard_power_dbm, ".2f"),
         ("Standard site field", emission.standard_oats_field_dbuv_m, ".1f"),
@@ -126,7 +141,8 @@ def _moments(found: SiteField, rows: Array) -> Section:
         "Frequency",
         *(f"{kind} {axis}′" for kind in ("Electric", "Magnetic") for axis in "xyz"),
     ]
-    body = [[hertz(emission.frequency_hz[row]), *cells(row)] for row in rows]
+    labels = hertz_each(found.shown_at(rows).values())
+    body = [[at, *cells(row)] for row, at in zip(rows, labels, strict=True)]
     caption = "RMS, in A·m and A·m². The EUT's x′ is its right, y′ its top and z′ its front."
     return Section("Dipole moments", [Table(header, body, caption)])
 
@@ -140,7 +156,7 @@ def _levels(found: SiteField, peaks: Array) -> Table:
         for position in range(len(found.scheme))
         for index, channel in enumerate(readings.channels)
     ]
-    header = ["Position", *(hertz(f) for f in readings.frequency_hz[rows])]
+    header = ["Position", *hertz_each(found.shown_at(rows).values())]
     return Table(
         header, body, "In dBm at the cell's port, after the path's corrections.", numeric_from=1
     )
@@ -181,7 +197,7 @@ def _facilities(result: EmissionResult, compared: Comparison, rows: Array) -> Se
         for name, level in over_ground.items()
     }
     table = columns(
-        ("Frequency", frequency, "Hz"),
+        ("Frequency", found.scan.shown_apart_hz(frequency), "Hz"),
         ("Expected directivity", directivity, ".2f"),
         *((name.replace("-", " ").capitalize(), level, ".1f") for name, level in levels.items()),
         caption=(
@@ -197,16 +213,18 @@ def _method(found: SiteField) -> Table:
     low, high = site.antenna_heights_m
     span = "–".join(dict.fromkeys(f"{value:.4g}" for value in (e0.min(), e0.max())))
     detectors = ", ".join(DETECTORS[i] for i in np.unique(scan.detector))
+    transitions = found.bench.cell.transitions
     by_analyser = scan.readings.phase_deg is None
     return facts(
         {
             "Scheme": f"{found.scheme.name}, {len(found.scheme)} positions, "
             + ("levels only" if by_analyser else "with phase"),
-            "Frequencies": f"{len(found.frequency_hz):,} from {hertz(found.frequency_hz[0])} to "
-            + hertz(found.frequency_hz[-1]),
+            "Frequencies": f"{len(found.frequency_hz):,} from {hertz(scan.shown_hz[0])} to "
+            + hertz(scan.shown_hz[-1]),
             "RBW": ", ".join(hertz(rbw) for rbw in np.unique(scan.rbw_hz) if rbw),
             "Detector": detectors if by_analyser or found.sequence.rides else "",
             "e0": f"{span} √Ω/m, {found.bench.cell.e0_source}",
+            "Cell's mismatch": f"corrected by {transitions.name}" if transitions else "",
             "Site": f"{site.distance_m:g} m, EUT at {site.eut_height_m:g} m, antenna "
             f"{low:g}–{high:g} m",
             "Drift of position 1": "" if found.drift_db is None else f"{found.drift_db:+.2f} dB",

@@ -11,6 +11,7 @@ from labtem.analysis.schemes import HYBRID, Scheme, get_scheme
 from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.config.overrides import with_e0, with_eut_size, with_judged_field
+from labtem.config.paths import SignalPath
 from labtem.errors import InputError
 from labtem.formats.exports import Options, Trace, read_export, touchstone_trace
 from labtem.formats.grids import ambient_on, stack_traces, within
@@ -150,6 +151,13 @@ def _trace(path: Path, options: Options) -> tuple[Trace, frozenset[str]]:
     return read_export(sheet, options), marks
 
 
+def paths_of(stages: dict[str, Stage], bench: Bench) -> list[SignalPath]:
+    """Those that exports came through, if the bench has any."""
+    scan = stages["scan"].readings
+    receiver = "analyser" if scan.phase_deg is None else "vna"
+    return [bench.path(channel, receiver) for channel in scan.channels] if bench.paths else []
+
+
 def refer_to_port(stages: dict[str, Stage], bench: Bench) -> list[str]:
     """Takes the path out of each stage, in place, and returns what is to be said of that."""
     scan = stages["scan"].readings
@@ -158,8 +166,7 @@ def refer_to_port(stages: dict[str, Stage], bench: Bench) -> list[str]:
         return [
             f"Levels are taken to be at the cell's port{hybrid}; --bench corrects for the path."
         ]
-    receiver = "analyser" if scan.phase_deg is None else "vna"
-    paths = [bench.path(channel, receiver) for channel in scan.channels]
+    paths = paths_of(stages, bench)
     gain_db, phase_deg = np.stack([path.response(scan.frequency_hz) for path in paths], axis=-1)[
         :, :, None
     ]

@@ -29,5 +29,8 @@ class FieldVerification(Procedure[FieldVerificationSequence, FieldVerificationRe
         found = analyse(run, self.sequence, self.bench)
         return found.judged(judge(run, self.sequence, self.bench))
 
+    def method_name(self) -> str:
+        return "IEC 61000-4-20, verification of the TEM mode and of the field's uniformity"
+
     def sections(self, result: FieldVerificationResult) -> list[Section]:
         return report.sections(result, self.sequence)

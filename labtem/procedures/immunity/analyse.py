@@ -36,6 +36,8 @@ class Achieved:
     field_v_m: float
     error_db: float  # over its target
     by_e0_db: float = 0.0  # the field by the meters and e0, over that by a forward-power table
+    forward_dbm: float = math.nan
+    reflection: float = math.nan  # the highest |Γ| of the dwell; a voltmeter gives none
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -94,12 +96,17 @@ def achieved(dwell: Dwell, sequence: ImmunitySequence, bench: Bench) -> Achieved
         return Achieved(dwell, target_v_m, 0.0)
     transmitter = Transmitter(bench, dwell.frequency_hz)
     forward_dbm, _ = transmitter.settled(dwell.reading)
-    field_v_m = by_e0_v_m = transmitter.field_v_m(transmitter.least_net_dbm(dwell.reading))
+    net_dbm = transmitter.least_net_dbm(dwell.reading)
+    field_v_m = by_e0_v_m = transmitter.field_v_m(net_dbm)
     if sequence.forward_power:
         for_1_v_m_dbm = sequence.forward_power.at(np.array([dwell.frequency_hz]))[0, 0]
         field_v_m = float(from_db(forward_dbm - for_1_v_m_dbm))
     error_db = float(to_db(field_v_m / target_v_m))
-    return Achieved(dwell, field_v_m, error_db, float(to_db(by_e0_v_m / field_v_m)))
+    reflection = math.nan
+    if "reflected_dbm" in dwell.reading.arrays:
+        reflection = math.sqrt(max(1 - 10 ** ((net_dbm - forward_dbm) / 10), 0))
+    by_e0_db = float(to_db(by_e0_v_m / field_v_m))
+    return Achieved(dwell, field_v_m, error_db, by_e0_db, forward_dbm, reflection)
 
 
 def _estimated(cut_short: Achieved, errors_db: dict[float, float]) -> Achieved:

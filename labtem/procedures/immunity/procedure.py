@@ -52,5 +52,9 @@ class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
         found = analyse(run, self.sequence, self.bench)
         return found.judged(judge(found, self.sequence, self.bench))
 
+    def method_name(self) -> str:
+        by = "a forward-power table" if self.sequence.forward_power else "net power"
+        return f"IEC 61000-4-20, radiated immunity in a TEM waveguide, levelled by {by}"
+
     def sections(self, result: ImmunityResult) -> list[Section]:
         return report.sections(result, self.sequence)

@@ -1,37 +1,15 @@
 """The report sections of the immunity test."""
 
-from typing import Any
-
 import numpy as np
 
 from labtem.procedures.immunity.analyse import ImmunityResult
+from labtem.procedures.immunity.plots import exposure_plot
 from labtem.procedures.immunity.sequence import ImmunitySequence
-from labtem.report.model import Plot, Section, Table, columns, facts, number
-from labtem.report.plots import RED, curve, frequency_axis, legend
+from labtem.report.model import Section, Table, columns, facts, number
 
 
 def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section]:
     upset = np.flatnonzero(result.upset)
-    highest_v_m = np.nanmax([sequence.field, *result.field_v_m])
-
-    def draw(figure: Any) -> None:
-        axes, mhz = figure.subplots(), result.frequency_hz / 1e6
-        for position in np.unique(result.position):
-            own = result.position == position
-            curve(axes, mhz[own], result.field_v_m[own], f"Position {position}")
-        if len(upset):
-            axes.plot(
-                mhz[upset],
-                result.lowest_upset_v_m[upset],
-                "x",
-                color=RED,
-                markersize=7,
-                label="Upset",
-            )
-        axes.set(ylabel="Carrier field (V/m)", ylim=(0, 1.2 * highest_v_m))
-        frequency_axis(axes, np.unique(result.frequency_hz))
-        legend(axes)
-
     table = columns(
         ("Frequency", result.frequency_hz, "Hz"),
         ("Position", result.position, "d"),
@@ -58,11 +36,13 @@ def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section
         caption="Every upset, in the order seen.",
         numeric_from=7,
     )
-    am, monitor = sequence.modulation, sequence.monitor
+    am, monitor, listed_hz = sequence.modulation, sequence.monitor, sequence.listed_hz
     method = facts(
         {
             "Field": f"{sequence.field:g} V/m, "
             + ("by the forward-power table" if sequence.forward_power else "by net power"),
+            "Frequencies": f"{len(listed_hz):,}: "
+            + " to ".join(dict.fromkeys(number(f, "Hz") for f in listed_hz[[0, -1]])),
             "Modulation": f"{100 * am.depth:g} % AM at {number(am.rate, 'Hz')}"
             if am.depth
             else "none",
@@ -78,6 +58,7 @@ def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section
         }
     )
     return [
+        Section("Exposure", [exposure_plot(result, sequence)]),
         Section("Failures", [table, each_upset] if len(upset) else []),
-        Section("Exposure", [Plot("The field that was reached at each step.", draw), method]),
+        Section("Settings", [method]),
     ]

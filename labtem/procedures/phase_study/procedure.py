@@ -1,5 +1,8 @@
 """The phase study, as the workflow sees it."""
 
+from collections.abc import Collection
+
+from labtem.config.paths import SignalPath
 from labtem.procedures.base import Procedure
 from labtem.procedures.phase_study import measure, report
 from labtem.procedures.phase_study.analyse import PhaseStudyResult, analyse
@@ -38,6 +41,15 @@ class PhaseStudy(Procedure[PhaseStudySequence, PhaseStudyResult]):
 
     def analyse(self, run: Run) -> PhaseStudyResult:
         return analyse(run, self.sequence, self.bench)
+
+    def method_name(self) -> str:
+        return (
+            "labtem's phase study: the three positions of IEC 61000-4-20 against "
+            f"{self.sequence.scheme}, with two locked sources"
+        )
+
+    def corrected_paths(self, roles: Collection[str]) -> list[SignalPath]:
+        return [path for path in super().corrected_paths(roles) if path.receiver == "analyser"]
 
     def sections(self, result: PhaseStudyResult) -> list[Section]:
         return report.sections(result)

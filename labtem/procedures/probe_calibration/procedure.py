@@ -31,5 +31,8 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence, ProbeCalibrationResul
         found = analyse(run, self.sequence, self.bench)
         return found.judged(judge(run, found, self.sequence, self.bench))
 
+    def method_name(self) -> str:
+        return "NBS Technical Note 1319, calibration of a probe in a TEM cell's standard field"
+
     def sections(self, result: ProbeCalibrationResult) -> list[Section]:
         return report.sections(result)

@@ -1,11 +1,13 @@
 """The nightly self-check, as the workflow sees it."""
 
 import getpass
+from collections.abc import Collection
 from contextlib import suppress
 
 import numpy as np
 
 from labtem.analysis.schemes import get_scheme
+from labtem.config.paths import SignalPath
 from labtem.formats.text import printable
 from labtem.procedures.base import Procedure
 from labtem.procedures.requests import RunOptions, RunSetup
@@ -69,6 +71,13 @@ class SelfCheck(Procedure[SelfCheckSequence, SelfCheckResult]):
 
     def analyse(self, run: Run) -> SelfCheckResult:
         return analyse(run, self.sequence, self.bench)
+
+    def method_name(self) -> str:
+        return "labtem's self-check: a reference radiator's lines against their reference levels"
+
+    def corrected_paths(self, roles: Collection[str]) -> list[SignalPath]:
+        used = ("a", "analyser"), ("reflection", "vna")
+        return [p for p in super().corrected_paths(roles) if (p.channel, p.receiver) in used]
 
     def sections(self, result: SelfCheckResult) -> list[Section]:
         return report.sections(result, self.sequence)

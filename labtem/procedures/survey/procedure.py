@@ -66,5 +66,8 @@ class Survey(Procedure[SurveySequence, SurveyResult]):
         found = replace(found, warnings=calibration.warnings, uncorrected=bool(calibration.doubts))
         return found.judged(calibration.added_to(judgement))
 
+    def method_name(self) -> str:
+        return "labtem's cell survey: match, resonances and impedance profile, by VNA"
+
     def sections(self, result: SurveyResult) -> list[Section]:
         return report.sections(result)

@@ -36,5 +36,8 @@ class Transitions(Procedure[TransitionsSequence, TransitionsResult]):
     def analyse(self, run: Run) -> TransitionsResult:
         return analyse(run, self.sequence, self.bench)
 
+    def method_name(self) -> str:
+        return "labtem's measurement of the mismatch of a two-port cell's transitions, by VNA"
+
     def sections(self, result: TransitionsResult) -> list[Section]:
         return report.sections(result)
