@@ -15,6 +15,8 @@ from labtem.units import Array, hertz
 FALSE_FAMILY_CHANCE = 0.01
 _STRAY_CHANCE = 0.002  # for each of the lower fundamentals that is tried for the peaks left over
 _MOST_MISSING = 8  # harmonics in a row, before a comb is taken to have ended
+_FULL = 0.9  # the share of a comb's places
+_MOST_DIVISOR = 100
 _MOST_COMBS = 40
 _LEAST_LOG_GAIN = 2.0
 _MOST_RUNS_NAMED = 5
@@ -82,7 +84,7 @@ def harmonic_families(frequency_hz: ArrayLike, tolerance_hz: ArrayLike) -> list[
         if not seed or seed.chance > FALSE_FAMILY_CHANCE:
             break
         whole = _followed(_Comb.fitted(seed.members, peaks, seed.chance), peaks, seed.stride)
-        combs.append(_fullest_part(whole, peaks))
+        combs.append(_fullest_part(_finest(whole, peaks), peaks))
         peaks = _without(peaks, combs[-1])
     combs = _merged([one for one in combs if _numbers_are_sure(one, peaks)], peaks)
     for index, one in enumerate(combs):
@@ -107,6 +109,19 @@ def _followed(found: _Comb, peaks: Peaks, stride: int) -> _Comb:
         if not (more := {number: row for number, row in more.items() if peaks.free[row]}):
             return found
         found = _Comb.fitted(found.members | more, peaks, found.chance)
+
+
+def _finest(found: _Comb, peaks: Peaks) -> _Comb:
+    """Every nth line of a full comb is as significant as the whole, and may be found first."""
+    low, high = min(found.members), max(found.members)
+    for divisor in range(min(int(peaks.free.sum() / (_FULL * (high - low))), _MOST_DIVISOR), 0, -1):
+        numbers = np.arange(low * divisor, high * divisor + 1)
+        there = found.found(peaks, numbers, divisor)
+        there = {number: row for number, row in there.items() if peaks.free[row]}
+        others = len(set(there.values()) - set(found.members.values()))
+        if others >= max(_FULL * (len(numbers) - len(found.members)), len(found.members), 8):
+            return _followed(_Comb.fitted(there, peaks, found.chance), peaks, 1)
+    return found
 
 
 def _fullest_part(found: _Comb, peaks: Peaks) -> _Comb:
@@ -181,18 +196,20 @@ def _with_leftovers(found: _Comb, peaks: Peaks) -> _Comb:
 
 def _family(found: _Comb, peaks: Peaks) -> Family:
     """With the peaks that it shares with other families, within it or next to its ends."""
-    stride = 1 + found.odd_only
+    evens = np.arange(min(found.members) + 1, max(found.members), 2)
+    odd_only = found.odd_only and len(found.found(peaks, evens)) <= len(evens) / 2
+    stride = 1 + odd_only
     numbers = np.arange(min(found.members) - stride, max(found.members) + stride + 1, stride)
     members = found.found(peaks, numbers[numbers > 0]) | found.members
     harmonics = sorted(members)
-    kind = "odd harmonics" if found.odd_only else "harmonics"
+    kind = "odd harmonics" if odd_only else "harmonics"
     return Family(
         name=f"{hertz(_rounded(found))}: {kind} {_in_runs(harmonics, stride)}",
         fundamental_hz=found.fundamental_hz,
         fundamental_tolerance_hz=found.error_hz,
         harmonics=tuple(harmonics),
         frequency_hz=tuple(float(peaks.frequency_hz[members[n]]) for n in harmonics),
-        odd_only=found.odd_only,
+        odd_only=odd_only,
         chance=found.chance,
     )
 
