@@ -155,6 +155,8 @@ def read_side(given: Path) -> Side:
     try:
         spectrum = read_spectrum(folder) or procedure_class(DEFAULT_PROCEDURE).spectrum_in(saved)
         doubts = _doubts(saved.get("warnings", []), saved.get("reasons", []))
+    except InputError:
+        raise
     except (KeyError, TypeError, ValueError, IndexError, AttributeError):
         spectrum = None
     if not (spectrum and _is_whole(spectrum)):
