@@ -23,6 +23,9 @@ def sim(
         Path, typer.Option(metavar="FILE", help="The bench file to write, with the addresses.")
     ] = Path("simulated-bench.toml"),
     as_json: Json = False,
+    practice: Annotated[
+        bool, typer.Option("--practice", help="Leave a run's prompts to you, as at a real bench.")
+    ] = False,
 ) -> int:
     """Serve simulated instruments on this computer until Ctrl-C."""
     from labtem.cli.show import print_json, say
@@ -32,7 +35,9 @@ def sim(
     with (
         suppress(KeyboardInterrupt),
         Signals(may_suspend=True),
-        serving(sequence, bench, world, faults or (), time_scale or 0, write_bench) as addresses,
+        serving(
+            sequence, bench, world, faults or (), time_scale or 0, write_bench, practice
+        ) as addresses,
     ):
         if as_json:
             print_json({"bench": str(write_bench), "addresses": addresses})

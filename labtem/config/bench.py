@@ -162,6 +162,7 @@ class Simulator(Model):
 
     operator: Address
     time_scale: Annotated[float, Field(ge=0)] = 0.0
+    practice: bool = False
 
 
 class Bench(Model):

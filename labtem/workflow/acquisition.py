@@ -60,7 +60,12 @@ class Acquisition:
         if bench.simulator:
             address, time_scale = bench.simulator.operator, bench.simulator.time_scale
             strict = job.procedure.is_shipped()
-            if operator and getattr(operator, "practises", False):
+            if bench.simulator.practice and not operator:
+                raise InputError(
+                    "`labtem sim --practice` leaves the prompts to you, but no terminal is "
+                    "attached to ask at; use one, or start `labtem sim` without --practice"
+                )
+            if operator and (bench.simulator.practice or getattr(operator, "practises", False)):
                 operator = PractisingOperator(address, time_scale, operator, strict)
             else:
                 operator = SimulatedOperator(address, time_scale, display, strict)

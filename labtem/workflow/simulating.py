@@ -102,7 +102,7 @@ def served(document: Document, simulator: Simulator) -> dict[str, Any]:
 @contextmanager
 def serving(
     sequence: Path | None, bench: Path | None, world: Path | None, faults: Iterable[str],
-    time_scale: float, path: Path,
+    time_scale: float, path: Path, practice: bool = False,
 ) -> Iterator[dict[str, str]]:  # fmt: skip
     """Yields the addresses. The bench file at `path` lasts as long as its servers do."""
     if path.exists() and not (path.is_file() and path.read_bytes().startswith(_WRITTEN.encode())):
@@ -121,6 +121,8 @@ def serving(
     folder = document.folder or Path()
     with start(document.parse(Bench), scene, parse_faults(faults), time_scale) as simulator:
         data = served(document, simulator)
+        if practice:
+            data["simulator"]["practice"] = True
         write_text(
             path, _WRITTEN + document.rewritten(data, lambda name: str((folder / name).resolve()))
         )
