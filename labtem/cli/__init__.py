@@ -28,8 +28,10 @@ from labtem.cli import (
     ui,
 )
 from labtem.cli.common import guarded
+from labtem.cli.help import Command, Group
 
 app = typer.Typer(
+    cls=Group,
     rich_markup_mode=None,
     add_completion=False,
     no_args_is_help=True,
@@ -43,7 +45,7 @@ for command in (
     analyse.analyse, compare.compare, report.report, export.export, history.history, cell.cell,
     sim.sim, ui.ui,
 ):  # fmt: skip
-    app.command()(guarded(command))
+    app.command(cls=Command)(guarded(command))
 
 
 def _version(wanted: bool) -> None:

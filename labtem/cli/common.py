@@ -28,6 +28,19 @@ TimeScale = Annotated[
 ]
 
 
+def for_terminal(text: str, stderr: bool = True) -> str:
+    """Broken to the terminal's width. A pipe or a log gets whole lines, which can be searched."""
+    stream = sys.stderr if stderr else sys.stdout
+    try:
+        width = os.get_terminal_size(stream.fileno()).columns
+    except (OSError, ValueError, AttributeError):
+        return text
+    from labtem.cli.wrapping import wrapped
+
+    stated = os.environ.get("COLUMNS", "")
+    return wrapped(text, (int(stated) if stated.isdecimal() else width) or 80)
+
+
 def guarded(command: Callable[..., int]) -> Callable[..., None]:
     @functools.wraps(command)
     def call(**options: Any) -> None:
@@ -40,7 +53,7 @@ def guarded(command: Callable[..., int]) -> Callable[..., None]:
 
             code, message = describe(error)
             with suppress(OSError):  # the terminal may have gone
-                print(f"labtem: {printable(message)}", file=sys.stderr)
+                print(for_terminal(f"labtem: {printable(message)}"), file=sys.stderr)
                 if options.get("as_json"):
                     print(json.dumps({"error": message, "exit_code": code}))
         raise typer.Exit(code)

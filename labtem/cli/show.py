@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from rich import box
 from rich.console import Console
-from rich.table import Table as RichTable
 
+from labtem.cli.common import for_terminal
+from labtem.cli.wrapping import table_lines
 from labtem.formats.text import printable
 from labtem.formats.writers import json_text
 from labtem.report.model import Section, Table
@@ -34,7 +34,7 @@ def console(stderr: bool = False) -> Console:
 
 def say(text: str = "", style: str = "", stderr: bool = False) -> None:
     with suppress(OSError):  # a closed terminal must not change the exit code
-        console(stderr).print(printable(text), style=style, soft_wrap=True)
+        console(stderr).print(for_terminal(printable(text), stderr), style=style, soft_wrap=True)
 
 
 def print_json(data: dict[str, Any]) -> None:
@@ -50,21 +50,15 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def show_table(table: Table, most_rows: int | None = _MOST_ROWS) -> None:
-    shown = RichTable(
-        box=box.SIMPLE_HEAD,
-        show_header=bool(table.header),
-        show_edge=False,
-        pad_edge=False,
-        collapse_padding=True,
-    )
-    for index, heading in enumerate(table.header or ("", "")):
-        numeric = index >= table.numeric_from
-        shown.add_column(heading, justify="right" if numeric else "left", overflow="fold")
-    for row in table.rows[:most_rows]:
-        shown.add_row(*map(printable, row))
+    rows = [[*map(printable, row)] for row in table.rows[:most_rows]]
+    header = [*map(printable, table.header)]
     with suppress(OSError):
-        console().print(shown)
-    if (left := len(table.rows) - shown.row_count) > 0:
+        screen = console()
+        heading, body = table_lines(header, rows, table.numeric_from, screen.width)
+        for part, style in ((heading, "bold"), (body, "")):
+            if part:
+                screen.print("\n".join(part), style=style, soft_wrap=True)
+    if (left := len(table.rows) - len(rows)) > 0:
         say(f"… and {left} more.")
     if table.caption:
         say(table.caption, "dim")

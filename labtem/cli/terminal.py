@@ -10,6 +10,7 @@ from typing import Self
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from labtem.cli import keyboard
+from labtem.cli.common import for_terminal
 from labtem.cli.show import console, say
 from labtem.formats import quantities as q
 from labtem.formats.text import printable
@@ -100,7 +101,7 @@ class Terminal(Display):
 
     def say(self, text: str) -> None:
         with suppress(OSError):
-            self._console.print(printable(text), soft_wrap=True)
+            self._console.print(for_terminal(printable(text)), soft_wrap=True)
 
     def field_on(self, text: str) -> None:
         self._after_exposure = True
@@ -125,7 +126,7 @@ class Terminal(Display):
     def _input(self, prompt: str) -> str:
         keyboard.drop_typed()  # a stray key must not answer a prompt that nobody has read
         with suppress(OSError):
-            print(prompt, end="", file=sys.stderr, flush=True)
+            print(for_terminal(prompt), end="", file=sys.stderr, flush=True)
         return keyboard.read_line()
 
     def do(self, instructions: list[str], can_repeat: bool) -> Answer:
