@@ -1,5 +1,7 @@
 """The sections of an emission report."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from labtem.analysis.facilities import equivalent_limits_dbm, expected_directivity
@@ -18,13 +20,14 @@ from labtem.units import Array, hertz, hertz_each, to_db
 def sections(result: EmissionResult) -> list[Section]:
     found, compared, peaks = result.site_field, result.comparison, _peaks(result)
     rows = np.sort(peaks)
+    powers = _powers(found, rows)
     return [
         Section("Spectrum", [spectrum_plot(result, peaks)], leads=True),
         _finals(result),
-        *([_margins(result, compared, peaks[:8])] if compared else []),
+        _margins(result, compared, peaks[:8]) if compared else replace(powers, leads=True),
         families_section(result.harmonic_families, result.assessment),
         predicted.section(result),
-        _powers(found, rows),
+        *([powers] if compared else []),
         _moments(found, rows),
         Section("Levels by position", [_levels(found, peaks[:6])]),
         Section("Pattern", [*pattern_plots(found, peaks)]),
@@ -214,13 +217,13 @@ def _method(found: SiteField) -> Table:
     span = "–".join(dict.fromkeys(f"{value:.4g}" for value in (e0.min(), e0.max())))
     detectors = ", ".join(DETECTORS[i] for i in np.unique(scan.detector))
     transitions = found.bench.cell.transitions
+    count, first, last = len(scan.shown_hz), hertz(scan.shown_hz[0]), hertz(scan.shown_hz[-1])
     by_analyser = scan.readings.phase_deg is None
     return facts(
         {
             "Scheme": f"{found.scheme.name}, {len(found.scheme)} positions, "
             + ("levels only" if by_analyser else "with phase"),
-            "Frequencies": f"{len(found.frequency_hz):,} from {hertz(scan.shown_hz[0])} to "
-            + hertz(scan.shown_hz[-1]),
+            "Frequencies": f"{count:,} from {first} to {last}" if count > 1 else first,
             "RBW": ", ".join(hertz(rbw) for rbw in np.unique(scan.rbw_hz) if rbw),
             "Detector": detectors if by_analyser or found.sequence.rides else "",
             "e0": f"{span} √Ω/m, {found.bench.cell.e0_source}",

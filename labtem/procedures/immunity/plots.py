@@ -34,6 +34,8 @@ def exposure_plot(result: ImmunityResult, sequence: ImmunitySequence) -> Plot:
         if monitor:
             _draw_monitor(rest[-1], result, [_looks(step) for step in steps], monitor)
         frequency_axis(panels[-1], np.unique(result.frequency_hz))
+        for axes in panels:
+            axes.locator_params(axis="y", nbins=4)
         figure.align_ylabels()
 
     caption = "The carrier's field and power at each step, for the highest field that was tried."

@@ -6,6 +6,7 @@ from labtem.procedures.immunity.analyse import ImmunityResult
 from labtem.procedures.immunity.plots import exposure_plot
 from labtem.procedures.immunity.sequence import ImmunitySequence
 from labtem.report.model import Section, Table, columns, facts, number
+from labtem.units import where
 
 
 def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section]:
@@ -41,8 +42,7 @@ def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section
         {
             "Field": f"{sequence.field:g} V/m, "
             + ("by the forward-power table" if sequence.forward_power else "by net power"),
-            "Frequencies": f"{len(listed_hz):,}: "
-            + " to ".join(dict.fromkeys(number(f, "Hz") for f in listed_hz[[0, -1]])),
+            "Frequencies": where(listed_hz, listed_hz > 0),
             "Modulation": f"{100 * am.depth:g} % AM at {number(am.rate, 'Hz')}"
             if am.depth
             else "none",
