@@ -9,14 +9,13 @@ from typing import Any
 from typer.core import TyperCommand, TyperGroup
 
 from labtem.cli.common import for_terminal
+from labtem.cli.words import words
 
 _HIDE = str.maketrans(" -", "\N{NO-BREAK SPACE}\N{NON-BREAKING HYPHEN}")
 _RESTORE = {hidden: plain for plain, hidden in _HIDE.items()}
 
 
 def _unbreakable(text: str) -> str:
-    from labtem.cli.wrapping import words
-
     return " ".join(word.translate(_HIDE) for word in words(text))
 
 

@@ -102,6 +102,7 @@ def _lines(compared: "Compared") -> Section:
     caption = (
         "Those that changed come first, and the highest of them first. The change is B less A."
     )
+    caption += " Levels include the noise, so near the floor the true change is larger."
     if len(lines) > _MOST_ROWS:
         caption += f" These are {_MOST_ROWS} of {len(lines):,}; the JSON has them all."
     header = ["Frequency", "Line", f"A ({unit})", f"B ({unit})", "Change (dB)"]

@@ -162,6 +162,6 @@ def families_section(families: list[dict[str, Any]], assessment: Assessment) -> 
         "Lines that are multiples of one frequency, more exactly than chance explains. A clock at "
         "a fraction of it may lie behind them."
     )
-    header = ["Family", "Strongest harmonic", f"Its field ({level.unit})"]
+    header = ["Family", "Strongest harmonic", f"Its prescan ({level.unit})"]
     table = Table(header, [row(family) for family in families], caption, True, numeric_from=2)
     return Section("Harmonic families", [table] if families else [])
