@@ -13,7 +13,7 @@ from labtem.procedures.emission.other_sweeps import at_port
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.runner.preview import Curve, Label, Listing, Preview, Previewer, Row
 from labtem.store.reading import Key, Reading
-from labtem.units import DBUV_AT_0_DBM, Array, hertz
+from labtem.units import DBUV_AT_0_DBM, Array, hertz, rounded_hz
 
 _PURPOSES = {
     "ambient": "Ambient scan",
@@ -84,7 +84,9 @@ class EmissionPreviewer(Previewer):
         if key.stage not in _SWEPT:
             return None
         frequency_hz, level_dbm, _ = at_port(reading, self._bench)
-        level_dbuv, at = level_dbm.max() + DBUV_AT_0_DBM, _shown(frequency_hz[level_dbm.argmax()])
+        band = _Band(frequency_hz, reading.settings.get("rbw_hz", 0))
+        level_dbuv = level_dbm.max() + DBUV_AT_0_DBM
+        at = _shown(frequency_hz[level_dbm.argmax()], [band])
         name = self._name(key.stage, key.position)
         return level_dbuv, f"{name}: highest at {at}, {level_dbuv:.1f} dBµV at the port"
 
@@ -170,7 +172,10 @@ class EmissionPreviewer(Previewer):
         # A broad hump would otherwise fill the list.
         apart_hz = np.where(rbw_hz > 0, np.maximum(3 * rbw_hz, 0.01 * frequency_hz), 0)
         peaks = highest_peaks(frequency_hz, height_db, apart_hz, _MOST_ROWS)
-        labels = [Label(frequency_hz[p], field_dbuv_m[p], _shown(frequency_hz[p])) for p in peaks]
+        bands = list(self._bands.values())
+        labels = [
+            Label(frequency_hz[p], field_dbuv_m[p], _shown(frequency_hz[p], bands)) for p in peaks
+        ]
         rows = [_row(label, limit_dbuv_m[p]) for label, p in zip(labels, peaks, strict=True)]
         title = "Worst margins so far" if limited else "Highest lines so far"
         return Listing(title, tuple(rows)), tuple(labels[:_MOST_LABELS])
@@ -186,8 +191,11 @@ def _row(peak: Label, limit_dbuv_m: float) -> Row:
     )
 
 
-def _shown(frequency_hz: float) -> str:
-    return hertz(float(f"{frequency_hz:.5g}"))
+def _shown(frequency_hz: float, bands: list[_Band]) -> str:
+    """As in the report: to the digits of the RBW that swept it, and a listed one as it is."""
+    swept = (band for band in bands if len(band.frequency_hz) > 1)
+    rbws_hz = (b.rbw_hz for b in swept if b.frequency_hz[0] <= frequency_hz <= b.frequency_hz[-1])
+    return hertz(float(rounded_hz(frequency_hz, min(rbws_hz, default=0))))
 
 
 def _is_silent(field_dbuv_m: Array, ambient_dbuv_m: Array) -> bool:

@@ -86,6 +86,7 @@ def test_moments_must_fit_within_10_db_of_the_limit(
     )
     keys = json.dumps({"limit": {"file": "limit.csv", "field": field}})
     found.site_field.sequence = sequence_of(("30,quasi-peak",), keys)
+    found.site_field.kind = field
     assert not_made(found) == expected
 
 

@@ -186,7 +186,7 @@ def test_a_sweep_finds_the_line_that_was_not_listed(run):
     sources = [source(QUIET), source(tones_hz=[101e6])]
     band = [{"start": "99 MHz", "stop": "102 MHz"}]
     ended = run(world={"sources": sources}, limit=LIMIT, bands=band, final={}, **TWO_POSITIONS)
-    assert ended.code == 1 and "over the limit at 100.98 MHz" in ended.json["reasons"][0]
+    assert ended.code == 1 and "over the limit at 101 MHz" in ended.json["reasons"][0]
     assert sum(phases_handed_on()) == 1
 
 

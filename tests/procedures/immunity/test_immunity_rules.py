@@ -332,7 +332,7 @@ def test_the_operators_note_reaches_the_verdict_and_the_report(trial):
         "the operator marked it during the dwell (reading 1). Criterion B. "
         "The operator's note: Blank."
     )
-    table = Immunity(trial.sequence, trial.rack.bench).sections(result)[0].items[1]
+    table = Immunity(trial.sequence, trial.rack.bench).sections(result)[1].items[1]
     assert table.rows[0][-2:] == ("B", "Blank.")
     reset = "Bring the EUT back to normal. Next: position 1, 101 MHz, 0.0 dB down."
     assert trial.person.asked[1] == ([reset], True)
