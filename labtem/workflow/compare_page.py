@@ -8,7 +8,7 @@ import numpy as np
 from labtem.analysis.changes import LineChange, Status
 from labtem.report.model import Page, Plot, Section, Table, number
 from labtem.report.plots import GREY, RED, curve, frequency_axis, legend
-from labtem.units import hertz
+from labtem.units import hertz, rounded_hz
 
 if TYPE_CHECKING:
     from labtem.workflow.comparing import Compared
@@ -92,7 +92,7 @@ def _lines(compared: "Compared") -> Section:
     def row(line: LineChange) -> list[str]:
         spectrum = (compared.b if line.a_db is None else compared.a).spectrum
         tolerance_hz = spectrum.tolerance_at(line.frequency_hz)
-        shown_hz = round(line.frequency_hz, -int(np.floor(np.log10(tolerance_hz))))
+        shown_hz = float(rounded_hz(line.frequency_hz, 2 * tolerance_hz))
         bound = {Status.NEW: "≥ ", Status.GONE: "≤ "}.get(line.status, "")
         change_db = np.trunc(10 * (line.change_db or 0)) / 10 if bound else line.change_db
         levels = [number(level_db, ".1f") for level_db in (line.a_db, line.b_db)]
