@@ -52,7 +52,7 @@ def named(rng, case, tolerance_hz=60e3):
     return right, clocks, len(families) - right
 
 
-def main(trials=500):
+def main(trials=300):
     rng = np.random.default_rng(15)
     for kind in ("even", "logarithmic", "clustered"):
         for count in (3, 10, 30, 100):

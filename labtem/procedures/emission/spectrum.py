@@ -71,6 +71,8 @@ def conditions_of(assessment: Assessment) -> dict[str, str]:
         "Judged field": _FIELD_NAMES[found.key],
         "Ambient scan": "yes" if ambient else "no",
     }
+    if found.sequence.vna_only:
+        conditions["RBW"] = conditions["Detector"] = "none, since a VNA read it"
     if found.kind == "predicted":
         conditions["EUT size"] = " × ".join(f"{m:g}" for m in found.sequence.eut.size or ()) + " m"
     return {name: text for name, text in conditions.items() if text}
