@@ -192,7 +192,7 @@ def _positioner(live: LiveBench, role: str, no_motion: str) -> Iterator[Trial]:
     axes = {name: axis for name, axis in live.bench.motors.items() if axis.instrument == role}
     move = not no_motion
     if device.loses_position:
-        yield Trial("find zero", partial(live._find_zero, role) if move else None, no_motion)
+        yield Trial("find zero", partial(live.axes.find_zero, role) if move else None, no_motion)
     for name, axis in axes.items():
         if move or not device.loses_position:
             yield Trial(f"{name}: angle", partial(device.angle, axis.axis))
