@@ -23,6 +23,7 @@ from labtem.errors import InputError
 from labtem.procedures.requests import RunOptions, RunSetup, SavedFiles
 from labtem.procedures.result import Result
 from labtem.report.model import Section
+from labtem.report.view import View
 from labtem.runner.preview import Previewer
 from labtem.store.run import Run
 from labtem.units import Array
@@ -49,6 +50,7 @@ class Procedure(Generic[S, R]):
     simulated_bench: ClassVar[str] = "benches/gtem.toml"
     simulated_world: ClassVar[str] = "worlds/eut.toml"
     analyses_partial_runs: ClassVar[bool] = False
+    gives_verdict: ClassVar[bool] = True  # if not, what would spoil a verdict is a warning
 
     def __init__(self, sequence: S, bench: Bench) -> None:
         self.sequence, self.bench = sequence, bench
@@ -166,6 +168,10 @@ class Procedure(Generic[S, R]):
     def spectrum_in(cls, saved: dict[str, Any]) -> Spectrum | None:
         """The same from a result.json that has no spectrum.json beside it."""
         return None
+
+    def views(self, result: R) -> list[View]:
+        """The spectra that the browser lets a user zoom into, the main one first."""
+        return []
 
     def export(self, run: Run, folder: Path, mark: str) -> None:
         """Write any files that `labtem export` should add to the raw readings and the result."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from labtem.config.bench import Bench
+from labtem.report.model import Page
 from labtem.store.facts import Facts
 from labtem.store.run import Run
 
@@ -27,3 +28,7 @@ class Precondition:
     def remark(self, run: Run) -> Remark:
         """What the report says of it, from nothing but the stored run."""
         raise NotImplementedError
+
+    def overview(self, bench: Bench | None, bench_folder: Path) -> Page | None:
+        """How the bench has been doing, if anything is on record. The verdict is the latest."""
+        return None

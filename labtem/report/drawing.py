@@ -1,6 +1,7 @@
 """Draws a plot, in the one style that all pages share."""
 
 import io
+import threading
 import warnings
 from typing import Any
 
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 
 from labtem.report.model import Plot
 
+_DRAWING = threading.Lock()  # matplotlib's style is one for all threads
 _COLOURS = ["#1f5fa8", "#d9730d", "#2e8b57", "#7b4fa3", "#17a2b8", "#8c564b", "#6b7280"]
 _STYLE: Any = {
     "font.size": 9, "text.parse_math": False, "text.usetex": False, "axes.grid": True,
@@ -21,6 +23,7 @@ _STYLE: Any = {
 
 def picture(plot: Plot, form: str, mark: str = "", dpi: int = 150) -> bytes:
     with (
+        _DRAWING,
         matplotlib.rc_context(_STYLE),
         warnings.catch_warnings(action="ignore", category=UserWarning),
     ):

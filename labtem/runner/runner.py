@@ -8,7 +8,7 @@ from labtem.errors import BenchFault, Interrupted
 from labtem.runner.live_bench import LiveBench
 from labtem.runner.operator import Display, LateUpset, Operator, SetAside, marks_late_upset
 from labtem.runner.preflight import RF_ROLES, SOURCES
-from labtem.runner.steps import Step, durations_s
+from labtem.runner.steps import Action, Step, durations_s
 from labtem.store.reading import Key, Measurement, Reading
 from labtem.store.run import Run
 from labtem_drivers import AxisError, DriverError, SetupError
@@ -107,6 +107,14 @@ class Runner:
         number = self.run.find(step.key)
         assert number is not None
         return self.run.reading(number)
+
+    def glance(self, action: Action) -> Measurement:
+        """A reading that is not stored, with the bench as it stands. It may use no source."""
+        if set(action.roles) & set(RF_ROLES):
+            raise TypeError(f"{type(action).__name__} uses a source, so its reading must be stored")
+        measurement = self._with_retries(partial(action.take, self._live))
+        assert measurement is not None
+        return measurement
 
     def _measure(self, step: Step) -> None:
         live = self._live

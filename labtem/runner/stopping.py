@@ -47,6 +47,11 @@ class StopRequest:
         """Nothing may cut short the making safe that follows."""
         self._shielded = True
 
+    def unshield(self) -> None:
+        """For work that goes on to another sitting, once the last has ended by itself."""
+        self._shielded = False
+        self.check()
+
     @contextmanager
     def deferred(self) -> Iterator[None]:
         before, self._shielded = self._shielded, True

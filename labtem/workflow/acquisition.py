@@ -1,6 +1,7 @@
 """One sitting at the bench: connect, take the missing readings, make safe, publish."""
 
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 from labtem import __version__
 from labtem.config.bench import Bench
@@ -12,7 +13,7 @@ from labtem.runner.operator import Display, Operator, PractisingOperator, Simula
 from labtem.runner.plan_check import check_plan
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
-from labtem.runner.steps import roles_of
+from labtem.runner.steps import Step, roles_of
 from labtem.store.facts import Simulation
 from labtem.store.run import Run, is_twin
 from labtem.workflow import simulating
@@ -108,11 +109,7 @@ class Acquisition:
             transcript = run.folder / "transcript.log"
             with safely(self.preflight, transcript, self._operator, self._display) as live:
                 identities = live.identities
-                runner = Runner(run, live, self._display)
-                runner.connect(self._roles)
-                self._compare(run, live.identities)
-                self._record_connection(run, live)
-                self._plan_for_models(run, live.stocks)
+                runner = self._connect(run, live)
                 procedure.before_measuring(run)
                 if resuming and (doubt := procedure.before_resuming(runner, self._steps)):
                     self._doubt(run, doubt)
@@ -132,6 +129,21 @@ class Acquisition:
             if self._simulator:
                 with suppress(LabtemError):
                     simulating.write_witness(run.folder, self._job, self._simulator)
+
+    @contextmanager
+    def glancing(self, run: Run) -> Iterator[tuple[Runner, list[Step]]]:
+        """A sitting of any length that stores no reading, and so keeps no transcript either."""
+        with safely(self.preflight, None, self._operator, self._display) as live:
+            runner = self._connect(run, live)
+            yield runner, self._steps
+
+    def _connect(self, run: Run, live: LiveBench) -> Runner:
+        runner = Runner(run, live, self._display)
+        runner.connect(self._roles)
+        self._compare(run, live.identities)
+        self._record_connection(run, live)
+        self._plan_for_models(run, live.stocks)
+        return runner
 
     def _record_connection(self, run: Run, live: LiveBench) -> None:
         found = {

@@ -56,7 +56,7 @@ def run_sequence(
     display = display or Display()
     display.simulated = simulated = simulate or bool(job.bench.simulator)
     if not simulated:
-        _refuse_simulated_tables(job)
+        refuse_simulated_tables(job)
     bench_folder = Path(bench).parent if bench else Path()
     options = RunOptions(
         history=Path(history) if history else None,
@@ -72,7 +72,7 @@ def run_sequence(
         simulation = Simulation(
             faults=parse_faults(faults), time_scale=time_scale or 0.0, night=setup.simulated_night
         )
-    folder = Path(out) if out else _new_folder(setup.runs_folder, Path(document.file.name).stem)
+    folder = Path(out) if out else new_folder(setup.runs_folder, Path(document.file.name).stem)
     with ExitStack() as stack:
         Run.check_free(folder)
         acquisition = Acquisition(job, simulation, operator, display, stack)
@@ -118,7 +118,7 @@ def resume_run(
                     "that, or give --accept-changes"
                 )
             if not stored.simulated:
-                _refuse_simulated_tables(current)
+                refuse_simulated_tables(current)
             job = current
         if simulation:
             job.documents["world"] = stored.document("world")
@@ -142,7 +142,7 @@ def resume_run(
         return publish(stored, job)
 
 
-def _refuse_simulated_tables(job: Job) -> None:
+def refuse_simulated_tables(job: Job) -> None:
     if names := simulated_tables_of(job):
         raise InputError(
             f"{names[0]} is marked SIMULATED, but bench '{job.bench.name}' is real; name a table "
@@ -164,5 +164,5 @@ def _changes(old: Document, new: Document) -> str:
     )
 
 
-def _new_folder(parent: Path, name: str) -> Path:
+def new_folder(parent: Path, name: str) -> Path:
     return parent / f"{time.strftime('%Y%m%d-%H%M%S')}-{name}-{secrets.token_hex(2)}"

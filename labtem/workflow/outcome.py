@@ -37,6 +37,10 @@ class Outcome:
 
     @property
     def judgement(self) -> Judgement:
+        return self._with_all_doubts if self.procedure.gives_verdict else Judgement()
+
+    @property
+    def _with_all_doubts(self) -> Judgement:
         judgement = self.review.added_to(self.result.judgement or Judgement())
         judgement = self.evidence.added_to(judgement)
         return judgement if self.complete else judgement.unfinished(_INCOMPLETE)
@@ -53,6 +57,8 @@ class Outcome:
     def warnings(self) -> list[str]:
         warnings = [*self.result.warnings, *self.evidence.warnings, *self.run_warnings]
         warnings += self.review.warnings
+        if not self.procedure.gives_verdict:
+            warnings += self._with_all_doubts.reasons
         if not self.sound and (withheld := self.result.calibrations()):
             warnings.append(f"Since the run did not pass, it gives no {' or '.join(withheld)}.")
         return list(dict.fromkeys(warnings))

@@ -12,6 +12,8 @@ import pytest
 
 from support import ROOT, SEQUENCES, strict_json
 
+LOOK = {"procedure": "live-look", "bands": [{"start": "40 MHz", "stop": "60 MHz"}]}
+LOOK |= dict.fromkeys(("scheme", "frequencies"))
 # Each procedure's folder, and changes that make its shipped sequence short.
 SHORT = {
     "emission": ("iec-3", {}),
@@ -24,6 +26,7 @@ SHORT = {
     ),
     "field_verification": ("field-verification", {"bands": None, "frequencies": ["80 MHz"]}),
     "immunity": ("immunity", {"bands": None, "frequencies": ["80 MHz"], "positions": None}),
+    "live_look": ("iec-3", LOOK),
     "phase_study": ("phase-study", {"phase_step": 180}),
 }
 # Each installation's labtem is imported anew. Only the libraries, which are slow to load, stay.
@@ -78,7 +81,7 @@ def test_each_procedure_runs_with_every_other_folder_deleted(installed, edit, tm
         for folder in SHORT.keys() - {kept}:
             shutil.rmtree(site / "labtem/procedures" / folder)
         gone = SEQUENCES / ("survey.toml" if kept == "emission" else "iec-3.toml")
-        trials += [site, edit(f"{name}.toml", **changes), gone]
+        trials += [site, edit(f"{name}.toml", as_name=f"{kept}-{name}.toml", **changes), gone]
     ended = python("-c", RUN_EACH, *trials, path=[])
     assert re.findall(r"EXIT (\d+)", ended.stdout) == ["0", "2"] * len(SHORT), ended.stderr
     assert ended.stderr.count("is not installed") == len(SHORT)

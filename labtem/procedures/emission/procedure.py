@@ -34,6 +34,7 @@ from labtem.procedures.emission.sequence import EmissionSequence, with_choices
 from labtem.procedures.emission.unused import unused_keys
 from labtem.procedures.requests import SavedFiles
 from labtem.report.model import Section
+from labtem.report.view import View
 from labtem.store.run import Run
 from labtem.units import Array
 
@@ -136,6 +137,11 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
 
             sections.append(riding_section(result.riding_lines))
         return [*sections, method]
+
+    def views(self, result: EmissionResult) -> list[View]:
+        from labtem.procedures.emission.views import views
+
+        return views(result)
 
     def spectrum(self, result: EmissionResult) -> Spectrum:
         return spectrum.spectrum_of(result.assessment, spectrum.conditions_of(result.assessment))

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import Field, model_validator
 
-from labtem.analysis.limits import DETECTORS, Limit
+from labtem.analysis.limits import DETECTORS
 from labtem.analysis.schemes import HYBRID, SCHEME_NAMES, Scheme, get_scheme
 from labtem.analysis.site import Site
 from labtem.config.document import Document
@@ -17,44 +17,15 @@ from labtem.config.fields import (
     Level,
     Model,
     Tolerance,
-    attached,
     choice,
-    word,
 )
+from labtem.config.limit import NamedLimit
 from labtem.config.overrides import table_at
 from labtem.config.sequence import MOST_POINTS, Positions, Receiver, Sequence
-from labtem.formats.limit_table import read_limit
-from labtem.shipped import SEQUENCES
 
 
-def shipped_limits() -> tuple[str, ...]:
-    return tuple(sorted(path.stem for path in (SEQUENCES / "limits").glob("*.csv")))
-
-
-class LimitChoice(Model):
-    name: str | None = None
-    file: str | None = None
+class LimitChoice(NamedLimit):
     field: Annotated[str, choice("standard", "moments", "predicted")] = "standard"
-    _limit: Limit = PrivateAttr()
-
-    @model_validator(mode="after")
-    def _read(self, info: ValidationInfo) -> Self:
-        if (self.name is None) == (self.file is None):
-            raise ValueError(f"give a limit's file, or its name: {', '.join(shipped_limits())}")
-        if self.name is not None and isinstance(info.context, Document):
-            name = f"limits/{word(self.name, shipped_limits())}.csv"
-            file = info.context.attachment(name, SEQUENCES / name)
-        else:
-            file = attached(info, self.file)
-        title = (
-            file.text().partition("\n")[0] if file.data.startswith(b"#") else Path(file.name).stem
-        )
-        self._limit = read_limit(file, title.strip("#,; "))
-        return self
-
-    @property
-    def limit(self) -> Limit:
-        return self._limit
 
 
 class SiteChoice(Model):

@@ -1,7 +1,5 @@
 """An emission result as one trace, for comparing it with another and for naming its clocks."""
 
-import zlib
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,9 +8,9 @@ from labtem.analysis.coverage import in_words, measured_ranges
 from labtem.analysis.field_factor import field_direction
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.spectrum import Spectrum
-from labtem.config.paths import Correction
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
+from labtem.report.conditions import by_range, correction_text
 from labtem.report.model import Section, Table
 from labtem.units import Array, hertz
 
@@ -23,7 +21,6 @@ _FIELD_NAMES = {
     "peak_field_dbuv_m": "moments, in free space",
     "site_field_dbuv_m": "predicted",
 }
-_MOST_VALUES_NAMED = 4
 
 
 def spectrum_of(assessment: Assessment, conditions: dict[str, str] | None = None) -> Spectrum:
@@ -53,12 +50,12 @@ def conditions_of(assessment: Assessment) -> dict[str, str]:
         + f", tilt {found.sequence.tilt:g}°" * tilted
         + ", with phase" * (scan.readings.phase_deg is not None),
         "Bands": in_words(measured_ranges(frequency_hz, scan.joined)),
-        "RBW": _by_range(frequency_hz, scan.rbw_hz, hertz) if scan.rbw_hz.any() else "",
-        "Detector": _by_range(frequency_hz, scan.detector, lambda index: DETECTORS[int(index)]),
-        "Dwell": _by_range(frequency_hz, scan.dwell_s, lambda s: f"{1e3 * s:.2g} ms")
+        "RBW": by_range(frequency_hz, scan.rbw_hz, hertz) if scan.rbw_hz.any() else "",
+        "Detector": by_range(frequency_hz, scan.detector, lambda index: DETECTORS[int(index)]),
+        "Dwell": by_range(frequency_hz, scan.dwell_s, lambda s: f"{1e3 * s:.2g} ms")
         if np.any(scan.dwell_s)
         else "",
-        "Attenuation": _by_range(frequency_hz, scan.attenuation_db, lambda db: f"{db:g} dB"),
+        "Attenuation": by_range(frequency_hz, scan.attenuation_db, lambda db: f"{db:g} dB"),
         "Drive": "none" if found.sequence.drive is None else f"{found.sequence.drive:g} dBm",
         "Bench": found.bench.name,
         "e0": _e0(found),
@@ -67,7 +64,7 @@ def conditions_of(assessment: Assessment) -> dict[str, str]:
         + ", as a large EUT" * found.sequence.site.large_eut
         if found.sequence.site.ground_plane
         else "free space" + ", as a large EUT" * found.sequence.site.large_eut,
-        "Distance": _by_range(frequency_hz, assessment.worst.distance_m, lambda m: f"{m:g} m"),
+        "Distance": by_range(frequency_hz, assessment.worst.distance_m, lambda m: f"{m:g} m"),
         "Judged field": _FIELD_NAMES[found.key],
         "Ambient scan": "yes" if ambient else "no",
     }
@@ -76,19 +73,6 @@ def conditions_of(assessment: Assessment) -> dict[str, str]:
     if found.kind == "predicted":
         conditions["EUT size"] = " × ".join(f"{m:g}" for m in found.sequence.eut.size or ()) + " m"
     return {name: text for name, text in conditions.items() if text}
-
-
-def _by_range(frequency_hz: Array, setting: Array | float, text: Callable[[float], str]) -> str:
-    """As in '9 kHz, 120 kHz from 30 MHz'."""
-    values = np.broadcast_to(setting, frequency_hz.shape)
-    parts = [before := text(values[0])]
-    for row in np.flatnonzero(np.diff(values)) + 1:
-        if (now := text(values[row])) != before:
-            parts.append(f"{now} from {hertz(float(f'{frequency_hz[row]:.3g}'))}")
-        before = now
-    if len(parts) > _MOST_VALUES_NAMED:
-        return f"{text(values.min())} to {text(values.max())}, in {len(parts)} ranges"
-    return ", ".join(parts)
 
 
 def _e0(found: SiteField) -> str:
@@ -105,18 +89,10 @@ def _corrections(found: SiteField) -> str:
     receiver = "vna" if found.sequence.vna_only else "analyser"
     paths = [path for path in found.bench.paths if path.receiver == receiver]
     paths = [path for path in paths if path.channel in channels] or paths
-    names = [_correction(one) for path in paths for one in (*path.corrections, *path.reference)]
+    names = [correction_text(one) for path in paths for one in (*path.corrections, *path.reference)]
     if found.bench.cell.transitions_at(found.frequency_hz):
         names.append("the cell's transitions")
     return "; ".join(names) or "none"
-
-
-def _correction(correction: Correction) -> str:
-    """A table may have changed under the same name, so it gets a checksum of its values."""
-    if not (curve := correction.curve):
-        return str(correction)
-    values = np.round(curve.at(curve.frequency_hz, True), 6).tobytes()
-    return f"{correction} #{zlib.crc32(curve.frequency_hz.tobytes() + values):08x}"
 
 
 def spectrum_in(saved: dict[str, Any]) -> Spectrum:

@@ -1,17 +1,19 @@
 """Other procedures' runs note the last self-check, and are barred by it if the bench says so."""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
 
 from labtem.config.bench import Bench, SelfCheckPolicy
 from labtem.errors import BenchFault
 from labtem.procedures.precondition import Precondition, Remark
 from labtem.procedures.self_check.facts import BenchHealth, LastNight
-from labtem.procedures.self_check.history import Entry, History
-from labtem.report.model import moment
+from labtem.procedures.self_check.history import DEFAULT_FOLDER, Entry, History
+from labtem.report.model import Page, moment
 from labtem.store.run import Run
 
 _HEADING = "Last self-check"
+_RECENT_NIGHTS = 14
 
 
 class LastSelfCheck(Precondition):
@@ -33,6 +35,25 @@ class LastSelfCheck(Precondition):
         if last.verdict != "pass":
             warning = f"The bench's last self-check, on {last.at[:10]}, ended as: {last.verdict}."
         return Remark(_HEADING, f"{last.verdict}, {moment(last.at)}", warning)
+
+    def overview(self, bench: Bench | None, bench_folder: Path) -> Page | None:
+        from labtem.procedures.self_check.history_page import history_page
+
+        history = History.of_bench(bench, bench_folder) if bench else None
+        entries = (history or History(bench_folder / DEFAULT_FOLDER)).entries(
+            bench.name if bench else None
+        )
+        if not entries:
+            return None
+        last = entries[-1]
+        return replace(
+            history_page(entries, _RECENT_NIGHTS),
+            title=_HEADING,
+            subtitle=f"{last.bench}, {moment(last.at)}",
+            mark="SIMULATED" if last.simulated else "",
+            verdict=last.verdict,
+            reasons=last.detail["reasons"],
+        )
 
 
 def _objection(policy: SelfCheckPolicy, last: Entry | None, history: History) -> str | None:

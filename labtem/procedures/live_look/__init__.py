@@ -1,0 +1,1 @@
+"""A look at one position of the EUT, which gives no verdict."""

@@ -1,0 +1,1 @@
+"""The live look: sweeping on with no run, for someone who watches."""
