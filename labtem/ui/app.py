@@ -10,13 +10,14 @@ from starlette.routing import BaseRoute, Mount, WebSocketRoute
 from starlette.types import ASGIApp
 
 from labtem.errors import InputError
+from labtem.ui import compare, look, runs
 from labtem.ui.api import Call, get, post
-from labtem.ui.guard import Guard
+from labtem.ui.guard import OUTPUT_POLICY, Guard
 from labtem.ui.link import link
 from labtem.ui.run import routes as run_routes
 from labtem.ui.station import Station
 
-SCREEN_ROUTES: list[BaseRoute] = [*run_routes.ROUTES]
+SCREEN_ROUTES: list[BaseRoute] = [*run_routes.ROUTES, *look.ROUTES, *runs.ROUTES, *compare.ROUTES]
 
 _STATIC = Path(__file__).parent / "static"
 # Stated here, since Windows takes them from its registry, where .js may be plain text.
@@ -30,11 +31,6 @@ _TYPES = {
     ".svg": "image/svg+xml",
 }
 _OUTPUTS = (".html", ".pdf", ".csv", ".json")
-# A file in the working folder may be anyone's, so it runs no script and fetches nothing.
-_OUTPUT_POLICY = (
-    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
-)
 
 
 def create_app(station: Station, token: str, hosts: Collection[str]) -> ASGIApp:
@@ -77,4 +73,4 @@ def _output(call: Call) -> FileResponse:
     path = call.station.folder.path(call.text("name"))
     if path.suffix not in _OUTPUTS or not path.is_file():
         raise InputError(f"there is no report or table {call.text('name')}")
-    return _file(path, {"content-security-policy": _OUTPUT_POLICY})
+    return _file(path, {"content-security-policy": OUTPUT_POLICY})

@@ -13,6 +13,11 @@ _POLICY = (
     "img-src 'self' data: blob:; connect-src 'self'; frame-src 'self'; base-uri 'none'; "
     "form-action 'none'; frame-ancestors 'none'"
 )
+# A file in the working folder may be anyone's, so it runs no script and fetches nothing.
+OUTPUT_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
+)
 _HEADERS = {
     "content-security-policy": _POLICY,
     "referrer-policy": "same-origin",  # the address holds the token

@@ -5,6 +5,7 @@ import { thin } from "./thin.js";
 export const COLOURS = ["#1f66b3", "#d97a16", "#2b8a57", "#8456b8", "#0f8f9c", "#a8567d", "#7a7f2a", "#66707c"];
 export const LIMIT_COLOUR = "#c22f2f";
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, scrollZoom: false };
+const STRONG_LABEL = { bgcolor: "#1c232c", arrowcolor: "#1c232c", borderpad: 2, font: { size: 12, color: "#fff" } };
 let loading;
 
 /** Plotly is large, so it is fetched when first wanted. */
@@ -22,12 +23,13 @@ export function plain(text) {
 }
 
 export class Plot {
-  #element; #figure; #zoom = {}; #drawn; #next; #observer; #listening; #closed; #onClick;
+  #element; #figure; #zoom = {}; #drawn; #next; #observer; #listening; #closed; #onClick; #onZoom;
 
-  /** `element` needs a height. `onClick` is given {x, y, name} of the nearest point. */
-  constructor(element, { onClick } = {}) {
+  /** `element` needs a height. `onClick` is given {x, y, name} of the nearest point, and `onZoom` the x range or nothing. */
+  constructor(element, { onClick, onZoom } = {}) {
     this.#element = element;
     this.#onClick = onClick;
+    this.#onZoom = onZoom;
     element.classList.add("plot");
     this.#observer = new ResizeObserver(() => this.#figure && this.#redraw());
     this.#observer.observe(element);
@@ -36,8 +38,9 @@ export class Plot {
 
   /**
    * figure: {traces, labels, xTitle, yTitle, logX, xScale, xRange, yRange}; only `traces` is needed.
-   * trace: {name, x, y, kind: "line" | "limit" | "points", colour, width, dash, hidden}; x ascends.
-   * label: {x, y, text}. Each x is divided by `xScale` for the axis: 1e6 shows hertz as MHz.
+   * trace: {name, x, y, kind: "line" | "limit" | "points", colour, width, dash, symbol, hidden, id};
+   * x ascends. One that the user has hidden is known by its `id`, a word, or else by its place.
+   * label: {x, y, text, strong}. Each x is divided by `xScale` for the axis: 1e6 shows hertz as MHz.
    * The zoom stays. Resolves once this figure, or a later one, is on the screen.
    */
   draw(figure) {
@@ -48,6 +51,7 @@ export class Plot {
   /** With no range, shows everything. */
   zoom(xRange, yRange) {
     this.#zoom = { x: xRange, y: yRange };
+    this.#onZoom?.(xRange);
     return this.#redraw();
   }
 
@@ -86,8 +90,8 @@ export class Plot {
       showlegend: traces.length > 1,
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", uirevision: "kept" },
       hovermode: "closest",
-      annotations: labels.filter(({ x }) => x >= from && x <= to).map(({ x, y, text }) => (
-        { x: onAxis(x), y, text: plain(text), ax: 0, ay: -20, arrowhead: 0, arrowwidth: 1, arrowcolor: "#8b95a1", font: { size: 12 } }
+      annotations: labels.filter(({ x }) => x >= from && x <= to).map(({ x, y, text, strong }) => (
+        { x: onAxis(x), y, text: plain(text), ax: 0, ay: -20, arrowhead: 0, arrowwidth: 1, arrowcolor: "#8b95a1", font: { size: 12 }, ...(strong && STRONG_LABEL) }
       )),
     };
     await Plotly.react(this.#element, data, layout, CONFIG);
@@ -141,7 +145,8 @@ function styled(trace, index, x, y) {
     visible: trace.hidden ? "legendonly" : true,
     mode: trace.kind === "points" ? "markers" : "lines",
     line: { color, width: trace.width ?? (limit ? 2 : 1), dash: trace.dash, simplify: false },
-    marker: { color, size: 8 },
+    marker: { color, size: 8, symbol: trace.symbol ?? "circle" },
+    uid: trace.id,
     hovertemplate: "%{x:.6~g}, %{y:.4~g}",
   };
 }

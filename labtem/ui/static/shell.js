@@ -6,6 +6,8 @@ import { notice, showError } from "./notices.js";
 // The address #name/rest opens screens/name.js. The first is the default.
 const SCREENS = {
   run: "Run",
+  look: "Live look",
+  runs: "Runs",
 };
 const RF_WORDS = { on: "RF ON", off: "RF off", unknown: "RF unknown" };
 const byId = (id) => document.getElementById(id);

@@ -1,0 +1,140 @@
+"""The live look and the list of runs in Chromium: zoom, memory and speed.
+
+Memory is read from /proc, so this needs Linux. An argument gives the number of sweeps.
+"""
+
+import os
+import shutil
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import tomli_w
+from playwright.sync_api import sync_playwright
+
+from labtem.ui.server import serving
+from labtem.ui.station import BenchChoice
+from labtem.workflow import run_sequence
+from labtem.workflow.look import looking
+from support import SEQUENCES
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+RUNS = 500
+DRAWN = """() => {
+    const { data, layout } = document.querySelector(".plot");
+    const { x, y } = data.find((trace) => trace.name === "Max-hold");
+    return { x, y, range: layout.xaxis.range.map((end) => 10 ** end) };
+}"""
+COUNT_FRAMES = """() => {
+    window.framesDrawn = 0;
+    new MutationObserver(() => framesDrawn++)
+        .observe(document.querySelector(".look"), { attributeFilter: ["data-version"] });
+}"""
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def sweep_until(page, station, sweeps):
+    while station.kept["look"]._now.held.count < sweeps:
+        assert not station.last_error, station.last_error
+        page.wait_for_timeout(50)
+
+
+def pause(page):
+    press(page, "Pause")
+    page.get_by_text("Stopped,").wait_for()
+    page.wait_for_timeout(1000)
+
+
+def zoom(page, station):
+    """Each of the world's tones must be drawn as high as in the whole trace, within a pixel."""
+    page.get_by_label("To", exact=True).fill("530 MHz")
+    page.get_by_label("RBW").select_option("10 kHz")
+    press(page, "Start")
+    sweep_until(page, station, 2)
+    pause(page)
+    whole = station.kept["look"].status()[1][0].traces[1]
+    tops = {hz / 1e6: whole.level_at(hz) for hz in TONES_HZ}
+    box = page.locator(".nsewdrag").bounding_box()
+    print(f"A trace of {len(whole.level):,} points, with {len(tops)} lines:")
+    for _ in range(5):
+        drawn = page.evaluate(DRAWN)
+        x, y, (low, high) = np.array(drawn["x"]), np.array(drawn["y"], float), drawn["range"]
+        pixel = np.log(high / low) / box["width"]
+        in_view = {mhz: top for mhz, top in tops.items() if low < mhz < high}
+        hidden = sum(
+            y[abs(np.log(x / mhz)) <= pixel + 0.01 / mhz].max() < top - 0.01
+            for mhz, top in in_view.items()
+        )
+        print(f"  {low:.2f}–{high:.2f} MHz: {len(x)} points, {hidden} of {len(in_view)} hidden")
+        assert in_view and not hidden
+        centre = min(in_view, key=lambda mhz: abs(np.log(mhz**2 / low / high)))
+        at = box["x"] + np.log(centre / low) / pixel
+        page.mouse.move(at - box["width"] / 10, box["y"] + 100)
+        page.mouse.down()
+        page.mouse.move(at + box["width"] / 10, box["y"] + 100, steps=3)
+        with page.expect_response("**/look/frame*"):
+            page.mouse.up()
+        page.wait_for_timeout(1500)
+
+
+def resident_mb(pid):
+    pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def memory(page, station, sweeps):
+    tools = page.context.new_cdp_session(page)
+    processes = page.context.browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")
+    renderers = [one["id"] for one in processes["processInfo"] if one["type"] == "renderer"]
+    page.get_by_label("RBW").select_option("")
+    press(page, "C+D")
+    press(page, "Start")
+    page.wait_for_timeout(3000)
+    page.evaluate(COUNT_FRAMES)
+    print("Sweeps  drawn  server (MB)  renderers (MB)  scripts' heap (MB)  DOM nodes")
+    for count in np.linspace(0.1, 1.1, 6) * sweeps:
+        sweep_until(page, station, count)
+        tools.send("HeapProfiler.collectGarbage")
+        heap_mb = tools.send("Runtime.getHeapUsage")["usedSize"] / 1e6
+        nodes = tools.send("Memory.getDOMCounters")["nodes"]
+        print(
+            f"{count:6.0f} {page.evaluate('() => framesDrawn'):6} {resident_mb('self'):12.1f} "
+            f"{sum(map(resident_mb, renderers)):15.1f} {heap_mb:19.1f} {nodes:10}",
+            flush=True,
+        )
+    pause(page)
+
+
+def listing(page, folder):
+    run = run_sequence(SEQUENCES / "class-b.toml", simulate=True, out=folder / "runs/0").folder
+    for number in range(1, RUNS):
+        (copy := folder / f"runs/{number}").mkdir()
+        (copy / "run.sqlite").hardlink_to(run / "run.sqlite")
+    start_s = time.perf_counter()
+    page.get_by_role("link", name="Runs").click()
+    page.get_by_text(f"{RUNS} runs").wait_for()
+    print(f"{RUNS} class B runs are listed in {time.perf_counter() - start_s:.1f} s")
+
+
+TONES_HZ = np.random.default_rng(1).uniform(31e6, 529e6, 60).round(-2)
+
+if __name__ == "__main__":
+    looking._SIMULATED_SWEEP_S = 0.1
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        folder, source = Path(scratch), {"electric": [0, 2e-6, 0], "tones_hz": TONES_HZ.tolist()}
+        (folder / "world.toml").write_text(tomli_w.dumps({"sources": [source]}))
+        program = shutil.which(os.environ.get("LABTEM_CHROMIUM", "chromium"))
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
+        choice = BenchChoice(simulate=True, world=folder / "world.toml")
+        with serving(folder, choice) as (url, station):
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            page.set_default_timeout(120_000)
+            page.goto(url + "#look")
+            zoom(page, station)
+            memory(page, station, int(sys.argv[1]) if sys.argv[1:] else 1000)
+            listing(page, folder)
