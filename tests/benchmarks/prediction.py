@@ -7,6 +7,7 @@ import numpy as np
 from product_support import errors_db, products
 
 SCHEMES = ("iec-3", "gtem-6", "iec-12", "turntable-12", "gtem-12", "gtem-24")
+ON_GROUND = [(10, True), (3, True)]
 
 
 def row(name_of_set, scheme, most_ka, sites):
@@ -34,14 +35,14 @@ def rms(error_db):
 
 def main(names):
     for name_of_set in names:
-        parts = {"10 m and 3 m": (np.inf, [(10, True), (3, True)])}
+        parts = {"10 m and 3 m": (SCHEMES, np.inf, ON_GROUND)}
         if name_of_set in ("development", "held-out"):
-            parts["10 m and 3 m, up to ka = 3"] = 3, parts["10 m and 3 m"][1]
-            parts["free space"] = np.inf, [(3, False)]
-        for title, (most_ka, sites) in parts.items():
+            parts["10 m and 3 m, up to ka = 3"] = SCHEMES, 3, ON_GROUND
+            parts["free space"] = ["turntable-12"], np.inf, [(3, False)]
+        for title, (schemes, most_ka, sites) in parts.items():
             print(f"\n{name_of_set}, {title}")
             print("| Scheme | Cases | Standard, rms | Predicted, rms | Range | Held | Width |")
-            for scheme in SCHEMES:
+            for scheme in schemes:
                 row(name_of_set, scheme, most_ka, sites)
 
 
