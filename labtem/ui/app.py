@@ -39,7 +39,7 @@ def create_app(station: Station, token: str, hosts: Collection[str]) -> ASGIApp:
         get("/plotly.js", _plotly),
         get("/static/{name:path}", _static),
         get("/files/{name:path}", _output),
-        post("/api/stop", lambda call: call.station.stop("stopped from the page")),
+        post("/api/stop", _stop),
         post("/api/control", lambda call: call.station.take_control(call.page)),
         WebSocketRoute("/link", link),
         *SCREEN_ROUTES,
@@ -47,6 +47,10 @@ def create_app(station: Station, token: str, hosts: Collection[str]) -> ASGIApp:
     app = Starlette(routes=[Mount(f"/{token}", routes=routes)])
     app.state.station = station
     return Guard(app, token, hosts)
+
+
+def _stop(call: Call) -> None:
+    call.station.stop_or_turn_off(call.station.pages.find(call.page_id))
 
 
 def _file(path: Path, headers: dict[str, str] | None = None) -> FileResponse:

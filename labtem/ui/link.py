@@ -9,7 +9,7 @@ from typing import Any
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from labtem.ui.pages import Page
-from labtem.ui.station import Station
+from labtem.ui.station import STOPPED, Station
 from labtem.ui.wire import encode
 
 _PING_EVERY_S = 0.25
@@ -76,6 +76,6 @@ def _hear(station: Station, page: Page, message: dict[str, Any]) -> None:
         if message.get("in_view"):
             page.in_view_at = page.answered_at
     elif kind == "stop":
-        station.stop("stopped from the page")
+        station.stop(STOPPED)
     elif activity and activity.controller is page:
         activity.on_message(message)

@@ -44,7 +44,7 @@ def serving(
     folder: Path, choice: BenchChoice, host: str = "127.0.0.1", port: int = 0
 ) -> Iterator[tuple[str, Station]]:
     """Yields the page's address, and what stands behind it."""
-    station = Station(WorkingFolder(folder), choice, _bench_name(choice))
+    station = Station(WorkingFolder(folder), choice, _bench_of(choice))
     token = secrets.token_urlsafe(24)
     with _listening(host, port) as listener:
         hosts = _names(host, listener)
@@ -65,14 +65,14 @@ def serving(
             thread.join()
 
 
-def _bench_name(choice: BenchChoice) -> str:
+def _bench_of(choice: BenchChoice) -> Bench | None:
     if choice.bench and choice.simulate:
         raise InputError("give --bench or --simulate, not both")
     if not choice.simulate and (choice.world or choice.time_scale is not None):
         raise InputError("--world and --time-scale go only with --simulate")
     if not 0 <= (choice.time_scale or 0) <= 100:
         raise InputError(f"--time-scale must be from 0 to 100, not {choice.time_scale:g}")
-    return Document.read(choice.bench).parse(Bench).name if choice.bench else ""
+    return Document.read(choice.bench).parse(Bench) if choice.bench else None
 
 
 def _listening(host: str, port: int) -> socket.socket:

@@ -7,13 +7,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from labtem.config.bench import Bench
 from labtem.errors import InputError, Interrupted
 from labtem.runner.operator import Display, RfState
 from labtem.runner.stopping import StopRequest
 from labtem.ui.folder import WorkingFolder
 from labtem.ui.pages import Page, Pages
+from labtem.workflow.bench_access import turn_rf_off
 from labtem.workflow.endings import describe
 
+STOPPED = "stopped from the page"
 _ABANDONED_AFTER_S = 3.0  # of silence, after which another page may take control
 
 
@@ -54,14 +57,14 @@ class BenchDisplay(Display):
 
 
 class Station:
-    def __init__(self, folder: WorkingFolder, choice: BenchChoice, bench_name: str) -> None:
+    def __init__(self, folder: WorkingFolder, choice: BenchChoice, bench: Bench | None) -> None:
         self.folder, self.choice, self.pages = folder, choice, Pages()
         self.publish = self.pages.publish
         self.activity: Activity | None = None
         self.kept: dict[str, Any] = {}  # each screen's own state, by its name
         self.rf: RfState = "off" if choice.simulate else "unknown"
         self.last_error = ""
-        self._bench_name = bench_name
+        self._bench = bench
         self._rf_at: float | None = None
         self._lock, self._closed = threading.RLock(), False
         self.tell()
@@ -119,6 +122,20 @@ class Station:
             activity.stop_request.request(reason)
             self.tell()
 
+    def stop_or_turn_off(self, page: Page | None) -> None:
+        """With nothing going on, Stop still turns off what someone else may have left on."""
+        with self._lock:
+            if self.activity or self.rf == "off" or not (bench := self._bench):
+                self.stop(STOPPED)
+                return
+
+            def work(activity: Activity) -> None:
+                display = BenchDisplay(self, activity)
+                display.stop_request = None  # a second press must not give this up
+                turn_rf_off(bench, display)
+
+            self.start(page or Page(lambda: None), "", "turning RF off", work)
+
     def close(self, reason: str) -> None:
         """Returns when the bench has been made safe."""
         with self._lock:
@@ -141,8 +158,8 @@ class Station:
             activity = self.activity
             return {
                 "page": page.id,
-                "name": self._bench_name,
-                "simulated": self.choice.simulate,
+                "name": self._bench.name if self._bench else "",
+                "simulated": self.choice.simulate or bool(self._bench and self._bench.simulator),
                 "can_measure": bool(self.choice.bench or self.choice.simulate),
                 "rf": self.rf,
                 "rf_at": self._rf_at,

@@ -7,11 +7,12 @@ from pathlib import Path
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError, LabtemError
 from labtem.runner.live_bench import LiveBench
-from labtem.runner.locks import instrument_lock
+from labtem.runner.locks import holding, instrument_lock
 from labtem.runner.operator import Display, Operator
-from labtem.runner.preflight import Preflight
+from labtem.runner.preflight import RF_ROLES, Preflight
 from labtem.runner.signals import Signals
 from labtem.runner.transcript import Transcript
+from labtem_drivers import DriverError
 
 
 def locks_of(bench: Bench) -> dict[Path, str]:
@@ -60,3 +61,17 @@ def safely(
             if unsafe:
                 cause = [str(ending)] if isinstance(ending, LabtemError) else []
                 raise BenchFault("\n".join([*cause, *unsafe])) from ending
+
+
+def turn_rf_off(bench: Bench, display: Display) -> None:
+    """Every source and the amplifier, with no run. One that fails does not spare the rest."""
+    problems = []
+    with holding(locks_of(bench)), safely(Preflight(bench), None, None, display) as live:
+        for role in (role for role in RF_ROLES if role in bench.roles):
+            try:
+                live.open(role)
+            except (DriverError, BenchFault, OSError) as error:
+                live.forget(role)
+                problems.append(f"RF MAY STILL BE ON at {live.describe(role)}: {error}.")
+    if problems:
+        raise BenchFault("\n".join([*problems, "Turn it off by hand."]))

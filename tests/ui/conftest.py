@@ -6,8 +6,7 @@ import pytest
 
 from labtem.ui.server import serving
 from labtem.ui.station import BenchChoice
-
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+from ui_support import QUIET_FLAGS
 
 
 @pytest.fixture
@@ -38,7 +37,7 @@ def browser():
     except ImportError:
         missing("the extra labtem[browser]")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+        yield playwright.chromium.launch(executable_path=program, args=QUIET_FLAGS)
 
 
 @pytest.fixture

@@ -24,10 +24,7 @@ _PURPOSES = {
 _SWEPT = ("ambient", "scan", "repeat")
 _MOST_ROWS, _MOST_LABELS = 6, 3
 _NEAR_DB = 6.0
-_CAPTION = (
-    "An estimate by the standard's three-position formula, from the positions read so far. "
-    "The verdict comes from the full analysis."
-)
+_CAPTION = "Estimated by the three-position formula from the scan so far. It decides no verdict."
 _SILENT = "Nothing stands clear of the ambient scan. Is the EUT switched on?"
 
 

@@ -30,6 +30,8 @@ class PageDisplay(BenchDisplay):
         self._previewer = Previewer()
         self._readings: SimpleQueue[Reading | None] = SimpleQueue()
         self._placements: list[Placement] = []
+        self._standing: Placement | None = None
+        self._left_behind: set[Placement] = set()
         self._planned_s = self._done_s = 0.0
         self._start = time.monotonic()
         self._lock = threading.Lock()
@@ -58,10 +60,14 @@ class PageDisplay(BenchDisplay):
     def _picture(self, step: Step) -> dict[str, Any] | None:
         if not (placement := step.pose and step.pose.placement):
             return None
+        if self._standing and placement != self._standing:
+            self._left_behind.add(self._standing)
+        self._standing = placement
         if placement not in self._placements:
             self._placements.append(placement)
         return {
             "number": self._placements.index(placement) + 1,
+            "again": placement in self._left_behind,
             "count": len(self._placements),
             "rotation": placement.rotation().tolist(),
             "up": placement.up,

@@ -49,7 +49,7 @@ class PageOperator:
         def guard() -> None:
             while not ended.wait(2 * _LOOK_EVERY_S):
                 step, watcher = self._display.step, self._watcher
-                needed = step and "operator" in step.action.roles and self._station.rf != "off"
+                needed = step and "operator" in step.action.roles and self._station.rf == "on"
                 if needed and not _is_watching(watcher):
                     self._station.stop(_LOST)
 

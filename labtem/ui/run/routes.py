@@ -93,7 +93,7 @@ def _resume(call: Call) -> None:
     if choice.simulate and record.bench_file and not station.folder.holds(Path(record.bench_file)):
         raise InputError("this run's bench file is outside the working folder; use `labtem resume`")
     measure = partial(resume_run, folder, bench=choice.bench)
-    start_sitting(station, call.page, job, measure)
+    start_sitting(station, call.page, job, measure, folder)
 
 
 def _pdf(call: Call) -> dict[str, Any]:

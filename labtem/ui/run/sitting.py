@@ -19,7 +19,13 @@ from labtem.workflow.page import report_page
 _MOST_ROWS = 12
 
 
-def start_sitting(station: Station, page: Page, job: Job, measure: Callable[..., Outcome]) -> None:
+def start_sitting(
+    station: Station,
+    page: Page,
+    job: Job,
+    measure: Callable[..., Outcome],
+    resumed: Path | None = None,
+) -> None:
     """`measure` is given an `operator` and a `display`."""
     title = job.sequence.title or job.procedure.title
 
@@ -31,7 +37,9 @@ def start_sitting(station: Station, page: Page, job: Job, measure: Callable[...,
             with display.previewing(), operator.guarding():
                 outcome = measure(operator=operator, display=display)
         except (Exception, Interrupted) as error:
-            display.update(ending=_cut_short(station, error, display.folder), prompt=None)
+            display.update(
+                ending=_cut_short(station, error, display.folder or resumed), prompt=None
+            )
             raise
         display.update(ending=_finished(station, outcome), prompt=None)
 

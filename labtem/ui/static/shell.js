@@ -42,7 +42,7 @@ function showRf() {
   else if (state === "on") detail = "keep the cell shut";
   else if (bench.activity) detail = state === "off" ? "confirmed" : "not confirmed off";
   else if (bench.rf_at) detail = state === "off" ? `confirmed at ${clock(bench.rf_at)}` : "check by hand";
-  else detail = "not connected";
+  else detail = state === "off" ? "not connected" : bench.can_measure ? "Stop turns it off" : "no bench";
   byId("rf").dataset.state = state;
   fill(byId("rf"), h("b", RF_WORDS[state]), h("small", detail));
   document.title = state === "on" ? "RF ON · labtem" : "labtem";

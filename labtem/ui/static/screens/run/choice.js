@@ -25,11 +25,11 @@ export function showChoice(root) {
 
   get("run/sequences").then(({ shipped, sequences }) => {
     const first = sequences.find(({ name }) => name === sessionStorage.getItem("sequence")) ?? sequences[0];
-    if (shipped) heading.after(h("p.soft", "This folder has no sequence, so these are labtem's own. To edit them, run: labtem init ."));
+    if (shipped) heading.after(h("p.soft", "This folder has no sequence, so these are labtem's own. ", h("code", "labtem init ."), " copies them here to edit."));
     fill(list, sequences.map((sequence) => h(
       "label.sequence",
       h("input", { type: "radio", name: "sequence", value: sequence.name, checked: sequence === first, onchange: () => choose(sequence) }),
-      h("span", h("b", sequence.title), h("small", sequence.title === sequence.kind ? sequence.file : `${sequence.file} · ${sequence.kind}`)),
+      h("span", sequence.title === sequence.kind ? [h("b", sequence.file), h("small", sequence.kind)] : [h("b", sequence.title), h("small", sequence.file)]),
     )));
     list.querySelector(":checked").focus();
     return choose(first);

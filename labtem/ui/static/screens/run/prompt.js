@@ -34,7 +34,7 @@ function instructions({ prompt, placement, eut, watched }, answer) {
   }
 
   return [
-    h("h1", places ? `Placement ${placement.number} of ${placement.count}` : last ? "That was the last reading" : "Before the next reading"),
+    h("h1", places ? `${placement.again ? "Back to placement" : "Placement"} ${placement.number} of ${placement.count}` : last ? "That was the last reading" : "Before the next reading"),
     places && h(".picture", picture(placement, eut.size)),
     h(places ? ".words" : ".words.alone", last ? h("p", "Finish to see the result, or repeat the readings since the last prompt.") : prompt.instructions.map((text) => h("p", stressed(text)))),
     aside,

@@ -21,7 +21,7 @@ export function showRunning(root) {
     const [run, { activity }] = [current("run"), current("bench")];
     if (!run || run.ending) return;
     fill(title, h("h2", run.title), h("span.soft", eutLine(run.eut)));
-    fill(status, h("b", stageOf(run)), run.total > 0 && h("span.soft", `${run.done} of ${run.total} readings · about ${run.left} left`));
+    fill(status, h("b", stageOf(run)), run.total > 0 && h("span.soft", `${run.done} of ${run.total} readings`, run.done < run.total && ` · about ${run.left} left`));
     Object.assign(bar, { max: run.total || 1, value: run.done });
     panel.disabled = !activity?.yours || activity.stopping || !current("linked");
     if (String(run.notes) !== notesShown) fill(notes, noted(run.notes));
