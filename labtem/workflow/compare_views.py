@@ -45,7 +45,8 @@ def compare_views(compared: Compared) -> list[View]:
         remark += ", ambient" * line.ambient
         peaks.append(Peak(line.frequency_hz, label, height_db(line.a_db, line.b_db), remark=remark))
         if line.change_db is not None:
-            changes.append(replace(peaks[-1], level=line.change_db, remark=line.status.value))
+            status = line.status.value + ", at least" * bool(bound)
+            changes.append(replace(peaks[-1], level=line.change_db, remark=status))
     families = [f"{letter}: {f.name}" for letter, s in compared.sides.items() for f in s.families]
     change = Trace("B less A", "main", compared.frequency_hz, compared.change_db)
     both_note = "Each peak has the higher of its two levels, and its change: B less A."

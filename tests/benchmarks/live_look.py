@@ -32,6 +32,14 @@ COUNT_FRAMES = """() => {
     new MutationObserver(() => framesDrawn++)
         .observe(document.querySelector(".look"), { attributeFilter: ["data-version"] });
 }"""
+TIME_FRAMES = """() => {
+    window.shownAt = {};
+    const root = document.querySelector(".look");
+    new MutationObserver(() => {
+        const { version } = root.dataset;
+        requestAnimationFrame(() => setTimeout(() => (shownAt[version] ??= Date.now())));
+    }).observe(root, { attributeFilter: ["data-version"] });
+}"""
 
 
 def press(page, name):
@@ -58,7 +66,7 @@ def zoom(page, station):
     sweep_until(page, station, 2)
     pause(page)
     whole = station.kept["look"].status()[1][0].traces[1]
-    tops = {hz / 1e6: whole.level_at(hz) for hz in TONES_HZ}
+    tops = {hz / 1e6: whole.level[abs(whole.frequency_hz - hz) < 10e3].max() for hz in TONES_HZ}
     box = page.locator(".nsewdrag").bounding_box()
     print(f"A trace of {len(whole.level):,} points, with {len(tops)} lines:")
     for _ in range(5):
@@ -110,6 +118,21 @@ def memory(page, station, sweeps):
     pause(page)
 
 
+def delay(page, station):
+    """From a sweep's arrival to the frame that shows it, with a sweep every second."""
+    look, arrived_ms = station.kept["look"], {}
+    tell = look._on_change
+    look._on_change = lambda n: (arrived_ms.update({str(n): 1e3 * time.time()}), tell(n))
+    looking._SIMULATED_SWEEP_S = 1
+    page.evaluate(TIME_FRAMES)
+    press(page, "Start")
+    sweep_until(page, station, look._now.held.count + 21)
+    shown_ms = page.evaluate("() => shownAt")
+    pause(page)
+    delays_ms = [shown_ms[n] - at for n, at in list(arrived_ms.items())[3:] if n in shown_ms]
+    print(f"On the screen after {np.median(delays_ms):.0f} ms, and at most {max(delays_ms):.0f} ms")
+
+
 def listing(page, folder):
     run = run_sequence(SEQUENCES / "class-b.toml", simulate=True, out=folder / "runs/0").folder
     for number in range(1, RUNS):
@@ -137,4 +160,5 @@ if __name__ == "__main__":
             page.goto(url + "#look")
             zoom(page, station)
             memory(page, station, int(sys.argv[1]) if sys.argv[1:] else 1000)
+            delay(page, station)
             listing(page, folder)

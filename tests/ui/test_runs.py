@@ -5,6 +5,7 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.parse import urlencode
@@ -14,6 +15,7 @@ import numpy as np
 import pytest
 import tomli_w
 
+from labtem.procedures.self_check.history import History
 from labtem.store.run import Run
 from labtem.workflow import outputs, resume_run, run_list, run_sequence
 from labtem.workflow.setting_aside import set_aside
@@ -163,6 +165,11 @@ def test_the_last_night_of_the_self_check_and_its_charts(ui, edit, labtem):
     assert (page["verdict"], page["mark"]) == ("fail", "SIMULATED")
     assert len(page["tables"][0]["rows"]) == 2 and len(page["pictures"]) == 1
 
+    history = History(Path("self-check-history"))
+    history.record([replace(history.entries()[0], id="real", simulated=False, verdict="error")])
+    (page,) = ask(url, "runs/health")
+    assert (page["verdict"], page["mark"]) == ("error", "")
+
 
 def test_two_runs_are_found_and_compared_in_the_browser(url, visit):
     page = visit(url + "#runs")
@@ -208,7 +215,10 @@ def test_a_live_look_is_marked_frozen_saved_and_opened(ui, visit):
     press("Pause")
     page.get_by_text("Stopped,").wait_for()
     press("Freeze")
-    page.locator(".readout tr", has_text="3 × 48 MHz").click()
+    area = page.locator(".nsewdrag").bounding_box()  # 30 to 300 MHz, so one decade
+    beside_the_line = area["x"] + area["width"] * np.log10(144 / 30) + 6
+    page.mouse.click(beside_the_line, area["y"] + area["height"] / 2)
+    page.locator(".readout tr", has_text="M1").wait_for()
     page.reload()
     page.get_by_role("columnheader", name="Change").wait_for()
     marker = page.locator(".readout tr", has_text="M1").locator("td").all_inner_texts()

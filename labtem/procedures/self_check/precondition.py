@@ -45,7 +45,8 @@ class LastSelfCheck(Precondition):
         )
         if not entries:
             return None
-        last = entries[-1]
+        # A simulated night must not hide how the real bench last did.
+        last = next((night for night in reversed(entries) if not night.simulated), entries[-1])
         return replace(
             history_page(entries, _RECENT_NIGHTS),
             title=_HEADING,

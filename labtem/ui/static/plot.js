@@ -23,12 +23,11 @@ export function plain(text) {
 }
 
 export class Plot {
-  #element; #figure; #zoom = {}; #drawn; #next; #observer; #listening; #closed; #onClick; #onZoom;
+  #element; #figure; #zoom = {}; #drawn; #next; #observer; #listening; #closed; #onZoom;
 
-  /** `element` needs a height. `onClick` is given {x, y, name} of the nearest point, and `onZoom` the x range or nothing. */
-  constructor(element, { onClick, onZoom } = {}) {
+  /** `element` needs a height. `onZoom` is given the x range, or nothing for the whole. */
+  constructor(element, { onZoom } = {}) {
     this.#element = element;
-    this.#onClick = onClick;
     this.#onZoom = onZoom;
     element.classList.add("plot");
     this.#observer = new ResizeObserver(() => this.#figure && this.#redraw());
@@ -40,7 +39,7 @@ export class Plot {
    * figure: {traces, labels, xTitle, yTitle, logX, xScale, xRange, yRange}; only `traces` is needed.
    * trace: {name, x, y, kind: "line" | "limit" | "points", colour, width, dash, symbol, hidden, id};
    * x ascends. One that the user has hidden is known by its `id`, a word, or else by its place.
-   * label: {x, y, text, strong}. Each x is divided by `xScale` for the axis: 1e6 shows hertz as MHz.
+   * label: {x, y, text, strong, below}. Each x is divided by `xScale` for the axis: 1e6 shows hertz as MHz.
    * The zoom stays. Resolves once this figure, or a later one, is on the screen.
    */
   draw(figure) {
@@ -90,8 +89,8 @@ export class Plot {
       showlegend: traces.length > 1,
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", uirevision: "kept" },
       hovermode: "closest",
-      annotations: labels.filter(({ x }) => x >= from && x <= to).map(({ x, y, text, strong }) => (
-        { x: onAxis(x), y, text: plain(text), ax: 0, ay: -20, arrowhead: 0, arrowwidth: 1, arrowcolor: "#8b95a1", font: { size: 12 }, ...(strong && STRONG_LABEL) }
+      annotations: labels.filter(({ x }) => x >= from && x <= to).map(({ x, y, text, strong, below }) => (
+        { x: onAxis(x), y, text: plain(text), ax: 0, ay: below ? 20 : -20, arrowhead: 0, arrowwidth: 1, arrowcolor: "#8b95a1", font: { size: 12 }, ...(strong && STRONG_LABEL) }
       )),
     };
     await Plotly.react(this.#element, data, layout, CONFIG);
@@ -108,10 +107,6 @@ export class Plot {
       if (!changed("xaxis") && !changed("yaxis")) return;
       const x = changed("xaxis") ? xaxis.range.map((end) => (logX ? 10 ** end : end) * xScale) : this.#zoom.x;
       this.zoom(x, changed("yaxis") ? [...yaxis.range] : this.#zoom.y);
-    });
-    this.#element.on("plotly_click", ({ points: [point] }) => {
-      const { traces, xScale = 1 } = this.#figure;
-      this.#onClick?.({ x: point.x * xScale, y: point.y, name: traces[point.curveNumber].name });
     });
   }
 }

@@ -51,7 +51,8 @@ function showLook(root, offer) {
     reset: h("button", { onclick: resetHold, title: "Start the max-hold anew" }, "Reset"),
     freeze: h("button", { onclick: freeze, title: "Keep this trace, to compare with" }, "Freeze"),
     whole: h("button", { onclick: () => spectrum.zoomTo(), hidden: true }, "Zoom out"),
-    save: h("button", { onclick: () => dialog.showModal() }, "Save as a run"),
+    // Not modal, which would put Stop out of reach.
+    save: h("button", { onclick: () => dialog.show() }, "Save as a run"),
     peak: h("button", { onclick: markNextPeak }, "Peak search"),
     clear: h("button", { onclick: () => change({ markers: [] }) }, "Clear"),
   };
@@ -63,6 +64,7 @@ function showLook(root, offer) {
   const empty = h(".empty", h("h1", "See what the EUT emits, as you change it"), h("p.soft", "Put it in the cell, switch it on and press Start. No source is turned on, and no verdict is given."));
   const markerTable = new Readout((hz) => change({ markers: shown.markers.filter((other) => other !== hz) }));
   const peakTable = new Readout(mark);
+  markerTable.element.classList.add("markers");
   markerTable.element.title = "Click a marker to remove it";
   fill(
     root,
@@ -70,7 +72,7 @@ function showLook(root, offer) {
     h(
       ".with-side",
       h("section.card", h(".row", views, h(".switcher", buttons.hold, buttons.reset), buttons.freeze, buttons.whole, h("span.grow"), state), alerts, empty, plot, note),
-      h("aside.card", h(".row", h("h2.grow", "Markers"), buttons.peak, buttons.clear), hint, markerTable.element, families, h("h2", "Peaks"), noPeaks, peakTable.element, more),
+      h("aside.card", h(".row", h("h2.grow", "Markers"), buttons.peak, buttons.clear), hint, markerTable.element, more, families, h("h2", "Peaks"), noPeaks, peakTable.element),
     ),
     dialog,
   );
@@ -124,7 +126,7 @@ function showMarkers(readout, view, markers) {
     markers.map((hz, index) => ({
       key: hz,
       cells: [
-        `M${index + 1}  ${hertz(hz, 5)}`,
+        `M${index + 1}  ${view.peaks.find((peak) => Math.abs(peak.frequency_hz / hz - 1) < 1e-4)?.label ?? hertz(hz, 5)}`,
         decibels(levels[index][now]),
         hold >= 0 && decibels(levels[index][hold]),
         frozen >= 0 && decibels(levels[index][now] - levels[index][frozen], true),

@@ -10,12 +10,13 @@ function heading(screen, { title, subtitle, mark }, ...actions) {
   return h(".row.heading", screen.back(), h(".grow", h("h1", title, " ", markTags(mark)), h("p.soft.small", subtitle)), actions);
 }
 
-function banner(tone, word, [first, ...rest]) {
-  const more = rest.length > 0 && h("details", h("summary", `${rest.length} more`), h("ul", rest.map((text) => h("li", text))));
+function banner(tone, word, [first, ...rest], open) {
+  const more = rest.length > 0 && h("details", { open }, h("summary", `${rest.length} more`), h("ul", rest.map((text) => h("li", text))));
   return h(`section.verdict.${tone}`, h("b", word), h(".grow", h("p", first), more));
 }
 
-const verdictBanner = ({ verdict, reasons }) => (verdict ? banner(TONES[verdict] ?? "warn", verdict.toUpperCase(), reasons) : null);
+// A pass is shown with all that it leaves unjudged.
+const verdictBanner = ({ verdict, reasons }) => (verdict ? banner(TONES[verdict] ?? "warn", verdict.toUpperCase(), reasons, verdict === "pass") : null);
 
 const warningCard = (warnings) => warnings.length > 0 && h("section.card.stack", h("h2", "Warnings"), h("ul", warnings.map((text) => h("li", text))));
 
@@ -72,7 +73,7 @@ export async function showComparison(screen, a, b) {
   fill(
     screen.root,
     heading(screen, compared, swap, report),
-    compared.unlike.length > 0 && banner("warn", "NOT MEASURED ALIKE", compared.unlike),
+    compared.unlike.length > 0 && banner("warn", "NOT MEASURED ALIKE", compared.unlike, true),
     compared.summary && h("p.summary", compared.summary),
     explorer(screen, "compare/view", { a, b }),
     compared.tables.map(tableCard),

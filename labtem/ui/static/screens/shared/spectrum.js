@@ -16,6 +16,7 @@ const BACK_TO_FRONT = ["bars", "noise", "before", "other", "part", "hold", "main
 const LABEL_WIDTH_PX = 76;
 const MOST_LABELS = 10;
 const CLICK_REACH_PX = 12;
+const DOUBLE_CLICK_MS = 300;
 const DEEPEST_DB = 100;
 
 export class Spectrum {
@@ -24,9 +25,20 @@ export class Spectrum {
   /** `onZoom` should fetch the view again with `query`. `onClick` is given the nearest top's hertz. */
   constructor(element, { onZoom, onClick }) {
     this.#element = element;
-    this.#plot = new Plot(element, {
-      onZoom: (range) => ((this.#zoom = range), onZoom()),
-      onClick: ({ x }) => onClick?.(this.topNear(x)),
+    this.#plot = new Plot(element, { onZoom: (range) => ((this.#zoom = range), onZoom()) });
+    if (onClick) this.#hearClicks(onClick);
+  }
+
+  /** Plotly's own need a point under the pointer, and a line's stem has none. */
+  #hearClicks(onClick) {
+    let waiting = null;
+    this.#element.addEventListener("click", ({ target, clientX, isTrusted }) => {
+      if (isTrusted || !target.matches(".nsewdrag")) return; // Plotly sends its own, if it was no drag
+      const { left, width } = target.getBoundingClientRect();
+      const [[from, to], part] = [this.#range, (clientX - left) / width];
+      const hz = this.#logX ? from * (to / from) ** part : from + (to - from) * part;
+      clearTimeout(waiting);
+      waiting = waiting ? null : setTimeout(() => ((waiting = null), onClick(this.#topNear(hz))), DOUBLE_CLICK_MS);
     });
   }
 
@@ -64,7 +76,7 @@ export class Spectrum {
     return this.#view.peaks.filter((peak) => peak.frequency_hz >= from && peak.frequency_hz <= to);
   }
 
-  topNear(hz) {
+  #topNear(hz) {
     const { traces } = this.#view;
     const { frequency_hz, level } = traces.find((trace) => trace.kind === "hold") ?? traces[0];
     const near = (row) => Math.abs(this.#pixel(frequency_hz[row]) - this.#pixel(hz)) <= CLICK_REACH_PX;
@@ -108,7 +120,7 @@ export class Spectrum {
     const labels = this.#markers.map((marker) => ({ ...marker, strong: true }));
     for (const { frequency_hz: x, level: y, label: text } of this.peaks) {
       const crowded = labels.some((other) => Math.abs(this.#pixel(other.x) - this.#pixel(x)) < LABEL_WIDTH_PX);
-      if (!crowded && labels.length < MOST_LABELS) labels.push({ x, y, text });
+      if (!crowded && labels.length < MOST_LABELS) labels.push({ x, y, text, below: this.#view.unit === "dB" && y < 0 });
     }
     return labels;
   }
@@ -129,7 +141,7 @@ function styled({ name, kind, listed, frequency_hz: x, level: y }, part) {
   return listed ? { ...style, kind: "points" } : style;
 }
 
-/** In steps of 10 dB, with room for a label over the highest peak. */
+/** In steps of 5 dB, with room for a label, and no tick in the corner. */
 function levelRange(traces) {
   let [low, high] = [Infinity, -Infinity];
   for (const { kind, level } of traces) {
@@ -140,7 +152,7 @@ function levelRange(traces) {
   }
   if (!(high >= low)) return [0, 10];
   low = Math.max(low, high - DEEPEST_DB);
-  return [Math.floor(low / 10) * 10, Math.ceil((high + 2 + (high - low) / 12) / 10) * 10];
+  return [Math.floor((low - 2) / 5) * 5 - 1, Math.ceil((high + 2 + (high - low) / 12) / 5) * 5];
 }
 
 /** Calls `work` now, or once more when the call that is under way ends. */
