@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.analysis.emission import analyse_emission
 from labtem.analysis.limits import LimitLine
-from labtem.analysis.readings import Readings
-from labtem.analysis.site import Site, geometry_factors
+from labtem.analysis.one_position import field_at_0_dbm
+from labtem.analysis.site import Site
 from labtem.config.cell import Cell
 from labtem.errors import InputError
 from labtem.procedures.live_look.sequence import LookSequence
-from labtem.units import DBUV_AT_0_DBM, Array, to_db
+from labtem.units import DBUV_AT_0_DBM, Array
 
 # With random moments the three positions' powers are independent and exponential, so one's share
 # of their sum is Beta(1, 2). Three times its 2.5 % and 97.5 % points are −14.2 dB and +4.0 dB.
@@ -47,18 +46,10 @@ def estimate(frequency_hz: Array, channel: str, sequence: LookSequence, cell: Ce
     limit = sequence.limit.limit if sequence.limit else None
     own_m = sequence.distance or (limit.distance_m if limit else 10.0)
     distance_m = np.full(len(frequency_hz), own_m)
-    ground_plane = np.full(len(frequency_hz), True)
     lines = limit.lines(frequency_hz, sequence.distance) if limit else []
     for line in lines[::-1]:  # where two meet, the lower band's site holds
         distance_m[line.rows] = line.distance_m
-        ground_plane[line.rows] = line.ground_plane is not False
-
-    at_0_dbuv = Readings(frequency_hz, np.full((len(frequency_hz), 3), -DBUV_AT_0_DBM))
-    at_1_m_db = analyse_emission(
-        at_0_dbuv, "iec-3", cell.e0_vector, site=Site(1.0), e0_scale=cell.e0_scale(frequency_hz)
-    ).standard_free_space_field_dbuv_m
-    geometry = 1 / distance_m
-    for metres in np.unique(distance_m[ground_plane]):
-        rows = ground_plane & (distance_m == metres)
-        geometry[rows] = np.maximum(*geometry_factors(frequency_hz[rows], Site(metres)))
-    return Estimate(at_1_m_db + to_db(geometry), distance_m, lines)
+    at_0_dbm_dbuv_m = field_at_0_dbm(
+        frequency_hz, cell.e0_vector, cell.e0_scale(frequency_hz), Site(own_m), True, lines
+    )
+    return Estimate(at_0_dbm_dbuv_m - DBUV_AT_0_DBM, distance_m, lines)
