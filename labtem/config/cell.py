@@ -1,5 +1,6 @@
 """The bench file's [cell] table, and the e0 and warnings that follow from it."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -11,13 +12,24 @@ from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_
 from labtem import cell as physics
 from labtem.analysis.curve import Curve
 from labtem.analysis.field_factor import field_direction
-from labtem.config.fields import Length, Model, Offset, attached, choice, quantity, table
+from labtem.analysis.uncertainty import Contribution
+from labtem.config.fields import (
+    Frequency,
+    Length,
+    Model,
+    Offset,
+    Tolerance,
+    attached,
+    choice,
+    quantity,
+    table,
+)
 from labtem.config.report import Calibrated
 from labtem.errors import InputError
 from labtem.formats import quantities as q
 from labtem.formats.calibrations import read_curve, read_transitions
 from labtem.formats.table import Column, read_table
-from labtem.units import Array, from_db, hertz, to_watts, where
+from labtem.units import LIGHT_M_S, Array, from_db, hertz, to_watts, where
 
 _MEASURED_WITH = {
     "table": "a table of measured values",
@@ -26,6 +38,8 @@ _MEASURED_WITH = {
     "loop": "a standard loop",
     "linear-probe": "an uncalibrated linear probe",
 }
+# √Z/h is the field between wide plates. A real cell's mismatch and narrow septum move it this much.
+_PLATE_ESTIMATE_DB = 2.0
 
 
 def _e0(value: Any) -> tuple[float, ...]:
@@ -60,8 +74,10 @@ class Measured(Model):
 
 
 class Cell(Calibrated):
-    kind: Annotated[str, choice("tem", "gtem")]
+    kind: Annotated[str, choice("tem", "gtem", "open")]
     e0: Annotated[tuple[float, ...], BeforeValidator(_e0)] | None = None
+    e0_uncertainty: Tolerance | None = None
+    usable_band: tuple[Frequency, Frequency] | None = None
     impedance: Annotated[float, quantity(q.IMPEDANCE), Field(gt=0)] | None = None
     septum_height: Length | None = None
     geometry: Geometry | None = None
@@ -72,11 +88,19 @@ class Cell(Calibrated):
 
     @model_validator(mode="after")
     def _complete(self, info: ValidationInfo) -> Self:
-        if not (self.e0 or self.geometry or self.measured):
-            raise ValueError("give e0, or [cell.geometry] or [cell.measured] to work it out from")
+        if self.kind == "open" and self.geometry:
+            raise ValueError(
+                "[cell.geometry] is for a cell with side walls; give an open cell's septum_height"
+            )
+        if not (self.e0 or self.geometry or self.measured or self.septum_height):
+            raise ValueError(
+                "give e0, or septum_height, [cell.geometry] or [cell.measured] to work it out from"
+            )
+        if self.usable_band and self.usable_band[0] >= self.usable_band[1]:
+            raise ValueError("usable_band must go from low to high")
         if self.test_point.from_apex and not (self.geometry and self.geometry.given_at):
             raise ValueError("test_point.from_apex needs geometry.given_at")
-        if self.transitions and self.kind != "tem":
+        if self.transitions and not self.has_two_ports:
             raise ValueError("only a two-port cell has transitions to correct")
         if self.section:
             self.section.point(self.point)
@@ -110,6 +134,14 @@ class Cell(Calibrated):
             "loop": lambda: physics.e0_from_loop(to_watts(first), last, curve.frequency_hz),
         }[measured.method]()
         return Curve(curve.name, curve.frequency_hz, e0[:, None])
+
+    @property
+    def has_two_ports(self) -> bool:
+        return self.kind != "gtem"
+
+    @property
+    def kind_name(self) -> str:
+        return "Open TEM" if self.kind == "open" else self.kind.upper()
 
     @cached_property
     def section(self) -> "physics.CrossSection | None":
@@ -156,9 +188,29 @@ class Cell(Calibrated):
     @cached_property
     def e0_vector(self) -> tuple[float, ...]:
         """The stated or computed e0. A measured one keeps this direction."""
+        if self.e0_is_estimated and self.septum_height:
+            return (math.sqrt(self.impedance_ohm) / self.septum_height,)
         if self.e0 or not self.field:
             return self.e0 or (1.0,)
         return tuple(self.field.e0(*self.point).round(9).tolist())
+
+    @property
+    def e0_is_estimated(self) -> bool:
+        """Whether it rests on the septum's height alone."""
+        return not (self.e0 or self.geometry or self.measured)
+
+    @property
+    def e0_uncertainty_db(self) -> float:
+        """The half-width of a rectangular distribution; 0 where none is known."""
+        if self.e0_uncertainty is not None:
+            return self.e0_uncertainty
+        return _PLATE_ESTIMATE_DB if self.e0_is_estimated else 0.0
+
+    @property
+    def e0_budget(self) -> list[Contribution]:
+        """Its line, if it has one, in the budget of any field that rests on e0."""
+        name = "e0, from the septum's height" if self.e0_is_estimated else "e0"
+        return [Contribution(name, self.e0_uncertainty_db)] if self.e0_uncertainty_db else []
 
     @property
     def e0_direction(self) -> Array:
@@ -184,6 +236,8 @@ class Cell(Calibrated):
     def e0_source(self) -> str:
         if self.measured:
             return f"measured with {_MEASURED_WITH[self.measured.method]} ({self.measured.file})"
+        if self.e0_is_estimated:
+            return f"estimated from the septum's height, ±{self.e0_uncertainty_db:g} dB"
         if self.e0 or not self.field:
             return "as stated"
         method = "conformal map" if self.field.method == "conformal" else "finite elements"
@@ -203,6 +257,28 @@ class Cell(Calibrated):
     def tem_band_top_hz(self) -> float:
         """A GTEM cell's absorber damps its modes, so its band has no top."""
         return min(self.cutoff_hz.values(), default=np.inf) if self.kind == "tem" else np.inf
+
+    @property
+    def usable_band_hz(self) -> tuple[float, float]:
+        """An open cell that states none ends where its outer plates are half a wavelength apart."""
+        if self.usable_band or self.kind != "open":
+            return self.usable_band or (0.0, np.inf)
+        height_m = self.septum_height or math.sqrt(self.impedance_ohm) / self.typical_e0
+        return 0.0, float(f"{LIGHT_M_S / (4 * height_m):.2g}")
+
+    def outside_band(self, frequency_hz: Array) -> Array:
+        low_hz, high_hz = self.usable_band_hz
+        outside: Array = (frequency_hz < low_hz * (1 - 1e-6)) | (
+            frequency_hz > high_hz * (1 + 1e-6)
+        )
+        return outside
+
+    @property
+    def band_in_words(self) -> str:
+        low_hz, high_hz = self.usable_band_hz
+        if self.usable_band:
+            return f"{hertz(low_hz)} to {hertz(high_hz)}"
+        return f"up to {hertz(high_hz)} by its height, unless cell.usable_band says more"
 
     @cached_property
     def resonance_hz(self) -> dict[str, float]:
@@ -229,6 +305,11 @@ class Cell(Calibrated):
         notes, shown_hz = [], frequency_hz if shown_hz is None else shown_hz
         if not (self.e0 or self.measured) and self.field and not self.field.converged:
             notes.append("The field solution did not converge, so the computed e0 is uncertain.")
+        if (outside := self.outside_band(frequency_hz)).any():
+            notes.append(
+                f"Outside the cell's usable band ({self.band_in_words}): "
+                f"{where(shown_hz, outside)}."
+            )
         if self.kind != "tem" or not self.section:
             return notes
         mode, cutoff = next(iter(self.cutoff_hz.items()))

@@ -53,7 +53,7 @@ def passive_pieces(
     bench: Bench, paths: Iterable[SignalPath], roles: Collection[str]
 ) -> list[Piece]:
     """What labtem does not speak to: the cell, the amplifier, and cables, pads and couplers."""
-    pieces = [Piece.of("cell", bench.cell, f"{bench.cell.kind.upper()} cell")]
+    pieces = [Piece.of("cell", bench.cell, f"{bench.cell.kind_name} cell")]
     meters = {"voltmeter", *(sensor.meter for sensor in bench.sensors.values())}
     if (transmit := bench.transmit) and meters & set(roles):
         listed_as_instrument = "amplifier" in roles and not transmit.amplifier

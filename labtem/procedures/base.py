@@ -13,7 +13,7 @@ from labtem.config.bench import Bench
 from labtem.config.document import Document
 from labtem.config.paths import SignalPath
 from labtem.config.review.axes import review_axes
-from labtem.config.review.cell import review_cell
+from labtem.config.review.cell import review_band, review_cell
 from labtem.config.review.findings import Review
 from labtem.config.review.fit import review_fit
 from labtem.config.review.keys import review_bench_keys, review_sequence_keys, unused
@@ -96,6 +96,11 @@ class Procedure(Generic[S, R]):
         """If so, a stated e0 that is higher than the cell allows gives no pass."""
         return False
 
+    def frequencies_to_review_hz(self) -> Array:
+        """If any of these is outside the cell's usable band, the run cannot pass."""
+        ends_hz = [end for band in self.sequence.bands for end in band.range_hz]
+        return np.union1d(self.sequence.listed_hz, ends_hz)
+
     def unused_keys(self) -> dict[str, str]:
         """Why a key such as "receiver.rbw" has no effect here. It is told if the file gives it."""
         return {}
@@ -104,6 +109,7 @@ class Procedure(Generic[S, R]):
         """What is amiss in the set-up, as far as it bears on a run with these instruments."""
         bench, sequence, cell = self.bench, self.sequence, self.bench.cell
         findings = review_cell(cell, self.sets_field_by_e0())
+        findings += review_band(cell, self.frequencies_to_review_hz())
         if not self.rests_on_e0():
             findings = [finding.as_caution() for finding in findings]
         findings += review_fit(cell, sequence.eut.size, self.eut_rotations())

@@ -89,7 +89,7 @@ def record_section(bench: Bench, origin: Origin, remarks: dict[str, str]) -> Sec
     cell = bench.cell
     rows = {
         "Bench": bench.name,
-        "Cell": f"{cell.name or cell.kind.upper()}; e0 {cell.e0_source}",
+        "Cell": f"{cell.name or cell.kind_name}; e0 {cell.e0_source}",
         **origin.remarks,
         **remarks,
         "Files": ", ".join(origin.files),

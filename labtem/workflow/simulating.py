@@ -59,7 +59,9 @@ def _wiring(bench: Bench) -> Wiring:
         instruments=models,
         adapters={role: given.adapter for role, given in bench.roles.items() if given.adapter},
         e0=(x, y),
-        two_port=bench.cell.kind == "tem",
+        two_port=bench.cell.has_two_ports,
+        open_sided=bench.cell.kind == "open",
+        septum_height_m=bench.cell.septum_height if bench.cell.e0_is_estimated else None,
         routes=tuple(
             Route(p.channel, p.receiver, p.parameter, dict(p.switch), bool(p.antenna))
             for p in bench.paths

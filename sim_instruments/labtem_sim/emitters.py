@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem_sim.spec import Source
+from labtem_sim.spec import Ambient, Source
 
 BROADBAND_REFERENCE_HZ = 120e3
 _DRIFT_MOMENTS = 2001  # at which a sweep is compared with a drifting line
@@ -48,7 +48,7 @@ def _recurs_within(
     return latest_s + length_s >= begins_s
 
 
-def emits_within(source: Source, when: tuple[float, float]) -> bool:
+def emits_within(source: Source | Ambient, when: tuple[float, float]) -> bool:
     """Whether the source is on at any moment between these two."""
     when = max(when[0], source.from_s), min(when[1], source.until_s or math.inf)
     if when[0] > when[1]:
@@ -57,7 +57,7 @@ def emits_within(source: Source, when: tuple[float, float]) -> bool:
         burst.first_s, burst.every_s, burst.length_s, when
     ):
         return False
-    pulse = source.pulse
+    pulse = source.pulse if isinstance(source, Source) else None
     return not pulse or _recurs_within(0, 1 / pulse.rate_hz, pulse.width_s, when)
 
 

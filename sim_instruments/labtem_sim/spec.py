@@ -93,9 +93,15 @@ class Source(_Spec):
 
 
 class Cell(_Spec):
-    """`e0` is (x, y); left out, it is the bench's. `vswr` is of the transitions at a and b."""
+    """`e0` is (x, y); left out, it is the bench's. `vswr` is of the transitions at a and b.
+
+    An open cell's e0 and impedance follow from its septum, if a height is known.
+    """
 
     e0: tuple[float, float] | None = None
+    septum_height_m: Positive | None = None
+    septum_width_ratio: Annotated[float, Field(ge=0.2, le=10)] = 2.8  # over its height
+    shielding_db: Decibels | None = None
     length_m: Positive = 2.0
     impedance_ohm: Positive = 50.0
     termination: Annotated[float, Field(ge=0, lt=1)] = 0.028
@@ -104,6 +110,25 @@ class Cell(_Spec):
     resonances_hz: tuple[Positive, ...] = ()
     field_slope_db_m: tuple[float, float] = (1.0, 3.0)
     cross_field_db: Decibels = -20.0
+
+
+class Ambient(_Spec):
+    """A transmitter outside the cell, with its field in the room spread evenly over `width_hz`."""
+
+    frequency_hz: Positive
+    field_dbuv_m: Decibels
+    width_hz: NotNegative = 0.0
+    burst: Burst | None = None
+    from_s: NotNegative = 0.0
+    until_s: Positive | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.width_hz >= 2 * self.frequency_hz:
+            raise ValueError("width_hz must be under twice frequency_hz, which is its middle")
+        if self.until_s and self.until_s <= self.from_s:
+            raise ValueError("until_s must be after from_s")
+        return self
 
 
 class Path(_Spec):
@@ -200,6 +225,7 @@ class WorldSpec(_Spec):
     path: Path = Path()
     antenna: Antenna = Antenna()
     sources: tuple[Source, ...] = ()
+    ambients: tuple[Ambient, ...] = ()
     transmit: Transmit = Transmit()
     night: Night = Night()
     instruments: dict[str, Unit] = Field(default={})  # by role
@@ -247,3 +273,5 @@ class Wiring:
     sensors: dict[tuple[str, str], str] = field(default_factory=dict)
     amplifier: bool = False
     adapters: dict[str, str] = field(default_factory=dict)  # the Prologix that a role is behind
+    open_sided: bool = False
+    septum_height_m: float | None = None  # given where the bench knows no more of e0 than this

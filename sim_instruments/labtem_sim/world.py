@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from labtem_sim.motion import Clock, Stage, about
-from labtem_sim.spec import Source, Wiring, WorldSpec
+from labtem_sim.open_cell import OpenCell
+from labtem_sim.spec import Ambient, Source, Wiring, WorldSpec
 
 LIGHT_M_S = 299_792_458.0
 _THERMAL_NOISE_W_HZ = 4e-21  # kT at 290 K
@@ -14,6 +15,7 @@ _THERMAL_NOISE_W_HZ = 4e-21  # kT at 290 K
 _DRIFT_BIN_HZ = 1e5
 _DRIFT_BINS = 1009
 _WANDER_RATES_HZ = (7.3, 0.31)
+_OPEN_SHIELDING_DB, _CLOSED_SHIELDING_DB = 20.0, 100.0
 
 
 def amplitude(db: Any) -> Any:
@@ -43,10 +45,22 @@ class Carrier:
         return complex(amplitude(self.level_dbm) * np.exp(1j * np.radians(self.phase_deg)))
 
 
+def _with_open_cell(spec: WorldSpec, wiring: Wiring) -> WorldSpec:
+    """What the world file leaves out of an open cell follows from its septum."""
+    cell = spec.cell
+    if not (wiring.open_sided and (height_m := cell.septum_height_m or wiring.septum_height_m)):
+        return spec
+    plates = OpenCell(height_m, cell.septum_width_ratio * height_m)
+    own = {"e0": (0.0, plates.e0), "impedance_ohm": plates.impedance_ohm, "length_m": 8 * height_m}
+    left_out = {key: value for key, value in own.items() if key not in cell.model_fields_set}
+    return spec.model_copy(update={"cell": cell.model_copy(update=left_out)})
+
+
 class World:
     def __init__(
         self, spec: WorldSpec, wiring: Wiring, faults: dict[str, float], scale: float, night: int
     ) -> None:
+        spec = _with_open_cell(spec, wiring)
         self.spec, self.wiring, self.faults = spec, wiring, faults
         self.clock = Clock(scale)
         self.stage = Stage(wiring.motors, self.clock)
@@ -140,7 +154,22 @@ class World:
         scale = self.source_gain(frequency_hz) * half_line / bounces
         at_a = (toward_a + back_b * half_line**2 * toward_b) * out_a * scale
         at_b = (toward_b + back_a * half_line**2 * toward_a) * out_b * scale
+        if self.wiring.open_sided and all(route.channel == "a" for route in self.wiring.routes):
+            # What the load on the far port reflects comes back through the cell.
+            s, load = self.scattering(frequency_hz), self._load()
+            at_a = at_a + at_b * load * s[:, 0, 1] / (1 - s[:, 1, 1] * load)
         return at_a, at_b
+
+    def ambient_wave(self, ambient: Ambient) -> float:
+        """At port a. The septum picks up what the cell lets in of the room's field."""
+        shielding_db = self.spec.cell.shielding_db
+        if shielding_db is None:
+            shielding_db = _OPEN_SHIELDING_DB if self.wiring.open_sided else _CLOSED_SHIELDING_DB
+        inside_v_m = amplitude(ambient.field_dbuv_m - 120 - shielding_db)
+        return float(inside_v_m / np.linalg.norm(self.e0))
+
+    def _load(self) -> float:
+        return self.faults.get("reflection", self.spec.cell.termination)
 
     def source_gain(self, frequency_hz: np.ndarray) -> np.ndarray:
         """The EUT's amplitude tonight, relative to that in the world file."""
@@ -235,8 +264,7 @@ class World:
 
     def reflection(self, frequency_hz: np.ndarray) -> np.ndarray:
         """At port a, with the far end terminated."""
-        load = self.faults.get("reflection", self.spec.cell.termination)
-        s = self.scattering(frequency_hz)
+        s, load = self.scattering(frequency_hz), self._load()
         return s[:, 0, 0] + s[:, 0, 1] ** 2 * load / (1 - s[:, 1, 1] * load)
 
     def truth(self, frequency_hz: np.ndarray, drive_dbm: float | None) -> dict[str, Any]:

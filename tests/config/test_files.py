@@ -59,7 +59,7 @@ def test_a_bad_sequence(labtem, edit, changes, message):
         ({"instruments__switch": None}, "needs [instruments.switch]"),
         ({"axes__turntable__axis": "X\n$RST=*"}, "the positioner has no"),
         ({"cell__e0": -9}, "e0 must be a positive"),
-        ({"cell__e0": None}, "give e0"),
+        ({"cell__e0": None, "cell__septum_height": None}, "give e0"),
         ({"paths": []}, "no path from the cell's channel a"),
         ({"paths": [{"corrections": [{"file": "lost.csv"}]}]}, "cannot read"),
         ({"paths": [{"receiver": "vna", "parameter": "S21';*RST"}]}, "S-parameter"),

@@ -7,6 +7,7 @@ import numpy as np
 
 from labtem.config.cell import Cell
 from labtem.config.review.findings import Finding, Weight
+from labtem.units import Array, where
 
 # √Z/h is a parallel-plate estimate, which a real cell misses by a dB or two.
 _E0_CAUTION_DB = 3.0
@@ -21,6 +22,17 @@ def review_cell(cell: Cell, sets_field: bool = False) -> list[Finding]:
     """`sets_field` if a field is made by e0, and nothing measures it."""
     e0 = [*_e0(cell, sets_field), *_two_e0s(cell)]
     return [*_heights(cell), *_test_point(cell), *_impedance(cell), *e0]
+
+
+def review_band(cell: Cell, frequency_hz: Array) -> list[Finding]:
+    """`frequency_hz` has the listed frequencies and the ends of each band."""
+    if not (outside := cell.outside_band(frequency_hz)).any():
+        return []
+    text = (
+        f"The sequence reaches outside the cell's usable band ({cell.band_in_words}), at "
+        f"{where(frequency_hz, outside)}."
+    )
+    return [Finding("usable band", Weight.DOUBT, text)]
 
 
 def _heights(cell: Cell) -> Iterator[Finding]:

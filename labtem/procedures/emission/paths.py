@@ -12,7 +12,7 @@ def paths_for(sequence: EmissionSequence, bench: Bench) -> dict[str, SignalPath]
     receiver = "vna" if sequence.vna_only else "analyser"
     channels = sequence.the_scheme.channels
     if channels == HYBRID:
-        if bench.cell.kind != "tem":
+        if not bench.cell.has_two_ports:
             raise InputError(f"{sequence.the_scheme.name} needs a two-port cell; try gtem-12")
         if not bench.find_path("sum", receiver) and bench.find_path("b", receiver):
             channels = ("a", "b")

@@ -46,7 +46,7 @@ class SurveyResult(Result):
 
 
 def port_numbers(cell: Cell) -> tuple[int, ...]:
-    return (1, 2) if cell.kind == "tem" else (1,)
+    return (1, 2) if cell.has_two_ports else (1,)
 
 
 def analyse(run: Run, sequence: SurveySequence, cell: Cell) -> SurveyResult:

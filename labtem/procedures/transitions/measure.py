@@ -16,7 +16,7 @@ from labtem_drivers import RatioSweep
 
 
 def plan(sequence: TransitionsSequence, bench: Bench, preflight: Preflight) -> list[Step]:
-    if bench.cell.kind != "tem":
+    if not bench.cell.has_two_ports:
         raise InputError("only a two-port cell has transitions to measure")
     check_shift(wavenumber(sequence.listed_hz), sequence.shift)
     near_b = _dipole_steps(sequence, bench, preflight, position=2, toward_port="b")

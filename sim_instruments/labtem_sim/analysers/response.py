@@ -3,7 +3,7 @@
 import numpy as np
 
 from labtem_sim.emitters import Scan, emits_within, occupied_hz, response_db
-from labtem_sim.spec import Source
+from labtem_sim.spec import Ambient, Source
 from labtem_sim.world import World
 
 # What each detector reads of noise, relative to its RMS voltage.
@@ -55,6 +55,22 @@ def _varying_w(
     return power_w
 
 
+def _ambient_w(
+    world: World, ambient: Ambient, scan: Scan, frequency_hz: np.ndarray, edge_db: float
+) -> np.ndarray:
+    """What a transmitter outside the cell adds to each point of a trace."""
+    middle_hz, half_width_hz = ambient.frequency_hz, ambient.width_hz / 2
+    if not emits_within(ambient, scan.tuned_s(middle_hz, middle_hz)):
+        return np.zeros(len(frequency_hz))
+    half_bucket_hz = (scan.stop_hz - scan.start_hz) / max(len(frequency_hz) - 1, 1) / 2
+    offset_hz = np.maximum(abs(frequency_hz - middle_hz) - half_width_hz - half_bucket_hz, 0)
+    filter_db = np.maximum(-edge_db * (2 * offset_hz / scan.rbw_hz) ** 2, -300)
+    at_port = world.ambient_wave(ambient)
+    wave = world.received(world.channel("analyser"), at_port, 0, np.array([middle_hz]))
+    share = scan.rbw_hz / max(ambient.width_hz, scan.rbw_hz)
+    return np.asarray(abs(wave) ** 2 * share * 10 ** (filter_db / 10))
+
+
 def trace_dbm(
     world: World,
     frequency_hz: np.ndarray,
@@ -87,6 +103,8 @@ def trace_dbm(
     for source in world.spec.sources:
         if world.eut_on and not source.is_plain:
             power_w += _varying_w(world, source, scan, frequency_hz, edge_db)
+    for ambient in world.spec.ambients:
+        power_w += _ambient_w(world, ambient, scan, frequency_hz, edge_db)
     noise_wave = np.sqrt(world.noise_w(rbw_hz, attenuation_db))
     power_w += (noise_wave * _NOISE_CREST[detector]) ** 2
     scatter = 0.2 * noise_wave * world.noise(len(power_w))
