@@ -24,9 +24,15 @@ def thinned(x: Array, y: Array) -> Array:
     spaced = np.geomspace if _is_wide(x) else np.linspace
     starts = np.unique(np.searchsorted(x, spaced(x[0], x[-1], _BUCKETS, endpoint=False)))
     high, low = np.nan_to_num(y, nan=-np.inf), np.nan_to_num(y, nan=np.inf)
-    ends = zip(starts, [*starts[1:], len(x)], strict=True)
-    kept = [(a + high[a:b].argmax(), a + low[a:b].argmin()) for a, b in ends if a < b]
+    kept = [_first_highest(high, starts), _first_highest(-low, starts)]
     return np.union1d(np.ravel(kept), [0, len(x) - 1])
+
+
+def _first_highest(y: Array, starts: Array) -> Array:
+    """An index for each of the stretches that begin at `starts`, the first of them at 0."""
+    tops = np.repeat(np.maximum.reduceat(y, starts), np.diff(starts, append=len(y)))
+    at_top = np.flatnonzero(y == tops)
+    return at_top[np.searchsorted(at_top, starts)]
 
 
 def _is_wide(x: Array) -> bool:

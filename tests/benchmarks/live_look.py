@@ -142,6 +142,7 @@ def listing(page, folder):
     page.get_by_role("link", name="Runs").click()
     page.get_by_text(f"{RUNS} runs").wait_for()
     print(f"{RUNS} class B runs are listed in {time.perf_counter() - start_s:.1f} s")
+    page.get_by_text(f"{RUNS} runs", exact=True).wait_for()  # none is still being judged
 
 
 TONES_HZ = np.random.default_rng(1).uniform(31e6, 529e6, 60).round(-2)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from labtem.actions.spectrum import overloaded_traces, port_levels
-from labtem.analysis.harmonics.families import families_of
+from labtem.analysis.harmonics.families import Family, harmonic_families
 from labtem.analysis.limits import nearby, nearest
 from labtem.analysis.spectrum import Spectrum
 from labtem.config.bench import Bench
@@ -94,7 +95,7 @@ def analyse(readings: Sequence[Reading], bench: Bench, estimator: Estimator) -> 
         estimate_note=note,
         sweeps=highest.sweeps,
         overloaded=highest.overloaded,
-        harmonic_families=[vars(family) for family in families_of(at_port)],
+        harmonic_families=[vars(family) for family in _families(at_port)],
         traces=traces,
         at_port=at_port,
         warnings=(
@@ -103,6 +104,17 @@ def analyse(readings: Sequence[Reading], bench: Bench, estimator: Estimator) -> 
             *bench.path(highest.channel, "analyser").warnings(frequency_hz),
             *bench.cell.warnings(frequency_hz),
         ),
+    )
+
+
+# The search takes longer than all the rest, and most sweeps show the same lines as the last.
+_families_among = lru_cache(maxsize=4)(harmonic_families)
+
+
+def _families(spectrum: Spectrum) -> list[Family]:
+    lines = [line for line in spectrum.lines if line.swept]
+    return _families_among(
+        tuple(line.frequency_hz for line in lines), tuple(line.tolerance_hz for line in lines)
     )
 
 
