@@ -18,8 +18,7 @@ from labtem.analysis.schemes import CHANNELS, HYBRID
 from labtem.config.fields import Decibels, Model, Tolerance, attached, choice, quantity, word
 from labtem.config.report import Calibrated
 from labtem.formats import quantities as q
-from labtem.formats.calibrations import read_correction
-from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table
+from labtem.formats.calibrations import is_loss_table, read_correction
 from labtem.formats.text import File
 from labtem.formats.touchstone import is_touchstone
 from labtem.units import Array
@@ -46,7 +45,8 @@ class Correction(Calibrated):
             raise ValueError("give one of loss, gain and file")
         if self.file is not None:
             self._file = attached(info, self.file)
-            self._curve = read_correction(self._file, self.parameter)
+            stored = info.context is not None and info.context.folder is None
+            self._curve = read_correction(self._file, self.parameter, stored)
         return self
 
     @property
@@ -63,10 +63,7 @@ class Correction(Calibrated):
 
     @property
     def is_loss_table(self) -> bool:
-        if self._file is None or self.is_touchstone:
-            return False
-        gain = Column(("gain",), q.DECIBEL, required=False)
-        return "gain" not in read_table(self._file, FREQUENCY_COLUMN, gain).values
+        return self._file is not None and is_loss_table(self._file)
 
     @property
     def value(self) -> str:

@@ -1,5 +1,6 @@
 """Tables that a bench or sequence names: corrections and calibrations."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from labtem.analysis.curve import Curve
 from labtem.errors import InputError
 from labtem.formats import quantities as q
-from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table, to_curve
-from labtem.formats.text import File
+from labtem.formats.layouts.corrections import makers_correction
+from labtem.formats.sheet import Sheet
+from labtem.formats.table import FREQUENCY_COLUMN, Column, Table, read_table, to_curve
+from labtem.formats.text import File, squash
 from labtem.formats.touchstone import is_touchstone, pick, read_touchstone
 from labtem.units import Array, to_db
 
@@ -18,22 +21,30 @@ TRANSITION_COLUMNS = tuple(
     for port in "ab"
     for part in ("db", "deg")
 )
+_LOSSES = ("loss", "attenuation", "insertion loss", "coupling")
+_LOOSER_LOSSES = ("loss", "cable loss", "path loss", "total loss", "cable attenuation", "atten")
+_LOOSER_GAINS = ("gain", "s21", "preamp gain", "amplifier gain", "path gain")
 
 
-def read_correction(file: File, parameter: str | None = None) -> Curve:
-    """Gain in dB and unwrapped phase in degrees, from Touchstone or a loss or gain column."""
+def read_correction(file: File, parameter: str | None = None, stored: bool = False) -> Curve:
+    """Gain in dB and unwrapped phase in degrees, from Touchstone or a table.
+
+    A `stored` run must open with the one-port file that it was made with.
+    """
     if is_touchstone(file):
         frequency, s = read_touchstone(file)
+        if s.shape[1] == 1 and not (parameter or stored):
+            raise InputError(
+                f"{file.name} has one port, so it holds a reflection, which is no path's gain; "
+                'give a two-port file. If its one column is a transmission, say parameter = "S11"'
+            )
         ratio = pick(file, s, parameter)
         phase = np.degrees(np.unwrap(np.angle(ratio)))
         return Curve(file.name, frequency, np.column_stack([to_db(ratio), phase]))
-    table = read_table(
-        file,
-        FREQUENCY_COLUMN,
-        Column(("loss", "attenuation", "insertion loss", "coupling"), q.DECIBEL, required=False),
-        Column(("gain",), q.DECIBEL, required=False),
-        Column(("phase",), q.ANGLE, required=False),
-    )
+    sheet = Sheet(file)
+    if curve := makers_correction(sheet):
+        return curve
+    table = _correction_table(sheet)
     values = table.values
     if ("loss" in values) == ("gain" in values):
         raise InputError(f"{file.name} needs one column of the two: loss_db or gain_db")
@@ -46,6 +57,30 @@ def read_correction(file: File, parameter: str | None = None) -> Curve:
     curve = to_curve(table, gain, values.get("phase", np.zeros_like(gain)))
     curve.values[:, 1] = np.unwrap(curve.values[:, 1], period=360)
     return curve
+
+
+def is_loss_table(file: File) -> bool:
+    """Whether it names its values a loss. An instrument's own table may as well hold a gain."""
+    if is_touchstone(file) or makers_correction(sheet := Sheet(file)):
+        return False
+    return "loss" in _correction_table(sheet).values
+
+
+def _correction_table(sheet: Sheet) -> Table:
+    """The looser names count only where no column has a plain one."""
+    phase = Column(("phase",), q.ANGLE, required=False)
+    for losses, gains in ((_LOSSES, ("gain",)), (_LOOSER_LOSSES, _LOOSER_GAINS)):
+        loss, gain = (Column(names, q.DECIBEL, required=False) for names in (losses, gains))
+        table = read_table(sheet, FREQUENCY_COLUMN, loss, gain, phase)
+        if table.values.keys() & {"loss", "gain"}:
+            return table
+    headings = (squash(cell) for _, cells in sheet.head for cell in cells)
+    if any(re.match("returnloss|s11|s22|v?swr|reflection", heading) for heading in headings):
+        raise InputError(
+            f"{sheet.file.name} holds a reflection, which is no path's gain; it needs a column "
+            "loss_db or gain_db"
+        )
+    return table
 
 
 def read_curve(file: File, *columns: Column) -> Curve:

@@ -84,7 +84,7 @@ def _stage(
         Readings(grid, level_dbm, phase_deg, channels),
         detector=np.full(len(grid), min(map(detector_rank, traces))),
         rbw_hz=np.full(len(grid), min((t.rbw_hz for t in traces if t.rbw_hz), default=0.0)),
-        overloaded=np.zeros(len(grid), bool),
+        overloaded=np.full(len(grid), any(trace.remarks.overloaded for trace in traces)),
     )
 
 

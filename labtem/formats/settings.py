@@ -2,20 +2,21 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 from math import inf
 
 from labtem.formats.quantities import FREQUENCY, TIME, Kind, parse_quantity, split_unit
 from labtem.formats.sheet import Sheet
-from labtem.formats.text import squash
+from labtem.formats.text import is_off, squash
 
 # The first pattern that fits a squashed word names it.
 _DETECTORS = {
     "quasi-peak": "quasi|qp",
-    "minimum": "minpeak|minimum|^min(db|$)|negative|^neg|^npe?a?k|peakmin",
+    "minimum": "(?<!plus)min(us)?pe?a?k|minimum|^min(db|$)|negative|^neg|^npe?a?k|peakmin",
     "sample": "sampl|^sa?mp",
-    "normal": "normal|^norm?$|^nrm|rosenfell",
+    "normal": "normal|^norm?$|^nrm|rosenfell|plusminus",
     "log average": "(log|video)(power)?(aver|avg)|(aver|avg)(age)?(log|video)",
-    "peak": "peak|positive|^pos|^pk|^ape$|^max(imum)?$",
+    "peak": "peak|positive|^pos|^(cispr|max|plus)?pk|^ape$|^max(imum)?$",
     "rms": "rms",
     "average": "aver|avg|^(c|e|cispr)?av(db|$)",
 }
@@ -31,11 +32,12 @@ _KEYS = {
     "sweep_time_s": "swt|sweep ?time",
     "dwell_s": "meas(urement)? ?time|dwell( time)?",
     "detector": "(trace )?det(ect(or|ion))?( type| mode)?",
-    "trace_mode": "trace ?(mode|type|function)",
+    "trace_mode": "trace ?(mode|type|function|state)",
     "average_type": "(average|avg) (type|mode)",
     "averaging": "(trace |video )?averag(e|ing)( state)?",
     "sweep_type": "sweep type",
     "trace_math": "trace math",
+    "normalise": "normali[sz](e|ation)",
     "start_hz": "start",
     "stop_hz": "stop",
     "step_hz": "step( size)?",
@@ -49,9 +51,14 @@ _SETTING = re.compile(
     re.IGNORECASE,
 )
 _SCAN = re.compile(r'[\s"]*(scan|range)[\s,;]*\d+[\s":,;]*$', re.IGNORECASE)
+_NAMING_ITS_TRACE = re.compile(
+    r"[#!\s]*(?:trace ?(?P<before>[1-9a-f])[ _]+(?P<key>det\w*(?: type| mode)?|mode|type)"
+    r"|(?P<key_first>detector|trace (?:mode|type)) ?(?P<after>[1-9]))\s*(?:[:=]\s*(?P<value>.*))?",
+    re.IGNORECASE,
+)
 _OF_ONE_TRACE = ("detector", "trace_mode", "trace_math", "averaging")
 
-Said = dict[str, list[str]]  # by key of _KEYS: the cells that follow it
+Said = dict[str, list[str]]  # by key of _KEYS: the cells that follow it. "detector 2" is trace 2's
 
 
 @dataclass(frozen=True)
@@ -71,11 +78,19 @@ class Settings:
 
 
 def detector_named(text: str) -> str:
-    return _named(_DETECTORS, text)
+    return _named(_DETECTORS, re.sub(r"(?i)(?<![\w/])-(?=pe?a?k)", "minus", text))
 
 
 def trace_mode_named(text: str) -> str:
     return _named(_TRACE_MODES, text)
+
+
+def trace_number(name: str) -> int:
+    """Of "2", "Trace2 (VIEW)" or "Trace B"; 0 if it has none."""
+    match = re.match(r"(?:trace)?\W*(\d{1,4}|[a-f])(?![a-z\d])", name.strip().lower())
+    if not match:
+        return 0
+    return int(match[1]) if match[1].isdigit() else "abcdef".index(match[1]) + 1
 
 
 def _named(names: dict[str, str], text: str) -> str:
@@ -104,14 +119,21 @@ class Header:
         shared = {key: cells for key, cells in self.said.items() if key not in _OF_ONE_TRACE}
         return replace(self, said=preamble.said | shared)
 
-    def settings(self, heading: str = "", column: int = 0) -> tuple[Settings, ...]:
+    def is_blank(self, column: int, number: int) -> bool:
+        return squash(_word(self._of_trace(number), "trace_mode", column)) in ("blank", "blanked")
+
+    def _of_trace(self, number: int) -> Said:
+        own = {key: self.said.get(f"{key} {number}") for key in _OF_ONE_TRACE}
+        return self.said | {key: cells for key, cells in own.items() if cells}
+
+    def settings(self, heading: str = "", column: int = 0, number: int = 1) -> tuple[Settings, ...]:
         """Of one column of levels, counted from 0, whose heading may name its detector or mode."""
         if len(self.scans) < 2:
-            said = self.said | (self.scans[0] if self.scans else {})
+            said = self._of_trace(number) | (self.scans[0] if self.scans else {})
             return (_settings(said, heading, column),)
         return tuple(
             replace(
-                _settings(self.said | scan, heading, column),
+                _settings(self._of_trace(number) | scan, heading, column),
                 start_hz=_number(scan.get("start_hz", []), FREQUENCY, "Hz"),
                 stop_hz=_number(scan.get("stop_hz", []), FREQUENCY, "Hz") or inf,
             )
@@ -126,25 +148,53 @@ def _said_in(sheet: Sheet, index: int) -> Said:
     cells = [line] if sheet.delimiter == " " else sheet.cells(index)
     if is_comment:
         cells = [part.strip(' "') for part in re.split(r"[;\t|]|,(?!\d)", line)]
+    cells = list(dropwhile(lambda cell: not cell, cells))
     said: Said = {}
+    side_by_side: Said = {}
     for place, cell in enumerate(cells):
+        following = cells[place + 1 :]
+        if own := _NAMING_ITS_TRACE.fullmatch(cell):
+            is_detector = (own["key"] or own["key_first"]).lower().startswith("det")
+            number = trace_number(own["before"] or own["after"])
+            key = f"{'detector' if is_detector else 'trace_mode'} {number}"
+            said[key] = [own["value"]] if own["value"] else following[:1]
+            continue
         match = _SETTING.fullmatch(cell)
         if not match or (match["space"] and not is_comment and sheet.delimiter != " "):
             continue
-        if match["value"] or place == 0:
-            values = [match["value"]] if match["value"] else cells[1:]
-            key = next(key for key in _KEYS if match[key])
+        key = next(key for key in _KEYS if match[key])
+        values = [match["value"]] if match["value"] else following
+        if place and not match["value"] and not _can_be(key, "".join(following[:1])):
+            continue
+        if key in said and key in _OF_ONE_TRACE:  # traces side by side, each with its header
+            said[key] = side_by_side[key] = side_by_side.get(key, said[key][:1]) + values[:1]
+        elif key not in said:
             said[key] = [*values[:1], match["unit"]] if match["unit"] else values
     return said
 
 
+def _can_be(key: str, cell: str) -> bool:
+    """Whether a cell is this key's value, where the key stands in the middle of a row."""
+    if key in ("rbw_hz", "vbw_hz", "sweep_time_s"):
+        return cell[:1].isdigit()
+    named = {"detector": detector_named, "trace_mode": trace_mode_named}.get(key)
+    return bool(named and named(cell))
+
+
+def _word(said: Said, key: str, column: int) -> str:
+    """Some makers list one a column, perhaps with an empty cell over each column of units."""
+    cells = said.get(key) or [""]
+    if len(cells) > 2 and not (any(cells[::2]) and any(cells[1::2])):
+        cells = [cell for cell in cells if cell] or [""]
+    return cells[column] if column < len(cells) and cells[column] else max(cells, key=bool)
+
+
 def _settings(said: Said, heading: str, column: int) -> Settings:
     def word(key: str) -> str:
-        """Some makers list one a column."""
-        cells = said.get(key) or [""]
-        return cells[column] if column < len(cells) else cells[0]
+        return _word(said, key, column)
 
-    held = trace_mode_named(heading) if "hold" in squash(heading) else ""
+    is_mode = re.search("hold|m(ax|in)h|traceav", squash(heading))
+    held = trace_mode_named(heading) if is_mode else ""
     detector = _detector(word("detector"), heading)
     if detector == "average" and re.search("log|video", squash(word("average_type"))):
         detector = "log average"
@@ -159,7 +209,7 @@ def _settings(said: Said, heading: str, column: int) -> Settings:
         sweep_time_s=0.0 if by_fft else _number(said.get("sweep_time_s", []), TIME, "s"),
         dwell_s=_number(said.get("dwell_s", []), TIME, "s"),
         stepped=_number(said.get("step_hz", []), FREQUENCY, "Hz") > 0,
-        trace_math=squash(word("trace_math")) not in ("", "off", "none", "0"),
+        trace_math=not (is_off(word("trace_math")) and is_off(word("normalise"))),
     )
 
 

@@ -1,22 +1,22 @@
 """Rows and cells of delimited text or a workbook, with their line numbers."""
 
 import csv
-import io
 import re
-import zipfile
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
 from labtem.errors import InputError
 from labtem.formats.quantities import NUMBER, Kind, has_decimal_comma, parse_quantity, split_unit
-from labtem.formats.text import MOST_BYTES, File
+from labtem.formats.text import File, squash
+from labtem.formats.workbook import workbook_text
 from labtem.units import Array
 
 MOST_LINES = 8_000_000
 MOST_COLUMNS = 64
+_HEAD_LINES = 100
 _CHUNK = 500  # rows that are freed soon spare the garbage collector
 _STARTS_WITH_NUMBER = re.compile(r'\s*"?\s*[-+]?\.?\d')
 _SPREADSHEET_ERROR = re.compile(r"#([A-ZÄÖÜ/0]{2,}[!?]|N/?[AVD]\b|#+[,;\t]+[-\d])")
@@ -42,6 +42,26 @@ class Sheet:
             " ",
         )
 
+    @cached_property
+    def head(self) -> list[tuple[int, list[str]]]:
+        """The first lines that hold anything, by index, without their empty cells."""
+        rows = ((i, self.filled_cells(i)) for i in range(min(len(self.lines), _HEAD_LINES)))
+        return [(index, cells) for index, cells in rows if cells]
+
+    def find(self, pattern: str, start: int = 0) -> list[int]:
+        """The lines that start so, in any case, and whatever a spreadsheet put before them."""
+        starts = re.compile(rf"[{_PADDING}]*(?:{pattern})", re.IGNORECASE).match
+        lines = islice(enumerate(self.lines), start, None)
+        return [i for i, line in lines if line and not line[0].isdigit() and starts(line)]
+
+    def value_of(self, key: str) -> str | None:
+        """What follows a key, which is a pattern for its squashed name, in the head."""
+        rows = (cells for _, cells in self.head if re.fullmatch(key, squash(cells[0])))
+        return next(("".join(cells[1:2]) for cells in rows), None)
+
+    def filled_cells(self, index: int) -> list[str]:
+        return [cell for cell in self.cells(index) if cell]
+
     def error(self, index: int, cause: str) -> InputError:
         return self.file.error(index + 1, cause)
 
@@ -64,7 +84,8 @@ class Sheet:
 
     def _columns(self, start: int, stop: int) -> tuple[Array, list[list[str]]]:
         lines = self.lines
-        kept = [i for i in range(start, stop) if lines[i][:1].isdigit() or not self.is_blank(i)]
+        filled = (i for i in range(start, stop) if lines[i])
+        kept = [i for i in filled if lines[i][0].isdigit() or not self.is_blank(i)]
         columns: list[list[str]] = []
         for done in range(0, len(kept), _CHUNK):
             rows = self._split(kept[done : done + _CHUNK])
@@ -173,33 +194,6 @@ class Body:
 
 
 def sheet_text(file: File) -> str:
-    return _workbook_text(file) if file.data.startswith(b"PK\x03\x04") else file.text()
-
-
-def _workbook_text(file: File) -> str:
-    """The one sheet that holds anything, as tab-separated lines. Formulas are not evaluated."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
-                raise InputError(f"{file.name} unpacks to more than {MOST_BYTES / 1e6:g} MB")
-        book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
-        texts = {}
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()
-            rows = sheet.iter_rows(values_only=True, max_col=MOST_COLUMNS + 1)
-            lines = ["\t".join(map(_cell_text, row)).rstrip("\t") for row in rows]
-            if any(map(_STARTS_WITH_NUMBER.match, lines)) or len(book.worksheets) == 1:
-                texts[sheet.title] = "\n".join(lines)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no one error for a damaged file
-        raise InputError(f"{file.name} is not a readable xlsx workbook ({error})") from None
-    if len(texts) > 1:
-        raise InputError(f"{file.name} has data on several sheets ({', '.join(texts)}); keep one")
-    return File(file.name, "".join(texts.values()).encode()).text()
-
-
-def _cell_text(value: object) -> str:
-    return "" if value is None else " ".join(str(value).replace(";", " ").split())
+    if file.data.startswith(b"PK\x03\x04"):
+        return workbook_text(file, MOST_COLUMNS + 1)
+    return file.text()

@@ -20,6 +20,7 @@ _PLAIN = {
     "\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\u2212": "-", "\u03bc": "µ",
     "\xa0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "\u200b": "", "\x1a": "",
 }  # fmt: skip
+_CELL_END = re.compile(r'(?<!\0)\0(?= *"?([,;|\t\r\n]|$))')
 _NOT_OF_A_NAME = re.compile(r"[^\w°%√]|_")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -46,12 +47,16 @@ class File:
         return cls(str(path), data)
 
     def text(self) -> str:
-        """Decoded, with LF line ends, an ASCII minus, plain spaces and one kind of µ."""
+        """Decoded, with LF line ends, an ASCII minus, plain spaces and one kind of µ.
+
+        Some firmware ends a cell with one NUL. A run of them is data that were lost.
+        """
         try:
             encoding = _encoding(self.data)
             text = self.data.decode(encoding, "replace" if encoding == "utf-8" else "strict")
         except UnicodeDecodeError:
             text = "\0"
+        text = _CELL_END.sub("", text) if len(text) > 1 and "\0" in text else text
         if "\0" in text:
             raise InputError(f"{self.name} is not a text file, or it is damaged")
         for odd, plain in _PLAIN.items():
@@ -94,3 +99,8 @@ def printable(text: str) -> str:
 def squash(text: str) -> str:
     """A name without its case, spacing or punctuation."""
     return _NOT_OF_A_NAME.sub("", text.casefold().replace("μ", "u"))
+
+
+def is_off(value: str) -> bool:
+    """Whether a setting's value says off or nothing, as "- - -" and "0.00" do."""
+    return bool(re.fullmatch(r"0*|off|no|n|none|false|disabled?|inactive|ok|na", squash(value)))

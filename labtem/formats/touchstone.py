@@ -31,21 +31,50 @@ def read_touchstone(file: File) -> tuple[Array, Array]:
         data = line.partition("!")[0].strip()
         if data and data[0] not in "#[" and not re.fullmatch(r"[-+\d.eE\s]+", data):
             raise file.error(number, f"'{data[:40]}' is not a row of numbers")
-    stream = io.StringIO(text)
+    stream = io.StringIO(_in_row_order(text))
     stream.name = file.name.lower()
     try:
         with warnings.catch_warnings(action="ignore"):
             parsed = Touchstone(stream)
             frequency, s = parsed.get_sparameter_arrays()
+    except MemoryError:
+        raise
     except Exception as error:  # scikit-rf has no one error for a damaged file
         raise InputError(f"{file.name} is not a valid Touchstone file ({error})") from None
     # A step back in frequency starts a two-port's noise data, which has five columns.
     stepped_back = parsed.noise is not None and np.shape(parsed.noise)[1] != 5
     if not len(frequency) or stepped_back or (np.diff(frequency) <= 0).any():
         raise InputError(f"{file.name} must have data rows in rising order of frequency")
+    _check_whole(file, text, len(frequency))
     if not np.isfinite(s).all() or not np.allclose(parsed.z0, 50):
         raise InputError(f"{file.name} must hold finite values, referred to 50 Ω")
     return frequency, s
+
+
+def _keyword(text: str, name: str) -> str | None:
+    found = re.search(rf"(?im)^[ \t]*\[{name}\][ \t]*(\w*)", text)
+    return found[1].lower() if found else None
+
+
+def _in_row_order(text: str) -> str:
+    """A triangular matrix has no order of S21 and S12, but scikit-rf loses both under 21_12."""
+    if _keyword(text, "matrix format") not in ("upper", "lower"):
+        return text
+    text = re.sub(r"(?im)^[ \t]*\[two-port data order\].*", "", text)
+    return re.sub(r"(?im)^[ \t]*(?=\[matrix format\])", "[Two-Port Data Order] 12_21\n", text)
+
+
+def _check_whole(file: File, text: str, count: int) -> None:
+    """Version 2 counts its frequencies and marks its end. Version 1 does neither."""
+    announced = _keyword(text, "number of frequencies")
+    if announced and announced.lstrip("0") != str(count):
+        raise InputError(
+            f"{file.name} announces {announced} frequencies, but has {count}; it is cut short or "
+            "was edited, so save it again"
+        )
+    is_open = _keyword(text, "version") and _keyword(text, "end") is None
+    if is_open and not (announced and text.endswith("\n")):
+        raise InputError(f"{file.name} has no [End], so it may be cut short; save it again")
 
 
 def pick(file: File, s: Array, parameter: str | None) -> Array:

@@ -16,7 +16,7 @@ from labtem.procedures.emission.analyse import analyse
 from labtem.procedures.emission.conditions import Taken
 from labtem.procedures.emission.left_out import LeftOut
 from labtem.procedures.emission.run_conditions import SOURCES, step_checks
-from labtem.procedures.emission.saved_files import SavedReadings, refer_to_port
+from labtem.procedures.emission.saved_files import SavedReadings, paths_of, refer_to_port
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.units import Array
 
@@ -29,7 +29,7 @@ def file_checks(
         return [], []
     limit, scan = sequence.limit.limit, read.stages["scan"].readings
     all_taken = _of_traces(read.traces) + _of_rows(read, sequence)
-    checks, scope = [], []
+    checks, scope = _remark_checks(read, bench), []
     if sequence.drive is None:  # a driven EUT is a steady, known line
         checks += conditions.condition_checks(all_taken, limit)
         if scan.phase_deg is None or sequence.rides:
@@ -43,6 +43,31 @@ def file_checks(
         checks += [*left_out.range_checks(), *of_traces]
         scope += said
     return checks, scope
+
+
+def _remark_checks(read: SavedReadings, bench: Bench) -> list[Check]:
+    """An export's overload is not here: it marks the scan, as a run's does."""
+    remarks = {trace.name: trace.remarks for trace in read.traces}
+    remarks["the table"] = read.table_remarks
+    checks = []
+    if read.table_remarks.overloaded:
+        checks.append(Check.not_made("stated overload", "The table states an overload."))
+    if names := [name for name, one in remarks.items() if one.uncalibrated]:
+        detail = (
+            f"The analyser marked {', '.join(names)} as uncalibrated; let it choose the sweep "
+            "time, or align it, and read again."
+        )
+        checks.append(Check.not_made("calibrated levels", detail))
+    # A loss that is added twice reads high, and cannot earn a pass.
+    lowered = [f"{n} ({r.corrections})" for n, r in remarks.items() if r.may_be_lowered]
+    if lowered and any(path.corrections for path in paths_of(read.stages, bench)):
+        detail = (
+            f"The analyser has already corrected {', '.join(lowered)}, and the bench's path is "
+            "applied on top, which may read low. Save without the analyser's correction, or take "
+            "the path's out."
+        )
+        checks.append(Check.not_made("corrected twice", detail))
+    return checks
 
 
 def _of_traces(traces: list[Trace]) -> list[Taken]:

@@ -17,6 +17,7 @@ from labtem.formats.exports import Options, Trace, read_export, touchstone_trace
 from labtem.formats.grids import ambient_on, stack_traces, within
 from labtem.formats.marks import marks_in, marks_of
 from labtem.formats.readings_table import is_readings_table, read_readings
+from labtem.formats.remarks import Remarks, remarks_in
 from labtem.formats.settings import Settings
 from labtem.formats.sheet import Sheet
 from labtem.formats.table_settings import table_settings
@@ -40,6 +41,7 @@ class SavedReadings:
     marks: frozenset[str]
     traces: list[Trace] = field(default_factory=list)
     row_groups: list[tuple[str, Array, Settings]] = field(default_factory=list)
+    table_remarks: Remarks = field(default_factory=Remarks)
 
 
 def read_saved(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings:
@@ -49,7 +51,9 @@ def read_saved(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings
             raise InputError("--ambient is for exports; a table has a `stage` column for that")
         marks = marks_in("\n".join(table.lines))
         stages = read_readings(table, scheme)
-        return SavedReadings(stages, [], marks, row_groups=table_settings(table))
+        remarks = replace(remarks_in(table, table.find("")), applied=())
+        notes = list(remarks.notes(table.file.name))
+        return SavedReadings(stages, notes, marks, [], table_settings(table), remarks)
     _check_count(saved.paths, saved.ambient, scheme)
     _check_order(saved.paths)
     return _exports(saved, scheme, bench)

@@ -112,3 +112,30 @@ def test_a_run_with_a_narrow_rbw_is_warned_of_and_does_not_pass(labtem, edit):
     assert "gives no pass" in str(labtem("check", sequence, "--simulate", "--json").json)
     ended = labtem("run", sequence, "--simulate", "--out", "run", "--json")
     assert (ended.code, outcome(ended, "RBW")) == (4, "not made")
+
+
+@pytest.mark.parametrize(
+    ("line", "check"), [("Overload;ON;", "overload"), ("Status;UNCAL;", "calibrated levels")]
+)
+def test_a_file_that_calls_its_levels_unsound_gives_no_pass(analyse, line, check):
+    ended = analyse(QUIET, f"{line}\n{QUIET}", QUIET)
+    assert (ended.code, outcome(ended, check)) == (4, "not made")
+    assert "1.dat states" in str(ended.json["warnings"])
+
+
+def test_a_table_that_states_an_overload_gives_no_pass(analyse):
+    table = "frequency_mhz,position,level_dbm\n100,1,-100\n100,2,-100\n100,3,-100\n"
+    assert [analyse(f"# overload: {word}\n{table}").code for word in ("no", "yes")] == [0, 4]
+
+
+@pytest.mark.parametrize(("offset_db", "code"), [(-20, 4), (3, 0)])
+def test_an_offset_is_named_and_gives_no_pass_if_it_may_lower_twice(analyse, offset_db, code):
+    Path("bench.toml").write_text(
+        'name = "desk"\n[cell]\nkind = "gtem"\n[[paths]]\ncorrections = [{ gain = 20 }]\n'
+        '[instruments.analyser]\ndriver = "keysight-x"\n'
+        'address = "TCPIP::127.0.0.1::5025::SOCKET"\n'
+    )
+    files = [f"Level Offset;{offset_db};dB\n{QUIET}"] * 3
+    ended = analyse(*files, flags=("--bench", "bench.toml"))
+    assert ended.code == code and f"offset of {offset_db} dB" in str(ended.json["warnings"])
+    assert analyse(*files).code == 0
