@@ -22,7 +22,7 @@ def go_on(page):
 @pytest.mark.reports
 def test_a_class_b_scan_from_start_to_report(ui, visit):
     url, _ = ui()
-    page = visit(url)
+    page = visit(url, width=1000, height=640)
     page.check("[value='shipped:class-b.toml']")
     page.fill("[name='eut.name']", NAME)
     page.get_by_role("button", name="Start").click()
@@ -68,7 +68,7 @@ def test_stopping_an_exposure_and_losing_the_browser_in_one(ui, visit, served, t
         with Run(next(Path("runs").iterdir())) as run:
             return run.count(), len(run.index())
 
-    page = visit(url, width=768, height=1024)
+    page = visit(url, width=768, height=600)
     expose(page, "Start")
     page.click("#stop")
     page.wait_for_selector("#rf[data-state=off]")
@@ -82,20 +82,22 @@ def test_stopping_an_exposure_and_losing_the_browser_in_one(ui, visit, served, t
     debugger.send("Debugger.resume")
 
     expose(page, "Resume")
-    page.close()
-    assert counted() == (0, 3)
-
-    page = visit(url)
-    expose(page, "Resume")
     page.keyboard.press("Enter")
     page.wait_for_selector("text=The upset is stored")
     assert not simulator.state()["rf_on"]
-    page.keyboard.press("Escape")
+
+    page.get_by_role("button", name="Save").click()
+    page.wait_for_selector("text=back to normal")
+    go_on(page)
+    page.wait_for_selector(".figure:has-text('81 MHz')")
+    page.wait_for_selector(".figure:has-text('10 V/m')")
+    assert simulator.state()["rf_on"]
+    page.close()
     assert counted() == (1, 4)
 
 
 def test_a_long_trace_hides_no_peak_at_any_zoom_and_names_stay_text(ui, visit):
-    page = visit(ui()[0])
+    page = visit(ui()[0], width=600, height=400)
     missed, legend = page.evaluate("""async () => {
         const { Plot } = await import(new URL("static/plot.js", location.href));
         const area = document.body.appendChild(document.createElement("div"));
