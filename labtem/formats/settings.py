@@ -32,7 +32,7 @@ _KEYS = {
     "sweep_time_s": "swt|sweep ?time",
     "dwell_s": "meas(urement)? ?time|dwell( time)?",
     "detector": "(trace )?det(ect(or|ion))?( type| mode)?",
-    "trace_mode": "trace ?(mode|type|function|state)",
+    "trace_mode": "trace ?(mode|type|function)",
     "average_type": "(average|avg) (type|mode)",
     "averaging": "(trace |video )?averag(e|ing)( state)?",
     "sweep_type": "sweep type",

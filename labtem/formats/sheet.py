@@ -2,9 +2,10 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 
@@ -51,8 +52,17 @@ class Sheet:
     def find(self, pattern: str, start: int = 0) -> list[int]:
         """The lines that start so, in any case, and whatever a spreadsheet put before them."""
         starts = re.compile(rf"[{_PADDING}]*(?:{pattern})", re.IGNORECASE).match
-        lines = islice(enumerate(self.lines), start, None)
-        return [i for i, line in lines if line and not line[0].isdigit() and starts(line)]
+        return [i for i in self._worded(start, len(self.lines)) if starts(self.lines[i])]
+
+    def _worded(self, start: int, stop: int) -> list[int]:
+        """The lines that start with anything but a digit. Only they need a closer look."""
+        initials = self._initials[start:stop]
+        is_other = (initials != "") & ((initials < "0") | (initials > "9"))
+        return list((np.flatnonzero(is_other) + start).tolist())
+
+    @cached_property
+    def _initials(self) -> Array:
+        return np.array(self.lines, "U1")
 
     def value_of(self, key: str) -> str | None:
         """What follows a key, which is a pattern for its squashed name, in the head."""
@@ -83,22 +93,33 @@ class Sheet:
         return Body(self, *self._last_body[2:])
 
     def _columns(self, start: int, stop: int) -> tuple[Array, list[list[str]]]:
-        lines = self.lines
-        filled = (i for i in range(start, stop) if lines[i])
-        kept = [i for i in filled if lines[i][0].isdigit() or not self.is_blank(i)]
+        is_row = self._initials[start:stop] != ""
+        is_row[[i - start for i in self._worded(start, stop) if self.is_blank(i)]] = False
+        kept = np.flatnonzero(is_row) + start
         columns: list[list[str]] = []
         for done in range(0, len(kept), _CHUNK):
-            rows = self._split(kept[done : done + _CHUNK])
-            parts = list(zip_longest(*rows, fillvalue=""))
+            rows = kept[done : done + _CHUNK].tolist()
+            parts = self._plain_parts(rows) or list(zip_longest(*self._split(rows), fillvalue=""))
             while not "".join(parts[-1]).strip():
                 parts.pop()
             if len(parts) > MOST_COLUMNS:
-                raise self.error(kept[done], f"more than the limit of {MOST_COLUMNS} columns")
+                raise self.error(rows[0], f"more than the limit of {MOST_COLUMNS} columns")
             columns += [[""] * done for _ in parts[len(columns) :]]
             for column, part in zip_longest(columns, parts, fillvalue=("",) * len(rows)):
                 # A unit repeated on a million rows is kept once.
                 column += [part[0]] * len(part) if part.count(part[0]) == len(part) else part  # type: ignore[operator]
-        return np.array(kept, int), columns
+        return kept, columns
+
+    def _plain_parts(self, indices: list[int]) -> list[Sequence[str]]:
+        """The fast way to the columns, for rows of one length that have no quotes or spaces."""
+        mark, lines = self.delimiter, [self.lines[index] for index in indices]
+        text, width = f"{mark}\n{mark}".join(lines), lines[0].count(mark) + 1
+        if " " in text or '"' in text or mark == " ":
+            return []
+        cells = [*text.split(mark), "\n"]
+        if cells[width :: width + 1] != ["\n"] * len(lines):
+            return []
+        return [cells[place :: width + 1] for place in range(width)]
 
     def _split(self, indices: list[int]) -> list[list[str]]:
         lines = [self.lines[index] for index in indices]

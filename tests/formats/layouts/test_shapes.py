@@ -62,6 +62,7 @@ def test_an_agilent_handheld_has_several_settings_a_line():
         ("Frequency (MHz),Field (V/m)\n" + ROWS, "field strength"),
         ("30,-60,5\n31,-40,25\n32,-70\n", "comma in a number"),
         ("30;-60;5\n31;-40;25\n32;-70\n", "comma in a number"),
+        (HEADING + "30,-60\n31,-40,25\n32\n", "line 3: more cells"),
         ("n/a,-60.5\n31,-40.25\n", "line 1"),
         ("30,5,-60\n31,5,-40\n", "comma in a number"),
         ("30,MHz,-60,5,dBm\n31,MHz,-40,25,dBm\n", "comma in a number"),
