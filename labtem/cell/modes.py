@@ -1,7 +1,8 @@
 """Higher-order modes: cutoffs, resonances and the windows between them."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -16,15 +17,21 @@ _MODES_PER_FAMILY = 6
 # (TN 1319, appendix K, table 4). Other modes take half, his "average length".
 _TAPER_SHARE = {"TE01": 0.77, "TE10": 0.47, "TE11": 0.43}
 RESONANCE_MARGIN = 0.05  # how well those shares predict measured resonances
+Pattern = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 def cutoffs_hz(section: CrossSection) -> dict[str, float]:
     """The lowest TE and TM modes in rising order, named after the empty guide's modes."""
-    return dict(_cutoffs(section))
+    return {name: cutoff_hz for name, cutoff_hz, _ in _modes(section)}
+
+
+def patterns(section: CrossSection) -> dict[str, Pattern]:
+    """For those modes, Hz (TE) or Ez (TM) on the grid of some x and some y, to any scale."""
+    return {name: pattern for name, _, pattern in _modes(section)}
 
 
 @lru_cache(maxsize=16)
-def _cutoffs(section: CrossSection) -> list[tuple[str, float]]:
+def _modes(section: CrossSection) -> list[tuple[str, float, Pattern]]:
     x_edges, y_edges = graded_edges(section, 1.2)
     x = Axis.on(x_edges)
     cut = int(np.abs(y_edges - section.septum_height_m).argmin())
@@ -36,11 +43,22 @@ def _cutoffs(section: CrossSection) -> list[tuple[str, float]]:
         sparse.block_diag([below.stiffness, above.stiffness]),
         sparse.block_diag([below.mass, above.mass]),
     )
-    families = [
-        _named(section, kind, odd, _family_hz(section, x, y, len(below.nodes), kind, odd))
-        for kind in ("TE", "TM")
-        for odd in (0, 1)
-    ]
+
+    def pattern(nodal: np.ndarray, mirrored: int, x_m: np.ndarray, y_m: np.ndarray) -> np.ndarray:
+        (i, along_x, _), (j, along_y, _) = x.shapes(abs(x_m)), y.shapes(y_m)
+        j += (y_m > section.septum_height_m)[:, None]
+        values = np.einsum("ai,aibj,bj->ab", along_x, nodal[i][:, :, j], along_y)
+        return values * np.where(x_m < 0, mirrored, 1)[:, None]
+
+    def family_of(kind: str, odd: int) -> list[tuple[str, float, Pattern]]:
+        found_hz, nodal = _family(section, x, y, len(below.nodes), kind, odd)
+        mirrored = -1 if odd == (kind == "TE") else 1
+        return [
+            (name, hz, partial(pattern, nodal[abs(found_hz - hz).argmin()], mirrored))
+            for name, hz in _named(section, kind, odd, found_hz)
+        ]
+
+    families = [family_of(kind, odd) for kind in ("TE", "TM") for odd in (0, 1)]
     complete_hz = min(family[-1][1] for family in families)
     found = [
         mode
@@ -51,10 +69,10 @@ def _cutoffs(section: CrossSection) -> list[tuple[str, float]]:
     return sorted(found, key=lambda mode: mode[1])
 
 
-def _family_hz(
+def _family(
     section: CrossSection, x: Axis, y: Axis, upper_row: int, kind: str, odd: int
-) -> np.ndarray:
-    """The rising cutoffs of the modes of one kind whose first index is odd, or even."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Rising cutoffs, and fields at the nodes, of one kind's modes of odd or even first index."""
     stiffness, mass = matrices(x, y)
     unknown = np.arange(stiffness.shape[0]).reshape(len(x.nodes), -1)
     edge = x.index(section.septum_width_m / 2)
@@ -72,12 +90,14 @@ def _family_hz(
     k, m = (spread.T @ matrix @ spread for matrix in (stiffness, mass))
     shift = -1 / max(section.width_m, section.height_m) ** 2
     solve = splu((k - shift * m).tocsc(), permc_spec="MMD_AT_PLUS_A").solve
-    values = eigsh(
+    values, vectors = eigsh(
         k, _MODES_PER_FAMILY + 1, m, sigma=shift, v0=np.random.default_rng(0).random(k.shape[0]),
-        OPinv=LinearOperator(k.shape, solve, dtype=float), tol=1e-7, return_eigenvectors=False,
+        OPinv=LinearOperator(k.shape, solve, dtype=float), tol=1e-7,
     )  # fmt: skip
     # A constant is a solution for TE, but no mode.
-    return LIGHT_M_S * np.sqrt(np.sort(values)[kind == "TE" and not odd :]) / (2 * np.pi)
+    kept = np.argsort(values)[kind == "TE" and not odd :]
+    nodal = (spread @ vectors[:, kept]).T.reshape(-1, *unknown.shape)
+    return LIGHT_M_S * np.sqrt(values[kept]) / (2 * np.pi), nodal
 
 
 def _named(
