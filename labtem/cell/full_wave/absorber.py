@@ -11,7 +11,7 @@ _SLICES_OF_A_PYRAMID = 4
 
 @dataclass(frozen=True)
 class Material:
-    """Ngu's equation 3.1. Each Debye pole is a step in permittivity and its relaxation time in s."""
+    """Ngu's equation 3.1. A Debye pole is a step in permittivity and a relaxation time in s."""
 
     permittivity: float = 1.0
     conductivity_s_m: float = 0.0

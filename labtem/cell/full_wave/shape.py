@@ -143,7 +143,7 @@ def gtem_shape(
     termination: Termination | None = None,
     apex_height_m: float = 0.0,
 ) -> CellShape:
-    """`section` is the test plane, `from_apex_m` from the apex; the back wall is `length_m` from it.
+    """From the apex, `section` (the test plane) is at `from_apex_m` and the wall at `length_m`.
 
     The apex stands `apex_height_m` above that plane's floor, so 0 makes the floor level. With no
     termination, the end is matched.

@@ -17,7 +17,7 @@ _SLACK = 1e-9
 class FieldMaps:
     """|E| in V/m for 1 W into port `a`, and NaN outside the cell.
 
-    `side` is (frequencies, y, z), through the test point; `across` is (frequencies, y, x), at z = 0.
+    Through the test point, `side` is (frequencies, y, z) and `across` is (frequencies, y, x).
     """
 
     frequency_hz: Array

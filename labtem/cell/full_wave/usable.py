@@ -13,8 +13,8 @@ LEAST_SHARE = 0.75
 def usable_hz(
     frequency_hz: Array, e: Array, ideal_e0y: float, resonance_hz: dict[str, float]
 ) -> list[tuple[float, float]]:
-    """`e` is (ports, frequencies, x, y, z, 3). From each port, Ey at the test point is near the ideal,
-    and Ex and Ez are well under Ey in most of the volume; and no resonance is near.
+    """Where, from each port, Ey at the test point is near the ideal, Ex and Ez are well under Ey
+    in most of the volume, and no resonance is near. `e` is (ports, frequencies, x, y, z, 3).
     """
     size = abs(e).reshape(*e.shape[:2], -1, 3)
     ripple_db = to_db(size[:, :, size.shape[2] // 2, 1]) - to_db(abs(ideal_e0y))
