@@ -11,11 +11,11 @@ from labtem.formats.text import is_off
 
 _OVERLOAD = r"over ?load(?:ed)?|(?:if|rf)?ovld?|over ?range|overdrive"
 _UNCALIBRATED = r"uncal(?:ibrated)?|not calibrated"
-_OFFSET = r"ref(?:erence)?\.?(?: ?level)? ?offset|(?:level|ampl(?:itude)?) ?offset"
+_OFFSET = r"ref(?:erence)?\.?(?: ?le?ve?l)? ?offs(?:et)?|(?:level|ampl(?:itude)?) ?offset"
 _GAIN = r"ext(?:ernal)?\.? ?(?:(?:pre)?amp )?gain"
 _TABLE = r"(?:(?:primary|secondary) )?transducer(?: factor| set)?|(?:ampl(?:itude)? )?corrections?"
 _IMPEDANCE = r"(?:input )?impedance|rf input|input z"
-_ANY = re.compile("over|ovl|cal|offset|gain|transducer|correction|impedance|input", re.IGNORECASE)
+_ANY = re.compile("over|ovl|cal|offs|gain|transducer|correction|impedance|input", re.IGNORECASE)
 _A_FEATURE = r"(?! ?(?:protect|threshold|limit|level|check|detect(?:ion|or)|recover|enable))"
 _STATE = r"(?: ?(?:state|status|flag|detected|occurred|indicator|warning))?"
 _SWITCH = re.compile("on|off|yes|no|true|false|[01]", re.IGNORECASE)
@@ -104,7 +104,7 @@ def _applied(line: str) -> Iterator[Applied]:
         yield Applied(f"a reference offset of {offset_db:g} dB", offset_db > 0)
     if gain_db := float(value(_GAIN, _NUMBER).replace(",", ".") or 0):
         yield Applied(f"an external gain of {gain_db:g} dB", gain_db < 0)
-    if not is_off(name := value(f"(?:{_TABLE})(?: state)?", r"(?<=\|)[^|]+|on\b")):
+    if not is_off(name := value(f"(?:{_TABLE})(?: ?[1-9])?(?: state)?", r"(?<=\|)[^|]+|on\b")):
         kind = "transducer" if "transducer" in line.lower() else "correction"
         yield Applied(f"a {kind} ({name[:40]})")
     if value(_IMPEDANCE, r"75\b|75 ?ohm"):

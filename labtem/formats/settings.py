@@ -31,10 +31,10 @@ _KEYS = {
     "vbw_hz": "vbw|video ?(bw|bandwidth)",
     "sweep_time_s": "swt|sweep ?time",
     "dwell_s": "meas(urement)? ?time|dwell( time)?",
-    "detector": "(trace )?det(ect(or|ion))?( type| mode)?",
+    "detector": "(trace ?)?det(ect(or|ion)?)?( ?type| ?mode| ?function)?",
     "trace_mode": "trace ?(mode|type|function)",
     "average_type": "(average|avg) (type|mode)",
-    "averaging": "(trace |video )?averag(e|ing)( state)?",
+    "averaging": "(trace |video )?(averag(e|ing)|avg)( state)?",
     "sweep_type": "sweep type",
     "trace_math": "trace math",
     "normalise": "normali[sz](e|ation)",
@@ -53,8 +53,14 @@ _SETTING = re.compile(
 _SCAN = re.compile(r'[\s"]*(scan|range)[\s,;]*\d+[\s":,;]*$', re.IGNORECASE)
 _NAMING_ITS_TRACE = re.compile(
     r"[#!\s]*(?:trace ?(?P<before>[1-9a-f])[ _]+(?P<key>det\w*(?: type| mode)?|mode|type)"
-    r"|(?P<key_first>detector|trace (?:mode|type)) ?(?P<after>[1-9]))\s*(?:[:=]\s*(?P<value>.*))?",
+    r"|(?P<key_first>detector|trace (?:mode|type)) ?\(?(?:trace ?)?(?P<after>[1-9a-f])\)?)"
+    r"\s*(?:[:=]\s*(?P<value>.*))?",
     re.IGNORECASE,
+)
+# A squashed line whose key is too vague to go by, but whose value can only be a trace's mode.
+_PLAIN_MODE = re.compile(
+    r"(?:trace(?P<trace>[1-9a-f])?|mode|type|function)(?P<mode>m(?:in|ax)hold|average)"
+    r"|(?P<switched>m(?:in|ax)hold)(?:on|yes|true)"
 )
 _OF_ONE_TRACE = ("detector", "trace_mode", "trace_math", "averaging")
 
@@ -148,6 +154,9 @@ def _said_in(sheet: Sheet, index: int) -> Said:
     cells = [line] if sheet.delimiter == " " else sheet.cells(index)
     if is_comment:
         cells = [part.strip(' "') for part in re.split(r"[;\t|]|,(?!\d)", line)]
+    if plain := _PLAIN_MODE.fullmatch(squash(line[:200])):
+        key = f"trace_mode {trace_number(plain['trace'])}" if plain["trace"] else "trace_mode"
+        return {key: [plain["mode"] or plain["switched"]]}
     cells = list(dropwhile(lambda cell: not cell, cells))
     said: Said = {}
     side_by_side: Said = {}

@@ -59,6 +59,8 @@ def test_what_is_off_says_nothing(line):
         ("REFERENCE_LEVEL_OFFSET=3.000000", "a reference offset of 3 dB", False),
         ("External Gain,30", "an external gain of 30 dB", True),
         ("Transducer,,LNA,,", "a transducer (LNA)", True),
+        ("Correction 2,On", "a correction (On)", True),
+        ("Ref Lvl Offset,6 dB", "a reference offset of 6 dB", False),
         ("! CORRECTION ON", "a correction (ON)", True),
         ("RF Input,75 Ω", "the conversion for a 75 Ω input", True),
     ],

@@ -14,10 +14,12 @@ from labtem.formats.text import is_off, squash
 from labtem.formats.trace import Options, Trace
 from labtem.units import Array
 
-# Unused traces are filled with −1000 dBm or −2147 dB, which no analyser can read.
-_UNUSED_BELOW_DBM = -400
+# Makers fill an unused trace with −1000 dBm, −2147 dB or SCPI's NaN, which no analyser can read.
+_UNUSED_BELOW_DBM, _SCPI_NAN = -400, 9.91e37
+_THERMAL_NOISE_DBM = -174  # in 1 Hz
 _OVERLOAD = re.compile("overload|ovld")
 _NO_LEVELS = re.compile(f"limit|margin|note|comment|remark|mark$|phase|{_OVERLOAD.pattern}")
+_WHOLE = re.compile(r"\s*([-+]?\d+)?\s*")
 _DECIMALS = re.compile(r"\s*(\d+(e[-+]?\d+)?)?\s*", re.IGNORECASE)
 
 
@@ -89,7 +91,8 @@ def _may_be_decimals(body: Body, place: int) -> bool:
     """Saved again by a spreadsheet, such a file has whole numbers of two signs side by side."""
     before, own = (body.columns[i][:1000] for i in (place - 1, place))
     has_points = any("." in cell for column in body.columns for cell in column[:1000])
-    if body.sheet.delimiter == "," and not has_points and all(map(_DECIMALS.fullmatch, own)):
+    halves = all(map(_WHOLE.fullmatch, before)) and all(map(_DECIMALS.fullmatch, own))
+    if body.sheet.delimiter == "," and halves and not has_points:
         return True
     try:
         whole, decimals = np.array(before, float), np.array([c or 0 for c in own], float)
@@ -112,10 +115,12 @@ def _is_unused(block: Block, place: int, levels: list[int], options: Options) ->
         value = parse_number(cell, NUMBER, decimal_comma="," in cell)
     except ValueError:
         return False
-    if value == 0:
-        return len(cells) > 2 and (len(levels) > 1 or max(block.numbers, default=0) > 1)
+    beside_others = len(cells) > 2 and (len(levels) > 1 or max(block.numbers, default=0) > 1)
+    if value in (0, _SCPI_NAN):
+        return beside_others
     convert = LEVEL.converter(unit_of(block, place, LEVEL, options))
-    return bool(convert and convert(value) < _UNUSED_BELOW_DBM)
+    lowest_dbm = _THERMAL_NOISE_DBM if beside_others else _UNUSED_BELOW_DBM
+    return bool(convert and convert(value) < lowest_dbm)
 
 
 def _frequencies(block: Block, place: int, options: Options) -> tuple[Array, Array]:

@@ -33,6 +33,7 @@ SHAPES = {
     "end marker": HEADING + ROWS + "END\n",
     "empty columns": ",,Frequency (MHz),,Level (dBm)\n,,30,,-60.5\n,,31,,-40.25\n,,32,,-70\n",
     "units in cells": "30 MHz,-60.5 dBm\n31 MHz,-40.25 dBm\n32 MHz,-70 dBm\n",
+    "under the noise": "f MHz,A dBm,B dBm\n30,-200,-60.5\n31,-200,-40.25\n32,-200,-70\n",
     "zeros": "f MHz,A dBm,B dBm\n30,0,-60.5\n31,0,-40.25\n32,0,-70\n",
 }
 
@@ -46,6 +47,7 @@ def test_shapes(shape):
     trace = read(SHAPES[shape])
     assert trace.frequency_hz == approx([30e6, 31e6, 32e6])
     assert trace.level_dbm == approx([-60.5, -40.25, -70])
+    assert all(other.holds_minima for other in trace.others.values())
 
 
 def test_an_agilent_handheld_has_several_settings_a_line():
@@ -80,6 +82,8 @@ def test_flags_do_not_force_a_misread(text, message):
         "Trace 1 Detector,Peak\nTrace 2 Detector,Sample",
         "# Trace A detector: peak, Trace B detector: sample",
         "Detector 2,Sample\nDetector 1,Peak",
+        "Detector (Trace A),Peak\nDetector (Trace B),Sample",
+        "Trace Detect,Peak,Sample",
         "Detector,,Peak,,Sample",
         "Trace Detector,Max Peak,,Trace Detector,Sample",
     ],
@@ -87,6 +91,12 @@ def test_flags_do_not_force_a_misread(text, message):
 def test_each_trace_has_its_own_detector_however_it_is_written(lines):
     trace = read(f"{lines}\nf MHz,A dBm,B dBm\n30,-60,-50\n31,-61,-51\n")
     assert (trace.detector, trace.others[2].detector) == ("peak", "sample")
+
+
+@pytest.mark.parametrize("line", ["Trace A,Min Hold", "# Mode: min hold", "Min Hold,On"])
+def test_a_mode_is_known_by_its_value_where_the_key_is_vague(line):
+    with pytest.raises(InputError, match="holds minima"):
+        read(f"{line}\n{HEADING}{ROWS}")
 
 
 def test_settings_between_traces_are_the_seconds_and_a_footer_is_the_lasts():
