@@ -194,6 +194,7 @@ def trace_change(a: Spectrum, b: Spectrum, lines: list[LineChange]) -> tuple[Arr
 def floor_changes(a: Spectrum, b: Spectrum) -> list[FloorChange]:
     rows = nearest(b.frequency_hz, a.frequency_hz)
     shared = a.swept & b.swept[rows] & b.covers(a.frequency_hz)
+    shared &= ~a.is_ambient & ~b.is_ambient[rows]
     change_db = np.where(shared, b.floor_db[rows] - a.floor_db, 0)
     # A range must reach the threshold, and lasts while it keeps half of it.
     least_db = np.maximum(_FLOOR_CHANGE_DB, np.hypot(a.scatter_db, b.scatter_db[rows]))

@@ -27,6 +27,12 @@ class Coverage:
     unjudged_hz: Ranges
     """Measured only."""
 
+    def leaving_out(self, ranges: Ranges) -> "Coverage":
+        """These were measured, and are not judged though they may have a limit."""
+        left_out = _shared(self.judged_hz, _union(ranges))
+        unjudged = _union([*self.unjudged_hz, *left_out])
+        return Coverage(_without(self.judged_hz, left_out), self.unmeasured_hz, unjudged)
+
 
 def joined(frequency_hz: Array, rbw_hz: Array, spot: Array | bool) -> Array:
     """For each step between two points, whether all that lies between them was listened to.
@@ -55,10 +61,14 @@ def measured_ranges(frequency_hz: Array, is_joined: Array) -> Ranges:
 
 def coverage(measured: Ranges, limited: Iterable[tuple[float, float]]) -> Coverage:
     limited = _union(limited)
-    shared = [(max(a, c), min(b, d)) for a, b in measured for c, d in limited]
-    judged = [(start, stop) for start, stop in shared if start <= stop]
+    judged = _shared(measured, limited)
     swept = [(start, stop) for start, stop in judged if start < stop]
     return Coverage(judged, _without(limited, swept), _without(measured, limited))
+
+
+def _shared(ranges: Ranges, others: Ranges) -> Ranges:
+    shared = [(max(a, c), min(b, d)) for a, b in ranges for c, d in others]
+    return [(start, stop) for start, stop in shared if start <= stop]
 
 
 def _union(ranges: Iterable[tuple[float, float]]) -> Ranges:
@@ -84,13 +94,13 @@ def _without(ranges: Ranges, taken: Ranges) -> Ranges:
     return left
 
 
-def in_words(ranges: Ranges) -> str:
+def in_words(ranges: Ranges, most: int = _MOST_NAMED) -> str:
     """As in '30 MHz to 1 GHz, the spot frequency 1.2 GHz'."""
     spans = [f"{hertz(start)} to {hertz(stop)}" for start, stop in ranges if start < stop]
     spots = [hertz(start) for start, stop in ranges if start == stop]
-    if len(spans) > _MOST_NAMED:
+    if len(spans) > most:
         spans = [spans[0], f"{len(spans) - 2} more ranges", spans[-1]]
-    if len(spots) > _MOST_NAMED:
+    if len(spots) > most:
         spans.append(f"{len(spots)} spot frequencies from {spots[0]} to {spots[-1]}")
     elif spots:
         noun = "frequencies" if spots[1:] else "frequency"

@@ -16,7 +16,10 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Segment:
-    """The level is straight against log frequency. `ground_plane` None leaves the site open."""
+    """The level is straight against log frequency. `ground_plane` None leaves the site open.
+
+    With a `distance_m` of 0 it is a voltage at the cell's port, and its levels are in dBµV.
+    """
 
     start_hz: float
     stop_hz: float
@@ -44,6 +47,8 @@ class Segment:
             return False
         if (self.start_hz, self.stop_hz) == (other.start_hz, other.stop_hz):
             return True
+        if not self.distance_m:
+            return False
         shared_hz = np.array([max(self.start_hz, other.start_hz)])
         apart_db = self.level_dbuv_m(shared_hz)[0] - other.level_dbuv_m(shared_hz)[0]
         return bool(abs(apart_db + 20 * math.log10(self.distance_m / other.distance_m)) <= _SAME_DB)
@@ -63,6 +68,11 @@ class LimitLine:
     rows: Array
     level_dbuv_m: Array
 
+    @property
+    def conditions(self) -> str:
+        """As in 'quasi-peak, 10 m'."""
+        return f"{self.detector}, {self.distance_m:g} m" if self.distance_m else self.detector
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -75,6 +85,10 @@ class Limit:
     def distance_m(self) -> float:
         """The furthest that is listed."""
         return max(segment.distance_m for segment in self.segments)
+
+    @property
+    def at_port(self) -> bool:
+        return not self.distance_m
 
     def lines(self, frequency_hz: Array, distance_m: float | None = None) -> list[LimitLine]:
         """Every one of these must be met. The tighter value holds at an edge.
@@ -95,7 +109,7 @@ class Limit:
         lines = []
         for (detector, listed_m, ground_plane), level in levels.items():
             rows, judged_m = np.flatnonzero(~np.isnan(level)), distance_m or listed_m
-            scaled = level[rows] + 20 * np.log10(listed_m / judged_m)
+            scaled = level[rows] + (20 * np.log10(listed_m / judged_m) if listed_m else 0)
             lines.append(LimitLine(detector, judged_m, listed_m, ground_plane, rows, scaled))
         return lines
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from labtem.analysis import coverage
+from labtem.analysis.ambients import Ambients
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, nearby, nearest
 from labtem.analysis.spectral_lines import noise_floor_dbm
 from labtem.units import Array
@@ -110,6 +111,15 @@ class Spectrum:
         clear_db = np.clip(clear_db, _LEAST_CLEAR_DB, _MOST_CLEAR_DB)
         return np.where(self.swept, clear_db, CLEAR_OF_NOISE_DB)
 
+    @cached_property
+    def is_ambient(self) -> Array:
+        """Where there is a line with the EUT off, and the level does not stand clear of it."""
+        if self.ambient_db is None:
+            return np.zeros(len(self.frequency_hz), bool)
+        alike = self.joined & (np.diff(self._rbw_hz) == 0)
+        ambients = Ambients(self.frequency_hz, self.ambient_db, self._rbw_hz, alike)
+        return ambients.explain(self.level_db)
+
     def tolerance_at(self, frequency_hz: float) -> float:
         return float(self.tolerance_hz[self.row_at(frequency_hz)])
 
@@ -137,6 +147,7 @@ class Spectrum:
             off_db = self.ambient_db[nearby(self.frequency_hz, frequency_hz, 2 * tolerance_hz)]
             least_db = self.floor_db[row] + self.clear_db[row] / 2
             ambient = bool(off_db.max() > max(least_db, level_db - CLEAR_OF_NOISE_DB))
+        ambient |= bool(self.is_ambient[row])
         return Line(row, frequency_hz, level_db, tolerance_hz, bool(self.swept[row]), ambient)
 
     def covers(self, frequency_hz: Array, slack_hz: Array | float = 0.0) -> Array:

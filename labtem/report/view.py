@@ -12,7 +12,9 @@ from labtem.report.plots import thinned
 from labtem.units import Array, hertz, rounded_hz
 
 # "bars" has a low end, a high end and a gap at each frequency. A "part" is one of many alike.
-Kind = Literal["main", "hold", "before", "other", "limit", "noise", "bars", "final", "part"]
+Kind = Literal[
+    "main", "hold", "before", "other", "limit", "noise", "ambient", "bars", "final", "part"
+]
 MOST_PEAKS = 300
 _MARKER_REACH_POINTS = 2  # an RBW either way, so that a marker keeps a line that wavers
 
@@ -106,7 +108,7 @@ def limit_traces(lines: Iterable[LimitLine], frequency_hz: Array) -> list[Trace]
     for line in lines:
         level = np.full(len(frequency_hz), np.nan)
         level[line.rows] = line.level_dbuv_m
-        name = f"Limit, {line.detector}, {line.distance_m:g} m"
+        name = f"Limit, {line.conditions}"
         traces.append(Trace(name, "limit", frequency_hz, level))
     return traces
 
@@ -123,7 +125,10 @@ def peaks_of(
     level: Array,
     limit: Array | None = None,
 ) -> list[Peak]:
-    """A spectrum's lines, with the levels of a trace on its grid: by margin, and then by level."""
+    """A spectrum's lines, with the levels of a trace on its grid: by margin, and then by level.
+
+    Ambients come last, and have no margin.
+    """
     harmonics = {
         at_hz: f"{number} × {hertz(family['fundamental_hz'], 4)}"
         for family in reversed(list(families))  # a shared line goes to the first
@@ -132,13 +137,14 @@ def peaks_of(
     limit = np.full(len(level), np.nan) if limit is None else limit
     lines = [line for line in spectrum.lines if np.isfinite(level[line.row])]
     rows = np.array([line.row for line in lines], int)
-    order = np.lexsort((-level[rows], np.nan_to_num(limit[rows] - level[rows], nan=np.inf)))
+    margin_db = np.nan_to_num(limit[rows] - level[rows], nan=np.inf)
+    order = np.lexsort((-level[rows], margin_db, [line.ambient for line in lines]))
     return [
         Peak(
             line.frequency_hz,
             frequency_label(spectrum, line.frequency_hz),
             float(level[line.row]),
-            float(limit[line.row]),
+            np.nan if line.ambient else float(limit[line.row]),
             "ambient" if line.ambient else harmonics.get(line.frequency_hz, ""),
         )
         for line in (lines[index] for index in order[:MOST_PEAKS])

@@ -12,7 +12,7 @@ class Curve:
     """With no frequencies of its own, it has the preview's. NaN is a gap."""
 
     name: str
-    kind: Literal["main", "latest", "background", "limit", "points", "faults"]
+    kind: Literal["main", "latest", "background", "ambient", "limit", "points", "faults"]
     values: Array
     frequency_hz: Array | None = None
 

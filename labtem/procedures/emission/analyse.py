@@ -2,20 +2,20 @@
 
 from dataclasses import asdict, replace
 
-from labtem.analysis.coverage import coverage, measured_ranges
 from labtem.analysis.diagnosis import diagnose
 from labtem.analysis.harmonics.families import families_of
-from labtem.analysis.readings import Stage
+from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.uncertainty import expanded_uncertainty
 from labtem.config.bench import Bench
 from labtem.procedures.emission.assessment import Assessment
+from labtem.procedures.emission.cautions import cautions
 from labtem.procedures.emission.field import Edge, SiteField
 from labtem.procedures.emission.predicted import remarks
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.procedures.emission.spectrum import spectrum_of
 from labtem.procedures.emission.steadiness import largest_change_db
-from labtem.procedures.emission.verdict import cautions, judge
+from labtem.procedures.emission.verdict import coverage_of, judge
 from labtem.units import wavenumber, where
 
 _DRIFT_WARNING_DB = 1.0
@@ -36,7 +36,7 @@ def analyse(
         bounds = Assessment(found.as_if(found.kind, Edge.LOW)), Assessment(found)
         found = found.as_if(found.kind, Edge.LIKELY)
     emission, assessment = found.emission, Assessment(found)
-    diagnosis = diagnose(found.scan.readings, found.scheme, bench.cell.e0_vector)
+    diagnosis = diagnose(_without_ambients(found), found.scheme, bench.cell.e0_vector)
     result = EmissionResult(
         frequency_hz=emission.frequency_hz,
         radiated_power_dbm=emission.radiated_power_dbm,
@@ -54,7 +54,8 @@ def analyse(
         offset_m=diagnosis.offset_m,
         drift_db=found.drift_db,
         harmonic_families=[asdict(one) for one in families_of(spectrum_of(assessment))],
-        comparison=_compare(found, assessment),
+        ambients_hz=found.ambients_hz,
+        comparison=_compare(assessment, bounds[1] if bounds else assessment),
         site_field=found,
         assessment=assessment,
         bounds=bounds,
@@ -71,29 +72,37 @@ def analyse(
     return replace(result, warnings=warnings)
 
 
-def _compare(found: SiteField, assessment: Assessment) -> Comparison | None:
+def _without_ambients(found: SiteField) -> Readings:
+    is_own = ~found.is_ambient
+    return found.scan.readings if is_own.all() else found.scan.readings.select(is_own)
+
+
+def _compare(
+    assessment: Assessment[SiteField], deciding: Assessment[SiteField]
+) -> Comparison | None:
+    """`deciding` is of the interval's upper edge, if that is judged."""
+    found = assessment.found
     if not (choice := found.sequence.limit):
         return None
     worst = assessment.worst
-    measured = measured_ranges(found.frequency_hz, assessment.seen.joined)
-    limited = [(segment.start_hz, segment.stop_hz) for segment in choice.limit.segments]
     keys = {found.key_of(line)[0] for line in found.lines}
     return Comparison(
         field_dbuv_m=worst.field_dbuv_m,
         limit_dbuv_m=worst.limit_dbuv_m,
-        margin_db=worst.limit_dbuv_m - worst.field_dbuv_m,
+        margin_db=assessment.margin_db,
         noise_field_dbuv_m=worst.noise_dbuv_m,
         limit=choice.limit.name,
         verdict_field=keys.pop() if len(keys) == 1 else found.key,
         distance_m=found.site.distance_m,
         limit_distance_m=worst.distance_m,
         finals=[asdict(final) for final in assessment.finals],
-        coverage=coverage(measured, limited),
+        coverage=coverage_of(deciding),
+        accepted_ambients_hz=deciding.ambient_ruling.accepted_hz,
         expanded_uncertainty_db=expanded_uncertainty(found.budget),
     )
 
 
-def _warnings(assessment: Assessment) -> list[str]:
+def _warnings(assessment: Assessment[SiteField]) -> list[str]:
     found = assessment.found
     eut, cell, frequency = found.sequence.eut, found.bench.cell, found.frequency_hz
     shown_hz = found.scan.shown_hz

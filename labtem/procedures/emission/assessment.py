@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from labtem.analysis.limits import DETECTORS
-from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.ambient_ruling import AmbientRuling
 from labtem.procedures.emission.finals import apply_finals, final_results, place_finals
+from labtem.procedures.emission.levels import Levels
 from labtem.procedures.emission.seen import Seen
 from labtem.units import Array
+
+L = TypeVar("L", bound=Levels, covariant=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +30,23 @@ class Worst:
     limits_detector: Array
 
 
-class Assessment:
-    def __init__(self, found: SiteField) -> None:
+class Assessment(Generic[L]):
+    def __init__(self, found: L) -> None:
         self.found, self.seen = found, Seen(found)
         self.alongs = self.seen.along_the_limit()
         self._placed = place_finals(self.seen)
         for along in self.alongs:
             apply_finals(self.seen, self._placed, along)
         self.finals = final_results(self.seen, self._placed, self.alongs)
+
+    @cached_property
+    def ambient_ruling(self) -> AmbientRuling:
+        return AmbientRuling(self.seen, self.alongs)
+
+    @cached_property
+    def margin_db(self) -> Array:
+        """The EUT's, so it has none at an ambient."""
+        return self.found.of_the_eut(self.worst.limit_dbuv_m - self.worst.field_dbuv_m)
 
     @cached_property
     def overloaded(self) -> Array:
@@ -55,7 +68,7 @@ class Assessment:
             prescan_dbuv_m=found.scan_dbuv_m.copy(),
             noise_dbuv_m=None if found.noise_dbuv_m is None else found.noise_dbuv_m.copy(),
             limit_dbuv_m=np.full(count, np.nan),
-            distance_m=np.full(count, found.site.distance_m),
+            distance_m=np.full(count, found.site_of(None)[0]),
             ground_plane=np.full(count, found.sequence.site.ground_plane),
             detector=found.scan.detector.astype(np.int8),
             limits_detector=np.zeros(count, np.int8),

@@ -6,12 +6,12 @@ import numpy as np
 
 from labtem.analysis.limits import DETECTORS
 from labtem.analysis.verdict import Check
-from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.levels import Levels
 from labtem.procedures.emission.seen import Seen
 from labtem.units import hertz
 
 
-def final_checks(found: SiteField) -> list[Check]:
+def final_checks(found: Levels) -> list[Check]:
     """A final reading that is on no point of the scan meets the limit at its own frequency."""
     final, choice = found.stages.get("final"), found.sequence.limit
     if not (final and choice):

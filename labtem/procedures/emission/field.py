@@ -16,6 +16,7 @@ from labtem.analysis.site import Site, geometry_factors
 from labtem.analysis.uncertainty import Contribution, expanded_uncertainty, scheme_errors_db
 from labtem.config.bench import Bench
 from labtem.errors import InputError
+from labtem.procedures.emission.levels import Levels
 from labtem.procedures.emission.matching import as_if_matched
 from labtem.procedures.emission.predicted.site import SitePrediction, why_no_prediction
 from labtem.procedures.emission.sequence import EmissionSequence
@@ -53,28 +54,23 @@ def check_field_choice(sequence: EmissionSequence, moments: bool, pattern: bool)
     possible = moments or (pattern and not sequence.site.ground_plane)
     if sequence.judged_field == "moments" and not possible:
         raise InputError(
-            "a verdict from the moments needs tem-6 or gtem-12 with phase (in free space, gtem-24 "
-            'will do); or judge by the "standard" field'
+            "a verdict from the moments needs tem-6 or gtem-12 with phase, which a VNA reads (in "
+            'free space, gtem-24 by an analyser will do); or judge by the "standard" field'
         )
 
 
-class SiteField:
-    """`stages` has "scan", and may have any other of `readings.STAGES`.
-
-    `scan_dbuv_m` is the field at the sequence's own site, and `key` its name in the result.
+class SiteField(Levels):
+    """`scan_dbuv_m` is the field at the sequence's own site, and `key` its name in the result.
     `kind` is that of `limit.field`, and only the predicted kind has an `edge`.
     """
 
     def __init__(self, stages: dict[str, Stage], sequence: EmissionSequence, bench: Bench) -> None:
-        if "scan" not in stages:
-            raise InputError("no frequency has been read in every position")
-        self.stages, self.sequence, self.bench = stages, sequence, bench
-        self.scheme, self.site, self.scan = sequence.the_scheme, sequence.the_site, stages["scan"]
-        self.frequency_hz = self.scan.readings.frequency_hz
+        super().__init__(stages, sequence, bench)
+        self.site = sequence.the_site
         self.kind, self.edge = sequence.judged_field, Edge.HIGH
         self.prediction = None
         if not why_no_prediction(sequence):
-            self.prediction = SitePrediction(stages, sequence, bench.cell)
+            self.prediction = SitePrediction(stages, sequence, bench.cell, self.is_ambient)
         self.emission = self._analyse(as_if_matched(self.scan.readings, bench.cell))
         by_moments = self.kind == "moments"
         if sequence.rides and by_moments and getattr(self.emission, self.key) is None:  # unlocked
@@ -85,11 +81,6 @@ class SiteField:
             moments=self.emission.phase_deg is not None or sequence.rides,
             pattern=self.emission.peak_field_dbuv_m is not None,
         )
-
-    def shown_at(self, rows: Array) -> dict[int, float]:
-        """By row: the frequencies to print side by side."""
-        shown_hz = self.scan.shown_apart_hz(self.frequency_hz[rows])
-        return dict(zip(rows.tolist(), shown_hz.tolist(), strict=True))
 
     def as_if(self, kind: str, edge: Edge = Edge.LIKELY) -> "SiteField":
         """The same readings, taken for another kind of field."""
@@ -126,7 +117,16 @@ class SiteField:
 
     @cached_property
     def bench_uncertainty_db(self) -> float:
-        return expanded_uncertainty([line.contribution() for line in self.bench.uncertainty])
+        return expanded_uncertainty(self._bench_budget)
+
+    @property
+    def _bench_budget(self) -> list[Contribution]:
+        lines = [line.contribution() for line in self.bench.uncertainty]
+        return [*lines, *self.bench.cell.e0_budget]
+
+    @property
+    def by_interval(self) -> bool:
+        return self.kind == "predicted"
 
     def place_of(self, line: limits.LimitLine | None) -> tuple[Site, bool]:
         distance_m, ground_plane = self.site_of(line)
@@ -174,12 +174,6 @@ class SiteField:
             field_dbuv_m = self.of(self.scan.readings.select(rows), line)
         return field_dbuv_m, noise_dbuv_m
 
-    @cached_property
-    def lines(self) -> list[limits.LimitLine]:
-        if not (choice := self.sequence.limit):
-            return []
-        return choice.limit.lines(self.frequency_hz, self.sequence.site.distance)
-
     def _analyse(self, readings: Readings, distance_m: float | None = None) -> Emission:
         cell = self.bench.cell
         return analyse_emission(
@@ -190,31 +184,6 @@ class SiteField:
             e0_scale=cell.e0_scale(readings.frequency_hz),
             eut_radius_m=self.sequence.eut.radius_m if self.sequence.site.large_eut else None,
         )
-
-    def rows_of(self, name: str) -> Array:
-        """Where a stage that has only some of the scan's frequencies lies in it."""
-        own_hz = self.stages[name].readings.frequency_hz
-        rows = limits.nearest(self.frequency_hz, own_hz)
-        if not np.array_equal(self.frequency_hz[rows], own_hz):
-            raise InputError(f"the {name} readings must have the same frequencies as the scan")
-        return rows
-
-    def _on_scan_grid(self, name: str) -> Stage | None:
-        stage = self.stages.get(name)
-        if stage and not np.array_equal(stage.readings.frequency_hz, self.frequency_hz):
-            raise InputError(f"the {name} readings must have the same frequencies as the scan")
-        return stage
-
-    @cached_property
-    def _ambient_everywhere(self) -> Readings | None:
-        """The ambient scan, as if it were read in every position."""
-        if not (ambient := self._on_scan_grid("ambient")):
-            return None
-        # Attenuation added after an overload raised the floor of those readings.
-        raised_db = np.maximum(np.subtract(self.scan.attenuation_db, ambient.attenuation_db), 0)
-        everywhere_dbm = np.repeat(ambient.readings.level_dbm, len(self.scheme), axis=1)
-        level_dbm = everywhere_dbm + np.reshape(raised_db, (-1, 1, 1))
-        return Readings(self.frequency_hz, level_dbm, None, ambient.readings.channels)
 
     @cached_property
     def noise_dbuv_m(self) -> Array | None:
@@ -233,26 +202,9 @@ class SiteField:
         return self._edge_of(self.prediction.of(noise, *self.place_of(line)))
 
     @cached_property
-    def drift_db(self) -> float | None:
-        """The largest change of position 1 from start to end, at its strong peaks."""
-        if not (repeat := self.stages.get("repeat")):
-            return None
-        rows = self.rows_of("repeat")
-        before_dbm, after_dbm = _first_position_dbm(self.scan)[rows], _first_position_dbm(repeat)
-        higher_dbm = np.maximum(before_dbm, after_dbm)
-        ambient = self.stages.get("ambient")
-        least_dbm = _first_position_dbm(ambient)[rows] + 15 if ambient else higher_dbm.max() - 20
-        strong_dbm = np.where(higher_dbm > least_dbm, higher_dbm, np.nan)
-        peaks = limits.highest_peaks(
-            self.frequency_hz[rows], strong_dbm, 3 * self.scan.rbw_hz[rows], 20
-        )
-        change_db = (after_dbm - before_dbm)[peaks]
-        return float(change_db[abs(change_db).argmax()]) if len(peaks) else None
-
-    @cached_property
     def budget(self) -> list[Contribution]:
         """The bench's budget and the scheme's own error."""
-        return [*(line.contribution() for line in self.bench.uncertainty), self._own_error()]
+        return [*self._bench_budget, self._own_error()]
 
     def _own_error(self) -> Contribution:
         if self.kind == "predicted":
@@ -273,7 +225,3 @@ class SiteField:
         )
         rms_db = float(np.sqrt(np.mean(errors_db**2)))  # so that the bias counts too
         return Contribution(name, 2 * rms_db, "normal")
-
-
-def _first_position_dbm(stage: Stage) -> Array:
-    return stage.readings.level_dbm[:, 0].max(axis=1)

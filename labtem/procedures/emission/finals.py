@@ -47,7 +47,7 @@ def suspects(seen: Seen) -> list[Suspect]:
     alongs = seen.along_the_limit()
     for along in alongs:
         excess_db, rows = -along.margin_db, along.line.rows
-        worth_reading = excess_db > -final.margin
+        worth_reading = (excess_db > -final.margin) & ~found.is_ambient[rows]
         if (noise_dbuv_m := along.noise_dbuv_m) is not None:
             clear_of_noise = along.field_dbuv_m > noise_dbuv_m + _ABOVE_NOISE_DB
             over_where_noise_is_not = (excess_db > 0) & (noise_dbuv_m < along.line.level_dbuv_m)

@@ -18,6 +18,7 @@ from labtem.config.paths import SignalPath
 from labtem.config.sequence import Receiver
 from labtem.errors import InputError
 from labtem.procedures.emission import route
+from labtem.procedures.emission.conditions import limited
 from labtem.procedures.emission.field import SiteField, check_field_choice
 from labtem.procedures.emission.finals import Suspect, suspects
 from labtem.procedures.emission.paths import paths_for
@@ -193,7 +194,10 @@ class Method:
         for path in self._paths.values():
             path.response(ends_hz)
         if cell.transitions_at(ends_hz) and len(channels) < 2:
-            raise InputError("correcting the transitions needs both ports; use tem-6 or tem-3")
+            raise InputError(
+                "correcting the transitions needs both ports; take cell.transitions out of the "
+                "bench file, or give both ports a path and use tem-6 or tem-3"
+            )
         direction, _ = field_direction(cell.e0_vector)
         able = abilities(sequence.the_scheme, sequence.phase, direction, channels)
         check_field_choice(sequence, able.moments, able.pattern)
@@ -206,6 +210,8 @@ class Method:
         self._preflight.cautions += cell.warnings(sampled_hz, shown_hz)
         if sequence.limit:
             self._check_detectors(sequence.limit.limit, sampled_hz)
+            if (cell.outside_band(sampled_hz) & limited(sequence.limit.limit, sampled_hz)).any():
+                self._preflight.cautions.append("What lies outside the cell's band gives no pass.")
 
     def _check_detectors(self, limit: Limit, frequency_hz: Array) -> None:
         sequence, final = self._sequence, self._sequence.final

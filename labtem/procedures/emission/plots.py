@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from labtem.procedures.emission.ambient_report import draw_scan
 from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.predicted.report import draw_band
 from labtem.procedures.emission.result import EmissionResult
 from labtem.report.model import Plot
-from labtem.report.plots import GREY, RED, curve, frequency_axis, label_peaks, legend
+from labtem.report.plots import RED, curve, frequency_axis, label_peaks, legend
 from labtem.units import Array, from_db, hertz, hertz_each
 
 _RANGE_DB = 20
@@ -19,18 +20,15 @@ def spectrum_plot(result: EmissionResult, peaks: Array) -> Plot:
 
     def draw(figure: Any) -> None:
         axes, mhz = figure.subplots(), found.frequency_hz / 1e6
-        style = {"linestyle": ""} if len(mhz) <= 60 else {"linewidth": 0.7}
         worst = result.assessment.worst
-        curve(axes, mhz, worst.prescan_dbuv_m, "EUT", **style)
-        if worst.noise_dbuv_m is not None:
-            curve(axes, mhz, worst.noise_dbuv_m, "Noise floor", color=GREY, alpha=0.8, **style)
+        draw_scan(axes, result.assessment)
         for line in found.lines:
             level_dbuv_m = np.full(len(mhz), np.nan)
             level_dbuv_m[line.rows] = line.level_dbuv_m
             look: dict[str, Any] = {"linestyle": "--" if line.detector == "peak" else "-"}
             if len(mhz) <= 60:
                 look = {"marker": "_", "markersize": 14, "linestyle": ""}
-            label = f"Limit, {line.detector}, {line.distance_m:g} m"
+            label = f"Limit, {line.conditions}"
             curve(axes, mhz, level_dbuv_m, label, color=RED, **look)
         if finals := [one for one in result.assessment.finals if np.isfinite(one.limit_dbuv_m)]:
             final_mhz = [final.frequency_hz / 1e6 for final in finals]

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from labtem.analysis.ambients import Ambients
+from labtem.analysis.coverage import joined
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, LimitLine, highest_peaks
 from labtem.analysis.one_position import field_at_0_dbm
 from labtem.analysis.schemes import HYBRID
@@ -24,7 +26,6 @@ _PURPOSES = {
 _SWEPT = ("ambient", "scan", "repeat")
 _MOST_ROWS, _MOST_LABELS = 6, 3
 _NEAR_DB = 6.0
-_CAPTION = "Estimated by the three-position formula from the scan so far. It decides no verdict."
 _SILENT = "Nothing stands clear of the ambient scan. Is the EUT switched on?"
 
 
@@ -36,6 +37,11 @@ class _Band:
     rbw_hz: float
     power_mw: dict[tuple[str, int, str], Array] = field(default_factory=dict)
     at_0_dbm_dbuv_m: Array | None = None
+
+    def ambients(self, level_dbm: Array) -> Ambients:
+        count = len(self.frequency_hz)
+        rbw_hz, alike = np.full(count, self.rbw_hz), np.full(count - 1, True)
+        return Ambients(self.frequency_hz, level_dbm, rbw_hz, alike)
 
     def mean_dbm(self, stage: str, position: int | None, highest: int) -> Array:
         """Of so many of the highest readings at each frequency, or with 0 of all."""
@@ -53,11 +59,15 @@ class _Band:
 
 
 class EmissionPreviewer(Previewer):
+    quantity, unit = "Estimated field", "dBµV/m"
+    caption = "Estimated by the three-position formula from the scan so far. It decides no verdict."
+
     def __init__(self, sequence: EmissionSequence, bench: Bench) -> None:
         self._sequence, self._bench = sequence, bench
         self._bands: dict[str, _Band] = {}
         self._latest: Key | None = None
         self._scanned: set[int] = set()
+        self._headline_ambients: dict[tuple[str, str], Ambients] = {}
 
     def purpose(self, stage: str) -> str:
         return _PURPOSES.get(stage) or super().purpose(stage)
@@ -82,9 +92,22 @@ class EmissionPreviewer(Previewer):
             return None
         frequency_hz, level_dbm, _ = at_port(reading, self._bench)
         band = _Band(frequency_hz, reading.settings.get("rbw_hz", 0))
+        name = self._name(key.stage, key.position)
+        ambients = self._headline_ambients.get((key.tuning, key.channel))
+        if key.stage == "ambient":
+            self._headline_ambients[key.tuning, key.channel] = band.ambients(level_dbm)
+        elif ambients and len(ambients.level_db) == len(level_dbm):
+            # One frequency alone has no floor to tell an ambient from noise by.
+            is_own = ~ambients.explain(level_dbm)
+            if len(level_dbm) == 1:
+                is_own = level_dbm > ambients.level_db + CLEAR_OF_NOISE_DB
+            if not is_own.any():
+                return None
+            level_dbm = np.where(is_own, level_dbm, -np.inf)
+        elif self._sequence.scans_ambient:  # it was read in an earlier sitting
+            name += ", with ambients"
         level_dbuv = level_dbm.max() + DBUV_AT_0_DBM
         at = _shown(frequency_hz[level_dbm.argmax()], [band])
-        name = self._name(key.stage, key.position)
         return level_dbuv, f"{name}: highest at {at}, {level_dbuv:.1f} dBµV at the port"
 
     def _name(self, stage: str, position: int) -> str:
@@ -92,41 +115,53 @@ class EmissionPreviewer(Previewer):
         return "Ambient" if stage == "ambient" else f"Position {position}{again}"
 
     def preview(self) -> Preview:
-        quantity, span_hz = "Estimated field (dBµV/m)", self._sequence.span_hz
+        quantity, span_hz = f"{self.quantity} ({self.unit})", self._sequence.span_hz
         if not (latest := self._latest):
-            return Preview(quantity, span_hz, curves=self._limits, caption=_CAPTION)
+            return Preview(quantity, span_hz, curves=self._limits, caption=self.caption)
         bands = list(self._bands.values())
         unsorted_hz = np.concatenate([band.frequency_hz for band in bands])
         order = np.argsort(unsorted_hz, kind="stable")
         frequency_hz = unsorted_hz[order]
         at_0_dbm = np.concatenate([self._at_0_dbm(band) for band in bands])
-        scheme = self._sequence.the_scheme
-        # Where the standard's field comes from the strongest triple, no triple is above this.
-        highest = 3 if scheme.triples or scheme.strongest_triple else 0
+
+        def joined_dbm(stage: str, position: int | None, highest: int) -> Array:
+            return np.concatenate([band.mean_dbm(stage, position, highest) for band in bands])
 
         def field_dbuv_m(stage: str, position: int | None = None) -> Array:
-            level_dbm = np.concatenate([band.mean_dbm(stage, position, highest) for band in bands])
-            estimate: Array = (level_dbm + at_0_dbm)[order]
+            estimate: Array = (joined_dbm(stage, position, self._highest_counted) + at_0_dbm)[order]
             return estimate
 
         ambient, so_far = field_dbuv_m("ambient"), field_dbuv_m("scan")
+        rbw_hz = np.concatenate([np.full(len(b.frequency_hz), b.rbw_hz) for b in bands])[order]
+        alike = joined(frequency_hz, rbw_hz, False) & (np.diff(rbw_hz) == 0)
+        ambients = Ambients(frequency_hz, joined_dbm("ambient", None, 1)[order], rbw_hz, alike)
+        is_ambient = ambients.explain(joined_dbm("scan", None, 1)[order])
+        own = np.where(is_ambient, np.nan, so_far)
         curves = [Curve("Ambient", "background", ambient)]
         if latest.stage == "repeat" or len(self._scanned) > 1:
-            own = field_dbuv_m(latest.stage, latest.position)
-            curves.append(Curve(self._name(latest.stage, latest.position), "latest", own))
-        curves.append(Curve("All positions so far", "main", so_far))
-        rbw_hz = np.concatenate([np.full(len(b.frequency_hz), b.rbw_hz) for b in bands])[order]
-        listing, labels = self._worst(frequency_hz, so_far, rbw_hz)
+            last = np.where(is_ambient, np.nan, field_dbuv_m(latest.stage, latest.position))
+            curves.append(Curve(self._name(latest.stage, latest.position), "latest", last))
+        curves.append(
+            Curve("Ambient lines", "ambient", np.where(ambients.present, ambient, np.nan))
+        )
+        curves.append(Curve("All positions so far", "main", own))
+        listing, labels = self._worst(frequency_hz, own, rbw_hz)
         return Preview(
             quantity,
             span_hz,
             frequency_hz,
             (*(curve for curve in curves if not np.isnan(curve.values).all()), *self._limits),
             labels,
-            _CAPTION,
+            self.caption,
             listing,
             warning=_SILENT if _is_silent(so_far, ambient) else "",
         )
+
+    @property
+    def _highest_counted(self) -> int:
+        """Where the standard's field comes from the strongest triple, no triple is above this."""
+        scheme = self._sequence.the_scheme
+        return 3 if scheme.triples or scheme.strongest_triple else 0
 
     def _lines(self, frequency_hz: Array) -> list[LimitLine]:
         choice = self._sequence.limit
@@ -154,7 +189,7 @@ class EmissionPreviewer(Previewer):
         for line in self._lines(grid_hz):
             level_dbuv_m = np.full(len(grid_hz), np.nan)
             level_dbuv_m[line.rows] = line.level_dbuv_m
-            name = f"{choice.limit.name}, {line.detector}, {line.distance_m:g} m"
+            name = f"{choice.limit.name}, {line.conditions}"
             curves.append(Curve(name, "limit", level_dbuv_m, grid_hz))
         return tuple(curves)
 
@@ -173,13 +208,15 @@ class EmissionPreviewer(Previewer):
         labels = [
             Label(frequency_hz[p], field_dbuv_m[p], _shown(frequency_hz[p], bands)) for p in peaks
         ]
-        rows = [_row(label, limit_dbuv_m[p]) for label, p in zip(labels, peaks, strict=True)]
+        rows = [
+            _row(label, limit_dbuv_m[p], self.unit) for label, p in zip(labels, peaks, strict=True)
+        ]
         title = "Worst margins so far" if limited else "Highest lines so far"
         return Listing(title, tuple(rows)), tuple(labels[:_MOST_LABELS])
 
 
-def _row(peak: Label, limit_dbuv_m: float) -> Row:
-    cells, margin_db = (peak.text, f"{peak.value:.1f} dBµV/m"), limit_dbuv_m - peak.value
+def _row(peak: Label, limit_dbuv_m: float, unit: str) -> Row:
+    cells, margin_db = (peak.text, f"{peak.value:.1f} {unit}"), limit_dbuv_m - peak.value
     if np.isnan(margin_db):
         return Row(cells)
     cells_with_margin = (*cells, f"{margin_db:+.1f} dB")

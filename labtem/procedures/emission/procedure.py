@@ -77,6 +77,9 @@ class Emission(Procedure[EmissionSequence, EmissionResult]):
         own = self.sequence.the_scheme.channels
         return (*own, "a", "b") if own == HYBRID else own
 
+    def frequencies_to_review_hz(self) -> Array:
+        return np.zeros(0)  # the verdict holds each one against the cell's band
+
     def unused_keys(self) -> dict[str, str]:
         return unused_keys(self.sequence)
 

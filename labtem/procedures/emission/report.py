@@ -7,6 +7,7 @@ import numpy as np
 from labtem.analysis.facilities import equivalent_limits_dbm, expected_directivity
 from labtem.analysis.limits import DETECTORS, highest_peaks
 from labtem.analysis.uncertainty import expanded_uncertainty
+from labtem.procedures.emission.ambient_report import ambients_section
 from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
 from labtem.procedures.emission.predicted import report as predicted
@@ -21,10 +22,12 @@ def sections(result: EmissionResult) -> list[Section]:
     found, compared, peaks = result.site_field, result.comparison, _peaks(result)
     rows = np.sort(peaks)
     powers = _powers(found, rows)
+    deciding = result.bounds[1] if result.bounds else result.assessment
     return [
         Section("Spectrum", [spectrum_plot(result, peaks)], leads=True),
         _finals(result),
         _margins(result, compared, peaks[:8]) if compared else replace(powers, leads=True),
+        ambients_section(result.assessment, deciding, "dBµV/m"),
         families_section(result.harmonic_families, result.assessment),
         predicted.section(result),
         *([powers] if compared else []),
@@ -59,7 +62,7 @@ def _peaks(result: EmissionResult) -> Array:
     apart_hz = np.zeros(len(frequency))  # of a short list, every frequency is a line of its own
     if len(frequency) > 50:
         apart_hz = np.maximum(3 * result.site_field.scan.rbw_hz, 0.005 * frequency)
-    return highest_peaks(frequency, height, apart_hz, 12)
+    return highest_peaks(frequency, result.site_field.of_the_eut(height), apart_hz, 12)
 
 
 def _margins(result: EmissionResult, compared: Comparison, rows: Array) -> Section:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from labtem.analysis.coverage import Coverage
+from labtem.analysis.coverage import Coverage, Ranges
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
 from labtem.procedures.result import GROUP, REPORT_ONLY, WHEN_FOUND, Columns, Result
@@ -27,7 +27,7 @@ class Comparison:
     limit_dbuv_m: Array
     """NaN where the limit has no value."""
     margin_db: Array
-    """The limit less the field, so it is negative over the limit."""
+    """The limit less the field, so it is negative over the limit. NaN at an ambient."""
     noise_field_dbuv_m: Array | None
     """From the ambient scan, if there is one."""
     limit: str
@@ -41,6 +41,8 @@ class Comparison:
     finals: list[dict[str, Any]]
     """Every final reading, with the fields of `finals.FinalResult`."""
     coverage: Coverage = field(metadata=GROUP)
+    accepted_ambients_hz: Ranges
+    """The ranges that are not judged, since the sequence accepts the ambients there."""
     expanded_uncertainty_db: float
     """Of the field, at k = 2."""
 
@@ -95,11 +97,13 @@ class EmissionResult(Result):
     """How far each line's phase holds, against a reference antenna."""
     harmonic_families: list[dict[str, Any]]
     """The clocks behind the swept lines, with the fields of `families.Family`."""
+    ambients_hz: list[float]
+    """The lines that are there with the EUT off."""
     comparison: Comparison | None = field(metadata=GROUP)
     site_field: SiteField = field(metadata=REPORT_ONLY)
-    assessment: Assessment = field(metadata=REPORT_ONLY)
+    assessment: Assessment[SiteField] = field(metadata=REPORT_ONLY)
     """Of the judged field's likely value."""
-    bounds: tuple[Assessment, Assessment] | None = field(metadata=REPORT_ONLY)
+    bounds: tuple[Assessment[SiteField], Assessment[SiteField]] | None = field(metadata=REPORT_ONLY)
     """Of the low and the high edge, where the predicted field is judged."""
 
     def table(self) -> Columns:

@@ -9,7 +9,7 @@ import numpy as np
 from labtem.analysis import spectral_lines
 from labtem.analysis.clearing import REPEATABLE_DB
 from labtem.analysis.limits import CLEAR_OF_NOISE_DB, LimitLine, nearby
-from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.levels import Levels
 from labtem.units import Array
 
 NEAR_THE_LIMIT_DB = 6.0
@@ -53,7 +53,7 @@ class Along:
 class Seen:
     """`level_dbm` and `floor_dbm` are (frequencies, positions, channels), at the port."""
 
-    def __init__(self, found: SiteField) -> None:
+    def __init__(self, found: Levels) -> None:
         self.found, scan = found, found.scan
         self.joined = scan.joined
         self.level_dbm = scan.readings.level_dbm.copy()
@@ -138,11 +138,12 @@ class Seen:
         near = excess_db > -NEAR_THE_LIMIT_DB - most_gain_db
         if not (near & self.swept).any():
             return []
-        rows = np.flatnonzero(near & self.top.any(axis=1))
+        top = self.top & ~found.is_ambient[:, None]
+        rows = np.flatnonzero(near & top.any(axis=1))
         candidates = rows[np.argsort(-excess_db[rows], kind="stable")[:_MOST_FOLLOWED]]
         level_dbm = found.scan.readings.level_dbm.max(axis=2)
         return spectral_lines.drifting_lines(
-            found.frequency_hz, level_dbm, self.top, self.width_hz, candidates
+            found.frequency_hz, level_dbm, top, self.width_hz, candidates
         )
 
     def rows_of_line(self, row: int) -> Array:

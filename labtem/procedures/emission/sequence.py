@@ -52,6 +52,7 @@ class EmissionSequence(Sequence):
     phase: bool = False
     drive: Level | None = None
     ambient: bool | None = None
+    accept_ambients: bool = False
     repeat_first: bool | None = None
     receiver: Receiver = Receiver()
     site: SiteChoice = SiteChoice()
@@ -98,7 +99,9 @@ class EmissionSequence(Sequence):
             if wrong:
                 raise ValueError(cause)
         if self.phase and self.the_scheme.phase == "none":
-            raise ValueError(f"{self.scheme} takes no phase; gtem-12 and tem-6 do")
+            raise ValueError(
+                f"{self.scheme} takes no phase; take out `phase`, or use gtem-12 with a VNA"
+            )
         _ = self.the_site
         return self
 

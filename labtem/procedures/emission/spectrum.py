@@ -23,7 +23,9 @@ _FIELD_NAMES = {
 }
 
 
-def spectrum_of(assessment: Assessment, conditions: dict[str, str] | None = None) -> Spectrum:
+def spectrum_of(
+    assessment: Assessment[SiteField], conditions: dict[str, str] | None = None
+) -> Spectrum:
     """The prescan of the judged field. Final readings stand beside it, since few lines have one."""
     found, worst = assessment.found, assessment.worst
     finals = [final for final in assessment.finals if final.saw_line]
@@ -39,7 +41,7 @@ def spectrum_of(assessment: Assessment, conditions: dict[str, str] | None = None
     )
 
 
-def conditions_of(assessment: Assessment) -> dict[str, str]:
+def conditions_of(assessment: Assessment[SiteField]) -> dict[str, str]:
     found = assessment.found
     scan, site, frequency_hz = found.scan, found.site, found.frequency_hz
     low_m, high_m = site.antenna_heights_m
@@ -123,7 +125,7 @@ def spectrum_in(saved: dict[str, Any]) -> Spectrum:
     )
 
 
-def families_section(families: list[dict[str, Any]], assessment: Assessment) -> Section:
+def families_section(families: list[dict[str, Any]], assessment: Assessment[SiteField]) -> Section:
     level = spectrum_of(assessment)
 
     def row(family: dict[str, Any]) -> list[str]:

@@ -84,7 +84,7 @@ def _lines_of_position_1(seen: Seen) -> tuple[Array, Array, Array, Array]:
         np.where(swept, tops(level_dbm, floor_dbm), level_dbm > floor_dbm + CLEAR_OF_NOISE_DB)
         for level_dbm in (before_dbm, after_dbm)
     )
-    lines = np.flatnonzero(top_before | top_after)
+    lines = np.flatnonzero((top_before | top_after) & ~found.is_ambient[rows])
     lines = lines[np.argsort(-higher_dbm[lines], kind="stable")[:_MOST_COMPARED]]
 
     def followed(level_dbm: Array, own: Array, other: Array) -> Array:

@@ -14,6 +14,10 @@ def unused_keys(sequence: EmissionSequence) -> dict[str, str]:
         reasons["tilt"] = "each of [[positions]] has a tilt of its own"
     elif not _is_tilted(sequence.scheme):
         reasons["tilt"] = f"{sequence.scheme} has no tilt to choose"
+    if not sequence.limit:
+        reasons["accept_ambients"] = "with no limit, nothing is judged"
+    elif not sequence.scans_ambient:
+        reasons["accept_ambients"] = "there is no ambient scan"
     if sequence.vna_only:
         why = "with phase, the VNA is the receiver"
         reasons |= {f"receiver.{key}": why for key in _ANALYSER_KEYS}

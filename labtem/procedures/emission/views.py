@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from labtem.analysis.limits import DETECTORS, highest_peaks
+from labtem.procedures.emission.ambient_report import scan_traces
 from labtem.procedures.emission.predicted.report import Judged
 from labtem.procedures.emission.result import EmissionResult
 from labtem.procedures.emission.spectrum import spectrum_of
@@ -19,9 +20,7 @@ def views(result: EmissionResult) -> list[View]:
     found, worst, frequency_hz = result.site_field, result.assessment.worst, result.frequency_hz
     spectrum, families = spectrum_of(result.assessment), result.harmonic_families
     names = [family["name"] for family in families]
-    traces = [Trace("EUT", "main", frequency_hz, worst.prescan_dbuv_m)]
-    if worst.noise_dbuv_m is not None:
-        traces.append(Trace("EUT off", "noise", frequency_hz, worst.noise_dbuv_m))
+    traces = scan_traces(result.assessment)
     traces += [*limit_traces(found.lines, frequency_hz), *_finals(result), *_predicted(result)]
 
     def with_detector(peak: Peak) -> Peak:
@@ -54,7 +53,9 @@ def views(result: EmissionResult) -> list[View]:
     ]
     strongest = port_dbuv.max(axis=2).argmax(axis=1) + 1
     peaks = [
-        replace(peak, remark=f"position {strongest[spectrum.row_at(peak.frequency_hz)]}")
+        peak
+        if peak.remark
+        else replace(peak, remark=f"position {strongest[spectrum.row_at(peak.frequency_hz)]}")
         for peak in peaks_of(spectrum, (), port_dbuv.max(axis=(1, 2)))
     ]
     note = "After the path's corrections. Each peak names the position in which it is highest."
@@ -75,7 +76,7 @@ def _predicted(result: EmissionResult) -> list[Trace]:
     if not result.site_field.prediction:
         return []
     scan, frequency_hz = Judged(result).scan, result.frequency_hz
-    emitting = np.where(scan.emits, scan.high_dbuv_m, np.nan)
+    emitting = result.site_field.of_the_eut(np.where(scan.emits, scan.high_dbuv_m, np.nan))
     rows = np.sort(highest_peaks(frequency_hz, emitting, 0.005 * frequency_hz, _MOST_BARS))
     ends = [scan.low_dbuv_m[rows], scan.high_dbuv_m[rows], np.full(len(rows), np.nan)]
     bars = np.repeat(frequency_hz[rows], 3), np.column_stack(ends).ravel()

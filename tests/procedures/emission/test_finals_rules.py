@@ -34,7 +34,7 @@ def chosen(limits=("30,quasi-peak",), asked=None, **stages):
     [(28, 24.9, True), (28, 25.1, False), (30.1, 29.9, True), (31, 30.1, False)],
 )
 def test_a_peak_is_read_if_it_is_clear_of_the_ambient_or_alone_over(level, ambient, read):
-    assert bool(chosen(scan=scan((100, level)), ambient=stage(trace((100, ambient))))) == read
+    assert bool(chosen(scan=scan((100, level)), ambient=stage(trace(floor=ambient)))) == read
 
 
 @pytest.mark.parametrize(("mhz", "rows"), [(100.175, [0]), (100.185, [0, 1])])

@@ -41,13 +41,15 @@ def test_a_lower_detector_can_fail_but_not_pass():
     ("level", "ambient", "expected"),
     [
         (29.9, 29.9, {}),
-        (29, 30.1, {"noise floor": "not made"}),
-        (32, 26.1, {"noise floor": "not made"}),
+        (29, 30.1, {"ambients": "not made"}),
+        (32, 26.1, {"ambients": "not made"}),
         (32, 25.9, FAILS),
     ],
 )
 def test_an_ambient_line(level, ambient, expected):
     assert against(scan=scan((100, level)), ambient=stage(trace((100, ambient)))) == expected
+    as_noise = {name.replace("ambients", "noise floor"): how for name, how in expected.items()}
+    assert against(scan=scan((100, level)), ambient=stage(trace(floor=ambient))) == as_noise
 
 
 @pytest.mark.parametrize("name", ["scan", "ambient", "repeat", "final"])

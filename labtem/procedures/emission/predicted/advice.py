@@ -58,7 +58,9 @@ def blind_spot(found: SiteField) -> tuple[list[Check], list[str]]:
     return [], [f"{said}, which would lie above the interval; gtem-6 and turntable-12 can."]
 
 
-def with_advice(checks: list[Check], likely: Assessment, doubted: dict[str, Array]) -> list[Check]:
+def with_advice(
+    checks: list[Check], likely: Assessment[SiteField], doubted: dict[str, Array]
+) -> list[Check]:
     """Tells the check of the interval what would decide it."""
     if "interval" not in doubted or not doubted["interval"].any():
         return checks
@@ -69,7 +71,7 @@ def with_advice(checks: list[Check], likely: Assessment, doubted: dict[str, Arra
     ]
 
 
-def _what_would_narrow(likely: Assessment, rows: Array) -> str:
+def _what_would_narrow(likely: Assessment[SiteField], rows: Array) -> str:
     """At the undecided frequency that is nearest to failing."""
     found, worst = likely.found, likely.worst
     assert found.prediction

@@ -84,7 +84,7 @@ def model_warnings(found: SiteField, by_phase: Diagnosis) -> list[str]:
     ]
 
 
-def different_sides(judged: Assessment) -> list[str]:
+def different_sides(judged: Assessment[SiteField]) -> list[str]:
     """Where the prediction and the standard's field disagree about the limit."""
     found = judged.found
     if not found.prediction or not judged.alongs:
@@ -97,7 +97,7 @@ def different_sides(judged: Assessment) -> list[str]:
         worst.field_dbuv_m - worst.limit_dbuv_m for worst in (standard, predicted)
     )
     excess_db = np.fmax(by_standard_db, by_prediction_db)
-    over = (excess_db > 0) & found.predicted_along(None).emits
+    over = (excess_db > 0) & found.predicted_along(None).emits & ~found.is_ambient
     apart_hz = np.where(judged.seen.swept, 3 * judged.seen.width_hz, 0)
     tops = highest_peaks(
         found.frequency_hz, np.where(over, excess_db, np.nan), apart_hz, _MOST_COMPARED

@@ -51,6 +51,7 @@ def _check_first(result: EmissionResult, judged: Judged) -> Table:
     )
     limited = np.isfinite(worst.limit_dbuv_m).any()
     urgency = np.where(scan.emits, high - worst.limit_dbuv_m if limited else high, np.nan)
+    urgency = result.site_field.of_the_eut(urgency)
     rows = highest_peaks(result.frequency_hz, urgency, judged.apart_hz, _MOST_LISTED)
     if not len(rows):
         return Table((), [], f"No line is clear of the noise. {result.site_field_note}", brief=True)
@@ -96,7 +97,7 @@ def draw_band(axes: Any, result: EmissionResult) -> None:
         kept = thinned(mhz, scan.high_dbuv_m)
         low, high = scan.low_dbuv_m[kept], scan.high_dbuv_m[kept]
         axes.fill_between(mhz[kept], low, high, linewidth=0, alpha=0.15, **look)
-        lines = np.where(scan.emits, scan.high_dbuv_m, np.nan)
+        lines = result.site_field.of_the_eut(np.where(scan.emits, scan.high_dbuv_m, np.nan))
         tops = highest_peaks(mhz, lines, 0.01 * mhz, 60)
         low, high = scan.low_dbuv_m[tops], scan.high_dbuv_m[tops]
         axes.vlines(mhz[tops], low, high, linewidth=5, alpha=0.5, color=_GREEN, zorder=1)

@@ -55,8 +55,11 @@ def view_of(sequence: EmissionSequence, cell: Cell, channels: tuple[str, ...]) -
 
 
 class SitePrediction:
-    def __init__(self, stages: dict[str, Stage], sequence: EmissionSequence, cell: Cell) -> None:
+    def __init__(
+        self, stages: dict[str, Stage], sequence: EmissionSequence, cell: Cell, is_ambient: Array
+    ) -> None:
         assert sequence.eut.size
+        self._is_ambient = is_ambient
         self._stages, self._scan = stages, stages["scan"]
         self._sequence, self._cell, self.size_m = sequence, cell, sequence.eut.size
         self._scans: dict[tuple[object, ...], Prediction] = {}
@@ -134,7 +137,7 @@ class SitePrediction:
     @cached_property
     def model_test(self) -> ModelTest:
         scan = self._scan.readings
-        top_dbm = scan.level_dbm.max(axis=(1, 2))
+        top_dbm = np.where(self._is_ambient, -np.inf, scan.level_dbm.max(axis=(1, 2)))
         under_dbm = self._floor_dbm.max(axis=(1, 2))
         least_dbm = np.fmax(under_dbm + _TESTED_OVER_FLOOR_DB, top_dbm.max() - _TESTED_RANGE_DB)
         clear_dbm = np.where(top_dbm > least_dbm, top_dbm, np.nan)

@@ -8,6 +8,7 @@ const STYLES = {
   main: { colour: COLOURS[0] },
   latest: { colour: "#f0b26b" },
   background: { colour: "#b9c1cb" },
+  ambient: { colour: "#9b59b6" },
   limit: { kind: "limit" },
   points: { kind: "points", colour: COLOURS[0] },
   faults: { kind: "points", colour: LIMIT_COLOUR },

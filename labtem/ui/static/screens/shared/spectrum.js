@@ -8,11 +8,12 @@ const STYLES = {
   other: { colour: COLOURS[1] },
   before: { colour: "#8b95a1" },
   noise: { colour: "#aab2bc" },
+  ambient: { colour: "#9b59b6" },
   limit: { kind: "limit" },
   bars: { colour: "rgba(43, 138, 87, 0.45)", width: 9 },
   final: { kind: "points", colour: COLOURS[1], symbol: "diamond" },
 };
-const BACK_TO_FRONT = ["bars", "noise", "before", "other", "part", "hold", "main", "limit", "final"];
+const BACK_TO_FRONT = ["bars", "noise", "ambient", "before", "other", "part", "hold", "main", "limit", "final"];
 const LABEL_WIDTH_PX = 76;
 const MOST_LABELS = 10;
 const CLICK_REACH_PX = 12;
@@ -118,7 +119,8 @@ export class Spectrum {
 
   #labels() {
     const labels = this.#markers.map((marker) => ({ ...marker, strong: true }));
-    for (const { frequency_hz: x, level: y, label: text } of this.peaks) {
+    for (const { frequency_hz: x, level: y, label: text, remark } of this.peaks) {
+      if (remark === "ambient") continue;
       const crowded = labels.some((other) => Math.abs(this.#pixel(other.x) - this.#pixel(x)) < LABEL_WIDTH_PX);
       if (!crowded && labels.length < MOST_LABELS) labels.push({ x, y, text, below: this.#view.unit === "dB" && y < 0 });
     }

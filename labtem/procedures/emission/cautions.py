@@ -1,0 +1,75 @@
+"""What a reader of an emission verdict should know, though it does not change the verdict."""
+
+import numpy as np
+
+from labtem.analysis.limits import DETECTORS
+from labtem.analysis.verdict import CheckOutcome
+from labtem.procedures.emission.assessment import Assessment
+from labtem.procedures.emission.levels import Levels
+from labtem.procedures.emission.result import EmissionResult
+from labtem.procedures.emission.seen import Source
+from labtem.units import where
+
+
+def cautions(result: EmissionResult) -> list[str]:
+    if not (compared := result.comparison):
+        overloaded = result.assessment.overloaded
+        if overloaded.any() and not result.judgement:
+            shown_hz = result.site_field.scan.shown_hz
+            return [f"The receiver was overloaded at {where(shown_hz, overloaded)}."]
+        return []
+    found, notes = result.site_field, []
+    uncertainty_db = compared.expanded_uncertainty_db
+    if not result.bounds and abs(np.fmin.reduce(compared.margin_db)) < uncertainty_db:
+        notes.append(f"The worst margin is within the uncertainty of ±{uncertainty_db:.1f} dB.")
+    if not found.bench.uncertainty:
+        counted = "own error and e0's are" if found.bench.cell.e0_budget else "own error is"
+        notes.append(
+            f"The bench gives no uncertainty budget, so only the scheme's {counted} counted."
+        )
+    if found.noise_dbuv_m is None and not found.sequence.vna_only:
+        notes.append("There is no ambient scan, so noise cannot be told from emissions.")
+    scaled_m = {
+        line.listed_m for line in found.lines if not np.isclose(line.listed_m, line.distance_m)
+    }
+    notes += [f"The limit is scaled as 1/r from {listed_m:g} m." for listed_m in sorted(scaled_m)]
+    if _failed_by_prescan(result):
+        notes.append(
+            "Readings over the limit are by a detector that can read higher than the limit's own."
+        )
+    return notes + raised(result.assessment)
+
+
+def raised(assessment: Assessment[Levels]) -> list[str]:
+    """Where the judged field is not the scan's, though nothing may have come of it."""
+    told = {
+        "The peaks of a line that drifted between positions are added": (
+            Source.DRIFT,
+            Source.MAYBE_DRIFT,
+        ),
+        "A sweep that was taken again read higher, and counts,": (
+            Source.EARLIER,
+            Source.OVERLOADED,
+        ),
+        "The closing repeat read higher, and counts,": (Source.REPEAT,),
+        "A final reading did not see its line, so the peak stands": (Source.UNHEARD,),
+    }
+    notes = []
+    for text, sources in told.items():
+        at = np.zeros(len(assessment.found.frequency_hz), bool)
+        for along in assessment.alongs:
+            at[along.line.rows[np.isin(along.source, sources)]] = True
+        if at.any():
+            notes.append(f"{text} at {where(assessment.found.scan.shown_hz, at)}.")
+    return notes
+
+
+def _failed_by_prescan(result: EmissionResult) -> bool:
+    checks = result.judgement.checks if result.judgement else ()
+    failed = any(check.outcome is CheckOutcome.FAILED for check in checks)
+    if not failed or "final" in result.site_field.stages:
+        return False
+    return any(
+        (along.detector[along.margin_db < 0] > DETECTORS.index(along.line.detector)).any()
+        for along in result.assessment.alongs
+    )
