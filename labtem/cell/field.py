@@ -85,7 +85,7 @@ def series_e0y(
     x, y = section.point(at_m)
     height = section.septum_height_m
     if y >= height:
-        raise InputError("the standard's series holds only under the septum")
+        raise InputError("the series of IEC 61000-4-20 holds only under the septum")
     terms = min(int(12 * section.width_m / (height - y)) + 20, 2_000_000)
     m = np.arange(1, terms, 2) * np.pi / section.width_m
     decay = (np.exp(m * (y - height)) + np.exp(-m * (y + height))) / -np.expm1(-2 * m * height)

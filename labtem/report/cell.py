@@ -26,7 +26,7 @@ def cell_sections(data: dict[str, Any]) -> list[Section]:
             "Point": f"{pair('at_m', 'g')} m",
             "e0": f"{pair('e0', '.3f')} √Ω/m (V/m at 1 W)",
             "h0": f"{pair('h0', '.5f')} A/m at 1 W",
-            "The standard's e0y": given("series_e0y", "{:.3f} √Ω/m, for 50 Ω"),
+            "e0y by IEC 61000-4-20": given("series_e0y", "{:.3f} √Ω/m, for 50 Ω"),
             "The bench's e0": given("bench_e0", "{}"),
             **{
                 f"Uniform to ±{db} dB": f"{w:.3f} m wide, {h:.3f} m high"

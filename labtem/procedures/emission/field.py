@@ -26,11 +26,11 @@ from labtem.units import Array, to_db
 _FIELDS = {
     ("standard", True): (
         "standard_oats_field_dbuv_m",
-        "the standard's formula, over a ground plane",
+        "the IEC 61000-4-20 formula, over a ground plane",
     ),
     ("standard", False): (
         "standard_free_space_field_dbuv_m",
-        "the standard's formula, in free space",
+        "the IEC 61000-4-20 formula, in free space",
     ),
     ("moments", True): ("oats_field_dbuv_m", "the dipole moments, over a ground plane"),
     ("moments", False): ("peak_field_dbuv_m", "the dipole pattern, in free space"),
@@ -220,8 +220,7 @@ class SiteField(Levels):
             self.sequence.site.ground_plane,
         )
         low, high = np.percentile(errors_db, [2.5, 97.5])
-        name = (
-            f"The scheme with the standard's formula (95 % of errors: {low:+.1f} to {high:+.1f} dB)"
-        )
+        spread = f"95 % of errors: {low:+.1f} to {high:+.1f} dB"
+        name = f"The scheme with the IEC 61000-4-20 formula ({spread})"
         rms_db = float(np.sqrt(np.mean(errors_db**2)))  # so that the bias counts too
         return Contribution(name, 2 * rms_db, "normal")

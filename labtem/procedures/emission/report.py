@@ -123,7 +123,8 @@ def _powers(found: SiteField, rows: Array) -> Section:
         brief=not found.sequence.limit,
         caption=(
             f"{which if some else ''}Fields are in dBµV/m at {found.site.distance_m:g} m. "
-            "The standard's printed formula gives half the radiated power."
+            "Standard power and site field are by IEC 61000-4-20, whose printed formula gives "
+            "half the radiated power."
         ),
     )
     return Section("Peaks" if some else "Power and field", [table])

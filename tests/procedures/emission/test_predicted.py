@@ -95,7 +95,7 @@ def test_fields_on_different_sides_of_the_limit_are_told(analyse, field):
     assert standard > predicted + 4
     for limit, told in (((standard + predicted) / 2, True), (standard + 1, False)):
         reasons = " ".join(analyse(*SIZE, *flat_limit(limit), "--field", field).json["reasons"])
-        assert ("different sides of the limit: the standard's field is" in reasons) == told
+        assert ("different sides of the limit: the IEC 61000-4-20 field is" in reasons) == told
 
 
 @pytest.mark.parametrize("with_ambient", [True, False])

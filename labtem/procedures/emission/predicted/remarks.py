@@ -104,8 +104,8 @@ def different_sides(judged: Assessment[SiteField]) -> list[str]:
     )
     notes = []
     for under_db, high, low in (
-        (by_standard_db, "predicted field", "standard's field"),
-        (by_prediction_db, "standard's field", "predicted field"),
+        (by_standard_db, "predicted field", "IEC 61000-4-20 field"),
+        (by_prediction_db, "IEC 61000-4-20 field", "predicted field"),
     ):
         if len(rows := tops[under_db[tops] <= 0]):
             more = f", and so at {len(rows) - 1} more" if len(rows) > 1 else ""
