@@ -29,10 +29,10 @@ _LOOSER_GAINS = ("gain", "s21", "preamp gain", "amplifier gain", "path gain")
 def read_correction(file: File, parameter: str | None = None, stored: bool = False) -> Curve:
     """Gain in dB and unwrapped phase in degrees, from Touchstone or a table.
 
-    A `stored` run must open with the one-port file that it was made with.
+    A `stored` run must open with the file that it was made with, though that is now refused.
     """
     if is_touchstone(file):
-        frequency, s = read_touchstone(file)
+        frequency, s = read_touchstone(file, may_be_cut=stored)
         if s.shape[1] == 1 and not (parameter or stored):
             raise InputError(
                 f"{file.name} has one port, so it holds a reflection, which is no path's gain; "
@@ -42,8 +42,12 @@ def read_correction(file: File, parameter: str | None = None, stored: bool = Fal
         phase = np.degrees(np.unwrap(np.angle(ratio)))
         return Curve(file.name, frequency, np.column_stack([to_db(ratio), phase]))
     sheet = Sheet(file)
-    if curve := makers_correction(sheet):
-        return curve
+    try:
+        if curve := makers_correction(sheet):
+            return curve
+    except InputError:
+        if not stored:
+            raise
     table = _correction_table(sheet)
     values = table.values
     if ("loss" in values) == ("gain" in values):

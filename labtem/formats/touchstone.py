@@ -17,7 +17,7 @@ def is_touchstone(file: File) -> bool:
     return bool(re.search(r"\.(s\d+p|ts)$", file.name, re.IGNORECASE))
 
 
-def read_touchstone(file: File) -> tuple[Array, Array]:
+def read_touchstone(file: File, may_be_cut: bool = False) -> tuple[Array, Array]:
     """Rising frequencies in Hz, and S as (frequencies, ports, ports)."""
     from skrf.io.touchstone import Touchstone
 
@@ -45,7 +45,8 @@ def read_touchstone(file: File) -> tuple[Array, Array]:
     stepped_back = parsed.noise is not None and np.shape(parsed.noise)[1] != 5
     if not len(frequency) or stepped_back or (np.diff(frequency) <= 0).any():
         raise InputError(f"{file.name} must have data rows in rising order of frequency")
-    _check_whole(file, text, len(frequency))
+    if not may_be_cut:
+        _check_whole(file, text, len(frequency))
     if not np.isfinite(s).all() or not np.allclose(parsed.z0, 50):
         raise InputError(f"{file.name} must hold finite values, referred to 50 Ω")
     return frequency, s

@@ -146,3 +146,9 @@ def test_a_trace_may_be_chosen_by_its_letter():
 def test_a_guessed_unit_is_named_with_its_flag(name):
     assert "dBm guessed" in (note := read(name).notes[0]) and "--level-unit" in note
     assert not read(name, frequency_unit="Hz", level_unit="dBm").notes
+
+
+def test_a_stored_run_opens_with_a_correction_that_was_cut_short():
+    with pytest.raises(InputError, match="cut short"):
+        read("touchstone2-cut-short.ts")
+    assert len(read("touchstone2-cut-short.ts", stored=True).values)
