@@ -5,6 +5,7 @@ from labtem_drivers import (
     analysers,
     field_probes,
     generators,
+    heartbeats,
     multimeters,
     positioners,
     power_meters,
@@ -60,4 +61,5 @@ DRIVERS: dict[str, type[Driver]] = {
     **power_meters.DRIVERS,
     **field_probes.DRIVERS,
     **multimeters.DRIVERS,
+    **heartbeats.DRIVERS,
 }

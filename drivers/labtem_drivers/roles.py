@@ -39,6 +39,7 @@ class Capabilities:
     cispr_rbw_hz: tuple[float, ...] | None = None  # the widths of its 6 dB filters, if known
     cispr_average: bool | None = None  # whether its average has CISPR's meter, at those widths
     no_quasi_peak_rbw_hz: tuple[float, ...] = ()
+    pulse_modulation: bool = False
 
 
 @dataclass(frozen=True)
@@ -157,6 +158,16 @@ class Generator(Device, Source, Protocol):
 
 
 @runtime_checkable
+class Pulses(Protocol):
+    """Optional, in a generator whose capabilities have `pulse_modulation`."""
+
+    def pulse_on(self, width_s: float, period_s: float) -> None:
+        """Free-running, with the carrier's level during each pulse."""
+
+    def pulse_off(self) -> None: ...
+
+
+@runtime_checkable
 class Amplifier(Device, Protocol):
     """A fault, an interlock, local mode or a state that does not come is a `SetupError`."""
 
@@ -215,3 +226,9 @@ class CorrectsByFrequency(Protocol):
 @runtime_checkable
 class Multimeter(Device, Protocol):
     def value(self, function: str) -> float: ...
+
+
+@runtime_checkable
+class Heartbeat(Device, Protocol):
+    def lines(self) -> list[str]:
+        """The whole lines that have come since it was last asked. It does not wait."""

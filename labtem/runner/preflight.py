@@ -29,7 +29,8 @@ RF_ROLES = (*SOURCES, "amplifier")  # in the order in which they are made safe
 
 
 def _lacks(driver: type, role: str) -> list[str]:
-    protocol = _PROTOCOLS[role.rstrip("23")]
+    is_heartbeat = role == "monitor" and hasattr(driver, "lines") and not hasattr(driver, "value")
+    protocol = roles.Heartbeat if is_heartbeat else _PROTOCOLS[role.rstrip("23")]
     wanted = ["capabilities", *(name for name in dir(protocol) if not name.startswith("_"))]
     return [name for name in wanted if not hasattr(driver, name)]
 

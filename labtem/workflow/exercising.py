@@ -100,6 +100,8 @@ def _trials(live: LiveBench, role: str, no_motion: str, sources_reached: bool) -
             if hasattr(device, "set_frequency"):
                 yield Trial("frequency", partial(device.set_frequency, _frequency_hz(model)))
             yield Trial("field", device.field_v_m)
+        case "monitor" if not hasattr(device, "value"):
+            yield Trial("lines", device.lines)
         case "voltmeter" | "monitor":
             for function in model.channels:
                 yield Trial(function, partial(_read_multimeter, device, function))
@@ -171,6 +173,9 @@ def _generator(device: Any, model: Capabilities, max_level_dbm: float) -> Iterat
         yield Trial(f"tune to {hertz(frequency_hz)}", partial(device.tune, frequency_hz, level_dbm))
     yield Trial("AM on", partial(device.modulate, 0.8, 1e3))
     yield Trial("AM off", partial(device.modulate, 0))
+    if model.pulse_modulation:
+        yield Trial("pulse on", partial(device.pulse_on, 577e-6, 4600e-6))
+        yield Trial("pulse off", device.pulse_off)
     if model.phase_offset:
         for phase_deg in (90, 0):
             yield Trial(f"phase {phase_deg}°", partial(device.shift_phase, phase_deg))

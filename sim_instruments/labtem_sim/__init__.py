@@ -12,6 +12,7 @@ from labtem_sim import (
     analysers,
     field_probes,
     generators,
+    heartbeats,
     multimeters,
     positioners,
     power_meters,
@@ -39,6 +40,7 @@ TWINS: dict[str, type[Twin]] = {
     **power_meters.TWINS,
     **field_probes.TWINS,
     **multimeters.TWINS,
+    **heartbeats.TWINS,
 }
 
 

@@ -57,6 +57,9 @@ KINDS = {
     "reflection": Kind(0.3, "the termination reflects this much", lasting=True, limit=1),
     "radiator-off": Kind(1, "the EUT is silent", lasting=True),
     "dead-sensor": Kind(1, "the forward power sensor reads only its noise"),
+    "dead-probe": Kind(1, "the field probe reads only its noise"),
+    "loose-analyser": Kind(1, "the analyser has come off the pad on the far port"),
+    "silent-eut": Kind(1, "the EUT sends no heartbeat"),
     "interlock": Kind(3, "the amplifier's interlock opens after reading N", limit=_COUNT_LIMIT),
     "amplifier-fault": Kind(3, "the amplifier trips after reading N", limit=_COUNT_LIMIT),
     "amplifier-local": Kind(

@@ -63,7 +63,15 @@ class SocketServer:
 
     def _serve(self, connection: socket.socket) -> None:
         self._connections.add(connection)
-        stream = _stream(self._twin)
+        stream, listeners = _stream(self._twin), getattr(self._twin, "listeners", set())
+
+        def send_unasked(data: bytes) -> None:
+            """What nobody reads is lost, as on a real port."""
+            with suppress(OSError, ValueError):
+                if select.select([], [connection], [], 0)[1]:
+                    connection.sendall(data)
+
+        listeners.add(send_unasked)
         with connection, suppress(OSError, DropLink):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             if self._twin.serial:
@@ -72,6 +80,7 @@ class SocketServer:
             connection.sendall(self._twin.opened())
             while data := connection.recv(_LONGEST_LINE):
                 connection.sendall(stream.feed(data))
+        listeners.discard(send_unasked)
         self._connections.discard(connection)
 
     def close(self) -> None:

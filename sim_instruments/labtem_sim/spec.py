@@ -172,6 +172,9 @@ class Transmit(_Spec):
     failure_length_s: Positive | None = None
     failure_latches: bool = False
     upset_reading: float = 3.0  # of the monitor, which otherwise reads 5
+    heartbeat_s: Annotated[float, Field(ge=1e-3)] = 0.1
+    upset_line: str = ""  # what it prints in place of its heartbeat
+    far_port_pad_db: Annotated[float, Field(ge=0, le=200)] = 30.0
     sensor_pad_db: Decibels = 0.0
     cell_pad_db: Annotated[float, Field(ge=0, le=200)] = 0.0
     amplifier_sag_db_s: NotNegative = 0.0
@@ -180,6 +183,7 @@ class Transmit(_Spec):
     amplifier_input_rating_dbm: Decibels = 5.0
     sensor_rating_dbm: Decibels = 20.0
     termination_rating_dbm: Decibels = 47.0
+    analyser_rating_dbm: Decibels = 20.0
 
 
 class Night(_Spec):

@@ -1,6 +1,7 @@
 """The transmitting side: amplifier, coupler, field, probe and a susceptible EUT."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from labtem_sim.susceptibility import Victim
 from labtem_sim.world import World, amplitude
 
 _HALF_AM_CYCLE = np.cos(np.linspace(0, np.pi, 33))
+_PROBE_NOISE_V_M = 0.05
 _SLICE_S = 0.05  # a field that changes by itself is taken as steady for this long
 
 
@@ -30,7 +32,9 @@ class Transmitter:
         self._on_since_s: float | None = None
         self._exposure: dict[str, float] | None = None
         self._reflections: dict[tuple[float, float | None], float] = {}
-        world.clock.before_passing = self._expose
+        self.after_exposing: Callable[[float], None] = lambda until_s: None
+        world.clock.before_passing = self._pass_time
+        world.far_port_wave = self._far_port_wave
 
     def _gain_db(self, later_s: float) -> float:
         spec, time_s = self._spec, self._world.clock.now_s + later_s
@@ -47,7 +51,7 @@ class Transmitter:
 
         `envelope` is the amplitude relative to the unmodulated carrier's.
         """
-        if not self._world.wiring.amplifier:
+        if not (self._world.wiring.amplifier and self._carrier.duty):
             return np.zeros(np.shape(envelope))
         spec, carrier = self._spec, self._carrier
         linear = abs(carrier.phasor) * envelope * amplitude(self._gain_db(later_s) - 30)
@@ -70,6 +74,20 @@ class Transmitter:
     def _field_v_m(self, envelope: float = 1.0, later_s: float = 0.0) -> float:
         return self._net_wave(envelope, later_s) * math.hypot(*self._world.e0)
 
+    def _far_port_wave(self, detector: str) -> float:
+        """After the pad, which is the cell's termination. A peak detector reads the crests."""
+        world, carrier = self._world, self._carrier
+        if not (carrier.on and world.wiring.two_port) or "loose-analyser" in world.faults:
+            return 0.0
+        wave = self._net_wave(1 + carrier.am_depth)
+        if detector != "peak":
+            wave = self._net_wave() * carrier.duty
+        return float(wave * amplitude(-self._spec.far_port_pad_db))
+
+    def _pass_time(self, seconds: float) -> None:
+        self._expose(seconds)
+        self.after_exposing(self._world.clock.now_s + seconds)
+
     def _expose(self, seconds: float) -> None:
         """Put the EUT through the time that is about to pass."""
         spec, carrier, now_s = self._spec, self._carrier, self._world.clock.now_s
@@ -90,6 +108,7 @@ class Transmitter:
             self._exposure = {
                 "frequency_hz": self._carrier.frequency_hz,
                 "am_depth": self._carrier.am_depth,
+                "duty": self._carrier.duty,
                 "from_s": self._world.clock.now_s,
                 "seconds": 0.0,
                 "lowest_v_m": field_v_m,
@@ -111,7 +130,7 @@ class Transmitter:
         elif self._on_since_s is None:
             self._on_since_s = self._world.clock.now_s
         self._expose(0.0)
-        if not carrier.on or not self._world.wiring.amplifier:
+        if not (carrier.on and carrier.duty and self._world.wiring.amplifier):
             return
         self._note_exceeded_ratings()
         field_v_m = self._field_v_m()
@@ -127,12 +146,17 @@ class Transmitter:
             self.exceeded.add("sensor")
         if peak_dbm - spec.cell_pad_db > spec.termination_rating_dbm:
             self.exceeded.add("termination")
+        on_far_port = self._world.channel("analyser") == "b"
+        at_analyser_dbm = peak_dbm - spec.cell_pad_db - spec.far_port_pad_db
+        if on_far_port and at_analyser_dbm > spec.analyser_rating_dbm:
+            self.exceeded.add("analyser")
 
     def sensor_w(self, arm: str | None) -> float:
         """The mean power at the coupler's forward or reflected arm."""
         world = self._world
         envelope = 1 + self._carrier.am_depth * _HALF_AM_CYCLE
         forward_w = np.trapezoid(self._forward_wave(envelope) ** 2) / (len(envelope) - 1)
+        forward_w *= self._carrier.duty
         if arm == "forward" and "dead-sensor" not in world.faults:
             arm_w = forward_w
         elif arm == "reflected":
@@ -148,11 +172,13 @@ class Transmitter:
         """True RMS, so AM raises it."""
         envelope = 1 + self._carrier.am_depth * _HALF_AM_CYCLE
         net_w = np.trapezoid([self._net_wave(one) ** 2 for one in envelope]) / (len(envelope) - 1)
-        return float(np.sqrt(net_w * self._world.spec.cell.impedance_ohm))
+        return float(np.sqrt(net_w * self._carrier.duty * self._world.spec.cell.impedance_ohm))
 
     def probe_v_m(self) -> np.ndarray:
         """What the probe shows on its three axes."""
         world, spec = self._world, self._spec
+        if "dead-probe" in world.faults:
+            return abs(world.random.normal(scale=_PROBE_NOISE_V_M, size=3))
         cell = world.spec.cell
         e0_size = np.linalg.norm(world.e0)
         local_e0 = e0_size * amplitude(np.dot(cell.field_slope_db_m, self.probe_at_m))

@@ -56,6 +56,7 @@ class Twin:
         self.world, self.transmitter, self.role = world, transmitter, role
         methods = (getattr(type(self), name) for name in dir(type(self)))
         self._handlers = [method for method in methods if hasattr(method, "pattern")]
+        self.listeners: set[Callable[[bytes], None]] = set()  # for what it sends unasked
         self._late_reply = b""
         self._deaf_until = 0.0  # on the monotonic clock
         if self.unit.command_end:

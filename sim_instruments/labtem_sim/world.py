@@ -1,5 +1,6 @@
 """The one physical world behind all the instruments. Phasors are RMS; waves are in √W."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,6 +37,7 @@ class Carrier:
     phase_deg: float = 0.0
     am_depth: float = 0.0
     on: bool = False
+    duty: float = 1.0  # of its pulses; 0 where they wait for a trigger that never comes
 
     @property
     def phasor(self) -> complex:
@@ -67,6 +69,8 @@ class World:
         self.random = np.random.default_rng([spec.seed, night])
         self.e0 = np.array([*(spec.cell.e0 or wiring.e0), 0.0])
         self.carriers = {role: Carrier() for role in ("generator", "generator2", "vna")}
+        # The amplifier's wave at port b in √W, as a detector weighs it.
+        self.far_port_wave: Callable[[str], float] = lambda detector: 0.0
         self.poles: dict[str, int] = {}
         self.eut_on = True
         self.cabling = "normal"  # or "through" the cell, or "generators" into the VNA
@@ -226,6 +230,9 @@ class World:
             if carrier.on and not self.wiring.amplifier:
                 driven, frequency = True, np.array([carrier.frequency_hz])
                 add(frequency, carrier.phasor * self.driven(channel, feed, frequency))
+        if through := self.far_port_wave(detector):
+            frequency = np.array([self.carriers["generator"].frequency_hz])
+            add(frequency, self.received(channel, 0, through, frequency), clock=-1)
         for source in self.spec.sources:
             # A source that can be driven does not run free while it is.
             if not self.eut_on or not source.is_plain or (driven and source.feed):

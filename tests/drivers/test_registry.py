@@ -18,6 +18,7 @@ FOLDERS = {
     "power_meters": roles.PowerMeter,
     "field_probes": roles.FieldProbe,
     "multimeters": roles.Multimeter,
+    "heartbeats": roles.Heartbeat,
 }
 
 # A bench file may name any of these drivers as "module:Class".

@@ -13,13 +13,15 @@ from labtem_drivers.replies import confirm, number
 from labtem_drivers.roles import Capabilities, DriverError, SetupError, Stock
 from labtem_drivers.scpi import ReportedError, setting
 
-_AM_ROUNDING = 0.005
+_ROUNDING = 0.005
+_NARROW_PULSE_S = 1e-6
 
 
 class ScpiGenerator(LenientDriver):
     """`am_commands` may hold {depth} (0 to 1) or {percent}, and {rate} in Hz.
 
     So may the values of `am_read_backs`, which has by header what must then read back.
+    `pulse_settings` are set and read back in their order, and may hold {width} and {period} in s.
     """
 
     frequency_hz = setting("SOUR:FREQ", "Control the frequency in Hz.")
@@ -28,6 +30,7 @@ class ScpiGenerator(LenientDriver):
 
     am_commands: ClassVar[tuple[str, ...]]
     am_read_backs: ClassVar[dict[str, str]] = {}
+    pulse_settings: ClassVar[dict[str, str]] = {}
     phase_command: ClassVar[str] = "SOUR:PHAS {:.6g}DEG"
     _level_limit_dbm: float | None = None
 
@@ -50,7 +53,10 @@ class ScpiGenerator(LenientDriver):
         limit_dbm = self._read_level_limit_dbm()
         if limit_dbm is not None:
             stock.state["level limit"] = f"{limit_dbm:g}"
-        stock.capabilities = replace(self._model_capabilities(), level_limit_dbm=limit_dbm)
+        model = replace(self._model_capabilities(), level_limit_dbm=limit_dbm)
+        if "PULM:STAT?" in self._refused:  # it lacks that option
+            model = replace(model, pulse_modulation=False)
+        stock.capabilities = model
         return stock
 
     def prepare(self) -> None:
@@ -108,18 +114,41 @@ class ScpiGenerator(LenientDriver):
         self.raise_errors()
         if depth:
             for header, wanted in self.am_read_backs.items():
-                self._confirm_am(header, wanted.format(**values))
+                self._confirm_modulation(header, wanted.format(**values))
         elif self.am_read_backs:
-            self._confirm_am("AM:STAT", "OFF")
+            self._confirm_modulation("AM:STAT", "OFF")
 
-    def _confirm_am(self, header: str, wanted: str) -> None:
+    def pulse_on(self, width_s: float, period_s: float) -> None:
+        if not self.pulse_settings or self.ask_if_known("PULM:STAT?") is None:
+            raise SetupError("it does not show that it has pulse modulation")
+        wanted = {
+            header: value.format(width=width_s, period=period_s)
+            for header, value in self.pulse_settings.items()
+        }
+        for header, value in self.pulse_settings.items():
+            if "{width" in value:  # the last user's width may not fit in the new period
+                self.write(f"{header} {_NARROW_PULSE_S:g}")
+        for header, value in wanted.items():
+            self.write(f"{header} {value}")
+        self.wait_until_done(0)
+        self.raise_errors()
+        for header, value in wanted.items():
+            self._confirm_modulation(header, value)
+
+    def pulse_off(self) -> None:
+        self.write("PULM:STAT OFF")
+        self.wait_until_done(0)
+        self.raise_errors()
+        self._confirm_modulation("PULM:STAT", "OFF")
+
+    def _confirm_modulation(self, header: str, wanted: str) -> None:
         found = self.ask_if_known(f"{header}?")
         if found is None:
-            return  # the power meters must still show the modulation
+            return  # whatever reads the field must still show the modulation
         if wanted.isalpha():
             agrees = Owned(header, header, wanted).is_met_by(found)
         else:
-            agrees = math.isclose(number(found), float(wanted), rel_tol=_AM_ROUNDING)
+            agrees = math.isclose(number(found), float(wanted), rel_tol=_ROUNDING)
         if not agrees:
             raise DriverError(f"{header} was set to {wanted}, but reads back as {found[:40]!r}")
 

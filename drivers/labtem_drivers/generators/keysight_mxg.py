@@ -22,7 +22,7 @@ _SECOND_PATHS = (
 class KeysightMxg(ScpiGenerator):
     """Keysight MXG and EXG. Modulation has a master switch, which only hides what is on."""
 
-    capabilities = Capabilities(frequency_hz=(9e3, 40e9), level_dbm=(-110, 23), phase_offset=True)
+    capabilities = Capabilities(frequency_hz=(9e3, 40e9), level_dbm=(-110, 23), phase_offset=True, pulse_modulation=True)
     identity_pattern = r"(Keysight|Agilent).*N51[78]"
     presets = ("OUTP:MOD:STAT 0",)
     owned = (
@@ -54,6 +54,14 @@ class KeysightMxg(ScpiGenerator):
         "OUTP:MOD:STAT": "ON",
         "AM:DEPT": "{percent:g}",
         "AM:INT:FREQ": "{rate:g}",
+    }
+    pulse_settings: ClassVar = {
+        "PULM:SOUR": "INT",
+        "PULM:SOUR:INT": "FRUN",
+        "PULM:INT:PER": "{period:g}",
+        "PULM:INT:PWID": "{width:g}",
+        "PULM:STAT": "ON",
+        "OUTP:MOD:STAT": "ON",
     }
 
     def owned_states(self) -> tuple[Owned, ...]:

@@ -21,7 +21,7 @@ _TOP_GHZ_BY_OPTION = {
 class RohdeSchwarzSmb(ScpiGenerator):
     """R&S SMB100A and SMB100B. The master switch would bring back old modulations: it is unused."""
 
-    capabilities = Capabilities(frequency_hz=(9e3, 40e9), level_dbm=(-120, 25), phase_offset=True)
+    capabilities = Capabilities(frequency_hz=(9e3, 40e9), level_dbm=(-120, 25), phase_offset=True, pulse_modulation=True)
     identity_pattern = r"Rohde.*SMB"
     owned = (
         states.LEVEL_UNIT,
@@ -41,6 +41,15 @@ class RohdeSchwarzSmb(ScpiGenerator):
     level_dbm = setting("SOUR:POW:POW", "Control the level in dBm.")
     am_commands = ("AM:SOUR INT", "AM:DEPT {percent:g}", "LFO1:FREQ {rate:g}", "AM:STAT ON")
     am_read_backs: ClassVar = {"AM:STAT": "ON", "AM:DEPT": "{percent:g}", "LFO1:FREQ": "{rate:g}"}
+    pulse_settings: ClassVar = {
+        "PULM:SOUR": "INT",
+        "PULM:TRIG:MODE": "AUTO",
+        "PULM:MODE": "SING",
+        "PULM:POL": "NORM",
+        "PULM:PER": "{period:g}",
+        "PULM:WIDT": "{width:g}",
+        "PULM:STAT": "ON",
+    }
 
     def owned_states(self) -> tuple[Owned, ...]:
         if "SMBV" in self._nameplate:

@@ -13,7 +13,7 @@ from labtem_drivers.scpi import setting
 class SiglentSsg(ScpiGenerator):
     """Siglent SSG3000X. It takes the AM depth as a fraction, and may have no error queue."""
 
-    capabilities = Capabilities(frequency_hz=(9e3, 3.2e9), level_dbm=(-110, 13))
+    capabilities = Capabilities(frequency_hz=(9e3, 3.2e9), level_dbm=(-110, 13), pulse_modulation=True)
     identity_pattern = r"Siglent.*SSG"
     error_query = None
     presets = ("MOD OFF",)
@@ -37,6 +37,16 @@ class SiglentSsg(ScpiGenerator):
         "AM:SOUR": "INT",
         "AM:DEPT": "{depth:g}",
         "AM:FREQ": "{rate:g}",
+    }
+    pulse_settings: ClassVar = {
+        "PULM:SOUR": "INT",
+        "PULM:TRIG:MODE": "AUTO",
+        "PULM:MODE": "SING",
+        "PULM:POL": "NORM",
+        "PULM:PER": "{period:g}",
+        "PULM:WIDT": "{width:g}",
+        "PULM:STAT": "ON",
+        "MOD": "ON",
     }
 
     def _model_capabilities(self) -> Capabilities:

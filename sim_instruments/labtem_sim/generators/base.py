@@ -8,7 +8,7 @@ from labtem_sim.twin import Reply, ScpiTwin, Setting, command
 
 _UNIT_OVER_DBM = {"DBM": 0.0, "DBUV": 107.0}
 # What a leftover does to the carrier, in dB. The sizes are examples.
-_MODULATION_DB = {"pulse": -10.0, "fm": -6.0, "pm": -2.3, "iq": -20.0}
+_MODULATION_DB = {"fm": -6.0, "pm": -2.3, "iq": -20.0}
 _MODULATION_DB |= {"am2": 1.0, "fm2": -6.0, "pm2": -2.3}
 _CORRECTION_DB, _UNLEVELLED_DB, _HELD_ATTENUATOR_DB = 3.0, 1.5, -4.0
 _SWEPT_DBM, _SWEPT_HZ = -10.0, 500e6  # where a sweep happens to stand
@@ -35,6 +35,15 @@ SCPI_SETTINGS = COMMON_SETTINGS | {
     "CORR:STAT": switch("correction"),
     "PHAS": Setting("phase", 0, -180, 180),
     "AM:DEPT": Setting("depth", 30, 0, 100, left=(100,)),
+}
+# As R&S and Siglent spell them.
+PULSE_SETTINGS = {
+    "PULM:SOUR": Setting("pulse_source", "INT", "INT", "EXT", left=("EXT",)),
+    "PULM:TRIG:MODE": Setting("pulse_trigger", "AUTO", "AUTO", "EXT", left=("EXT",)),
+    "PULM:MODE": Setting("pulse_mode", "SING", "SING", "DOUB", left=("DOUB",)),
+    "PULM:POL": Setting("pulse_polarity", "NORM", "NORM", "INV", left=("INV",)),
+    "PULM:PER": Setting("pulse_period", 1e-5, 4e-8, 85, left=(1,)),
+    "PULM:WIDT": Setting("pulse_width", 2e-6, 2e-8, 1, left=(0.1,)),
 }
 
 
@@ -86,6 +95,10 @@ class Generator(ScpiTwin):
             if value > min(tops_hz):
                 raise ValueError(value)
         state, carrier = self.state, self.world.carriers[self.role]
+        if name == "pulse_period" and value <= state["pulse_width"]:
+            raise ValueError(value)
+        if name == "pulse_width":
+            value = min(value, state["pulse_period"])
         state[name] = value
         carrier.frequency_hz, carrier.level_dbm = self._frequency_hz(), self._level_dbm()
         carrier.on, carrier.phase_deg = state["output"], state.get("phase", 0)
@@ -93,7 +106,20 @@ class Generator(ScpiTwin):
         carrier.am_depth = state["depth"] / self.full_depth if modulated else 0.0
         if state["am_shape"] != "SINE":
             carrier.am_depth = min(carrier.am_depth * 2**0.5, 1)  # a square wave's mean power
+        carrier.duty = self._duty()
         self.transmitter.watch()
+
+    def _duty(self) -> float:
+        state = self.state
+        if not (state["pulse"] and state.get("master", True)):
+            return 1.0
+        if state["pulse_source"] != "INT" or state["pulse_trigger"] in ("EXT", "TRIG"):
+            return 0.0  # nothing is wired to its pulse input
+        if state["pulse_trigger"] == "SQU":
+            return 0.5
+        pulses = 2 if state.get("pulse_mode") == "DOUB" else 1
+        duty = min(pulses * state["pulse_width"] / state["pulse_period"], 1)
+        return float(1 - duty if state.get("pulse_polarity") == "INV" else duty)
 
     def _frequency_hz(self) -> float:
         state = self.state

@@ -34,6 +34,10 @@ class KeysightMxg(Generator):
         "PM2:STAT": switch("pm2"),
         "DM:STAT": switch("iq"),
         "OUTP:MOD:STAT": switch("master"),
+        "PULM:SOUR": Setting("pulse_source", "INT", "INT", "EXT", left=("EXT",)),
+        "PULM:SOUR:INT": Setting("pulse_trigger", "FRUN", "FRUN", "SQU", "TRIG", left=("SQU", "TRIG")),
+        "PULM:INT:PER": Setting("pulse_period", 4e-6, 3e-8, 42, left=(1,)),
+        "PULM:INT:PWID": Setting("pulse_width", 2e-6, 2e-8, 42, left=(0.1,)),
     }
 
     def lacks(self, name: str) -> bool:
@@ -41,7 +45,7 @@ class KeysightMxg(Generator):
             return not self.model.startswith(("N5182", "N5172"))
         if name in ("am2", "fm2", "pm2"):
             return not self.model.endswith("B")
-        if name == "pulse":
+        if name.startswith("pulse"):
             return not {"UNU", "UNW"} & set(self.options)
         return name in ("am", "fm", "pm") and "UNT" not in self.options
 

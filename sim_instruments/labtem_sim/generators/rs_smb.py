@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from labtem_sim.generators.base import SCPI_SETTINGS, Generator, switch
+from labtem_sim.generators.base import PULSE_SETTINGS, SCPI_SETTINGS, Generator, switch
 from labtem_sim.twin import Reply, Setting, command
 
 _MODULATIONS = ("am", "fm", "pm", "pulse", "iq")
@@ -26,13 +26,14 @@ class RohdeSchwarzSmb(Generator):
         "LFO1:SHAP": Setting("am_shape", "SINE", "SINE", "SQU", left=("SQU",)),
         "LFO:FREQ:MODE": Setting("rate_mode", "CW", "CW", "FIX", "SWE"),
         "IQ:STAT": switch("iq"),
+        **PULSE_SETTINGS,
     }
     _suspended: tuple[str, ...] = ()
 
     def lacks(self, name: str) -> bool:
         if name == "iq":
             return "SMBV" not in self.model
-        return name == "pulse" and "SMB-K22" not in self.options
+        return name.startswith("pulse") and "SMB-K22" not in self.options
 
     def asked_dbm(self) -> float:
         return float(self.state["level"])

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from labtem_sim.generators.base import COMMON_SETTINGS, Generator, switch
+from labtem_sim.generators.base import COMMON_SETTINGS, PULSE_SETTINGS, Generator, switch
 from labtem_sim.twin import Reply, Setting, command
 
 
@@ -25,6 +25,7 @@ class SiglentSsg(Generator):
         "AM:FREQ": Setting("rate", 1e3, 0.1, 1e5),
         "AM:WAV": Setting("am_shape", "SINE", "SINE", "SQU", left=("SQU",)),
         "MOD": switch("master"),
+        **PULSE_SETTINGS,
     }
 
     @command(r"SYST:ERR(?::NEXT)?\?")
