@@ -9,6 +9,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
+from desk_support import desk  # noqa: F401  # a fixture
 from labtem.cli import main
 from labtem.workflow import outputs
 from support import ROOT, edited, served_bench, strict_json, witness

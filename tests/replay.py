@@ -117,6 +117,8 @@ class Playback(VisaLibraryBase):
         return 1, StatusCode.success
 
     def get_attribute(self, session, attribute):
+        if attribute == ResourceAttribute.asrl_avalaible_number:
+            return len(self.left[0][2]) if self._next_is(RECEIVED) else 0, StatusCode.success
         return self.attributes.get(attribute, 0), StatusCode.success
 
     def set_attribute(self, session, attribute, state):

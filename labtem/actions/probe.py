@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.actions.transmitter import Transmitter, field_checks
+from labtem.actions.field_checks import field_checks
+from labtem.actions.transmitter import Transmitter
 from labtem.analysis.verdict import Check, CheckOutcome
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault
@@ -46,8 +47,7 @@ def frequency_of(reading: Reading) -> float:
 def standard_field_v_m(reading: Reading, bench: Bench) -> float:
     """By the meters and today's bench."""
     transmitter = Transmitter(bench, frequency_of(reading))
-    _, net_dbm = transmitter.settled(reading)
-    return transmitter.field_v_m(net_dbm)
+    return transmitter.factor.field_v_m(transmitter.gauge.settled(reading).net_dbm)
 
 
 def sound_replaced(run: Run, stage: str, bench: Bench) -> list[Reading]:

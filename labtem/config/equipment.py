@@ -46,6 +46,8 @@ def applied_corrections(
     for arm, sensor in bench.sensors.items():
         if sensor.meter in roles:
             found += [(f"{arm.capitalize()} power", c) for c in sensor.corrections]
+    if bench.transmit and "generator" in roles:
+        found += [("Feed to the cell", c) for c in bench.transmit.feed]
     return found
 
 
@@ -55,7 +57,9 @@ def passive_pieces(
     """What labtem does not speak to: the cell, the amplifier, and cables, pads and couplers."""
     pieces = [Piece.of("cell", bench.cell, f"{bench.cell.kind_name} cell")]
     meters = {"voltmeter", *(sensor.meter for sensor in bench.sensors.values())}
-    if (transmit := bench.transmit) and meters & set(roles):
+    transmit = bench.transmit
+    is_unmetered = transmit and not transmit.has_meters and "generator" in roles
+    if transmit and (meters & set(roles) or (is_unmetered and transmit.has_amplifier)):
         listed_as_instrument = "amplifier" in roles and not transmit.amplifier
         if not listed_as_instrument:
             pieces.append(Piece.of("amplifier", transmit.amplifier or Calibrated()))

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from field_support import bench
+from labtem.actions.envelope import Envelope
 from labtem.actions.levelling import StandardField
 from labtem.actions.transmitter import Transmitter
 from labtem.errors import BenchFault, InputError
@@ -77,8 +78,10 @@ class Instruments:
         return {"upset": np.array([1])}
 
 
-def standard(live, given=None, **options):
-    return StandardField(Transmitter(given or bench(), 1e7), 30, live, **options)
+def standard(live, given=None, on_forward=False, **envelope):
+    return StandardField(
+        Transmitter(given or bench(), 1e7), 30, live, on_forward, Envelope(**envelope)
+    )
 
 
 def take(live, given=None, **options):

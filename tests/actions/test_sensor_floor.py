@@ -4,9 +4,11 @@ import pytest
 from pytest import approx
 
 from field_support import against, bench, detail, reading, sensor
+from labtem.actions.field_checks import field_checks
 from labtem.actions.levelling import StandardField
 from labtem.actions.probe import ProbeReading
-from labtem.actions.transmitter import Transmitter, field_checks
+from labtem.actions.loop import first_generator_dbm
+from labtem.actions.transmitter import Transmitter
 from labtem.errors import InputError
 from labtem.runner.preflight import Preflight
 
@@ -31,8 +33,10 @@ def test_a_reflection_under_the_floor_is_a_dead_sensor_only_where_any_would_show
 
 def test_noise_is_not_taken_off_the_forward_power():
     meters = Transmitter(floored(), 1e7)
-    assert meters.powers({"forward_dbm": -51, "reflected_dbm": -61}) == (-11, -11)
-    assert meters.powers({"forward_dbm": -49, "reflected_dbm": -59})[1] == approx(-9.458, abs=1e-3)
+    assert meters.gauge.powers({"forward_dbm": -51, "reflected_dbm": -61}) == (-11, -11)
+    assert meters.gauge.powers({"forward_dbm": -49, "reflected_dbm": -59})[1] == approx(
+        -9.458, abs=1e-3
+    )
 
 
 def test_a_peak_of_noise_at_the_first_step_is_no_high_reflection():
@@ -60,7 +64,7 @@ def test_a_field_too_weak_for_a_sensor_is_refused_before_the_run(floors, arm):
 
 @pytest.mark.parametrize(("target_dbm", "first_dbm"), [(30, -25), (4, -46), (-10, -56)])
 def test_the_first_step_keeps_clear_of_the_floor_and_of_the_target(target_dbm, first_dbm):
-    assert field(bench(), target_dbm)._first_generator_dbm == approx(first_dbm)
+    assert first_generator_dbm(Transmitter(bench(), 1e7), target_dbm) == approx(first_dbm)
 
 
 @pytest.mark.parametrize(("reflected_dbm", "doubted"), [(-54.1, True), (-53.9, False)])

@@ -9,7 +9,8 @@ from pytest import approx
 
 from fake_drivers import parsed
 from field_support import RATINGS, against, bench, detail, outcomes, reading, sensor
-from labtem.actions.transmitter import Transmitter, field_checks
+from labtem.actions.field_checks import field_checks
+from labtem.actions.transmitter import Transmitter
 from labtem.analysis.curve import Curve
 from labtem.config.bench import Bench
 from labtem.errors import InputError
@@ -22,17 +23,17 @@ def transmitter(**changes):
 
 
 def test_field_and_power_follow_e0_or_the_distance():
-    assert transmitter().power_for(100) == approx(50)
-    assert transmitter().field_v_m(50) == approx(100)
-    assert transmitter(distance="0.5 m").field_v_m(30) == approx(math.sqrt(50) / 0.5)
+    assert transmitter().factor.power_for(100) == approx(50)
+    assert transmitter().factor.field_v_m(50) == approx(100)
+    assert transmitter(distance="0.5 m").factor.field_v_m(30) == approx(math.sqrt(50) / 0.5)
 
 
 def test_each_sensor_has_its_own_coupling():
     meters = transmitter(reflected=sensor("2", 30))
-    assert meters.powers({"forward_dbm": -10, "reflected_dbm": -10}) == approx(
+    assert meters.gauge.powers({"forward_dbm": -10, "reflected_dbm": -10}) == approx(
         (30, 29.542), abs=1e-3
     )
-    assert meters.powers({"volts": math.sqrt(50)}) == approx((30, 30))
+    assert meters.gauge.powers({"volts": math.sqrt(50)}) == approx((30, 30))
 
 
 def test_the_voltmeter_serves_up_to_its_frequency():
@@ -98,9 +99,9 @@ def test_the_field_rating_goes_by_the_highest_e0(changes):
 def test_a_distance_may_be_either_gap_of_the_cell():
     def cause(distance_m):
         cell = {"e0": math.sqrt(50) / distance_m, "impedance": 50, "geometry": GEOMETRY}
-        return transmitter(cell=cell, distance=f"{distance_m} m").wrong_distance()
+        return transmitter(cell=cell, distance=f"{distance_m} m").factor.contradiction()
 
-    assert cause(0.6) is cause(0.2) is transmitter().wrong_distance() is None
+    assert cause(0.6) is cause(0.2) is transmitter().factor.contradiction() is None
     assert "septum height" in cause(0.35)
 
 
@@ -181,7 +182,7 @@ def test_a_spoilt_check_says_where():
 
 
 def test_a_large_cells_small_e0_is_its_highest():
-    assert transmitter(cell={"e0": 0.5}).highest_e0 == 0.5
+    assert transmitter(cell={"e0": 0.5}).factor.highest_e0 == 0.5
 
 
 def test_a_bench_with_no_transmitting_side_is_named():
@@ -190,12 +191,13 @@ def test_a_bench_with_no_transmitting_side_is_named():
 
 
 def test_a_stored_reading_gives_the_powers_of_its_last_step():
-    assert transmitter().settled(reading(reflection=0.5)) == approx((30, 28.751), abs=1e-3)
+    last = transmitter().gauge.settled(reading(reflection=0.5))
+    assert (last.forward_dbm, last.net_dbm) == approx((30, 28.751), abs=1e-3)
 
 
 @pytest.mark.filterwarnings("error")
 def test_meters_that_are_over_range_give_no_number_and_no_warning():
-    _, net_dbm = transmitter().powers({"forward_dbm": 9.9e37, "reflected_dbm": 9.9e37})
+    _, net_dbm = transmitter().gauge.powers({"forward_dbm": 9.9e37, "reflected_dbm": 9.9e37})
     assert not math.isfinite(net_dbm)
 
 
@@ -226,8 +228,8 @@ def with_tables(tmp_path, **transmit):
 
 def test_a_table_need_reach_only_where_it_is_used(tmp_path):
     low = Transmitter(with_tables(tmp_path, distance="10 m", voltage_up_to="10 MHz"), 1e7)
-    assert low.highest_e0 == approx(math.sqrt(50) / 10)
-    assert low.excess(-10, 30, 0) is low.wrong_distance() is None
+    assert low.factor.highest_e0 == approx(math.sqrt(50) / 10)
+    assert low.excess(-10, 30, 0) is low.factor.contradiction() is None
     with pytest.raises(InputError, match=r"coupler\.csv"):
         Transmitter(with_tables(tmp_path, distance="0.5 m"), 1e7)
     with pytest.raises(InputError, match=r"e0\.csv"):

@@ -154,3 +154,26 @@ def test_am_that_is_not_taken_is_a_fault(wired, header):
     deafen(twin, f"{header} ")
     with pytest.raises(DriverError, match=f"{header} was set to .* but reads back"):
         device.modulate(0.8)
+
+
+@each_model
+def test_pulses_are_as_asked_whatever_the_last_user_left(wired):
+    device, twin = wired()
+    carrier = twin.world.carriers["generator"]
+    for seed in range(12):
+        twin.leave_dirty(np.random.default_rng(seed))
+        device.prepare()
+        assert carrier.duty == 1
+        device.pulse_on(577e-6, 4600e-6)
+        assert (carrier.duty, carrier.am_depth) == (pytest.approx(577 / 4600), 0)
+        device.pulse_off()
+        assert carrier.duty == 1
+
+
+@each_model
+def test_pulses_that_wait_for_an_outside_source_are_a_fault(wired):
+    device, twin = wired()
+    twin.dispatch("PULM:SOUR EXT")
+    deafen(twin, "PULM:SOUR ")
+    with pytest.raises(DriverError, match="PULM:SOUR was set to INT"):
+        device.pulse_on(1e-3, 1e-2)

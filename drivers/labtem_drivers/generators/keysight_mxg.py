@@ -22,7 +22,9 @@ _SECOND_PATHS = (
 class KeysightMxg(ScpiGenerator):
     """Keysight MXG and EXG. Modulation has a master switch, which only hides what is on."""
 
-    capabilities = Capabilities(frequency_hz=(9e3, 40e9), level_dbm=(-110, 23), phase_offset=True, pulse_modulation=True)
+    capabilities = Capabilities(
+        frequency_hz=(9e3, 40e9), level_dbm=(-110, 23), phase_offset=True, pulse_modulation=True
+    )
     identity_pattern = r"(Keysight|Agilent).*N51[78]"
     presets = ("OUTP:MOD:STAT 0",)
     owned = (

@@ -21,7 +21,9 @@ _TOP_GHZ_BY_OPTION = {
 class RohdeSchwarzSmb(ScpiGenerator):
     """R&S SMB100A and SMB100B. The master switch would bring back old modulations: it is unused."""
 
-    capabilities = Capabilities(frequency_hz=(9e3, 40e9), level_dbm=(-120, 25), phase_offset=True, pulse_modulation=True)
+    capabilities = Capabilities(
+        frequency_hz=(9e3, 40e9), level_dbm=(-120, 25), phase_offset=True, pulse_modulation=True
+    )
     identity_pattern = r"Rohde.*SMB"
     owned = (
         states.LEVEL_UNIT,

@@ -13,7 +13,9 @@ from labtem_drivers.scpi import setting
 class SiglentSsg(ScpiGenerator):
     """Siglent SSG3000X. It takes the AM depth as a fraction, and may have no error queue."""
 
-    capabilities = Capabilities(frequency_hz=(9e3, 3.2e9), level_dbm=(-110, 13), pulse_modulation=True)
+    capabilities = Capabilities(
+        frequency_hz=(9e3, 3.2e9), level_dbm=(-110, 13), pulse_modulation=True
+    )
     identity_pattern = r"Siglent.*SSG"
     error_query = None
     presets = ("MOD OFF",)

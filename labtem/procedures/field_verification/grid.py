@@ -36,7 +36,8 @@ class Grid:
         for reading in readings:
             row, point = sequence.index_of(frequency_of(reading)), reading.key.position - 1
             transmitter = Transmitter(bench, sequence.listed_hz[row])
-            forward_w, net_w = to_watts(transmitter.settled(reading))
+            settled = transmitter.gauge.settled(reading)
+            forward_w, net_w = to_watts([settled.forward_dbm, settled.net_dbm])
             field_v_m = reading.arrays["probe_v_m"] * probe_scale[row]
             by_forward[row, point] = field_v_m / np.sqrt(forward_w)
             by_net[row, point] = field_v_m / np.sqrt(net_w)

@@ -19,7 +19,7 @@ def plan(sequence: FieldVerificationSequence, bench: Bench, preflight: Preflight
     fields = {}
     for frequency_hz in sequence.listed_hz.tolist():
         transmitter = Transmitter(bench, frequency_hz)
-        target_dbm = transmitter.power_for(sequence.field)
+        target_dbm = transmitter.factor.power_for(sequence.field)
         field = StandardField(transmitter, target_dbm, ProbeReading.on(bench))
         fields[f"{frequency_hz:.12g}"] = field.checked(preflight)
     return [

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from labtem.actions.field_checks import field_checks
 from labtem.actions.probe import field_achieved, sound_replaced, way_out
-from labtem.actions.transmitter import Transmitter, field_checks
+from labtem.actions.transmitter import Transmitter
 from labtem.analysis.verdict import Check, CheckOutcome, Judgement
 from labtem.config.bench import Bench
 from labtem.procedures.field_verification.grid import Grid
@@ -39,7 +40,7 @@ class Quality:
 
 def judge(run: Run, sequence: FieldVerificationSequence, bench: Bench) -> Judgement:
     frequency_hz, readings = sequence.listed_hz, list(run.readings("grid"))
-    bench_e0 = np.array([Transmitter(bench, one_hz).e0 for one_hz in frequency_hz])
+    bench_e0 = np.array([Transmitter(bench, one_hz).factor.e0 for one_hz in frequency_hz])
 
     def quality(grid: Grid) -> Quality:
         share = sequence.criteria.share_of_points

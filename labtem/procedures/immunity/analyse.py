@@ -7,11 +7,17 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from labtem.actions.field_checks import unchecked
+from labtem.actions.gauges.base import Gauge
+from labtem.actions.gauges.meters import Meters
+from labtem.actions.saturation import Drop, drops
 from labtem.actions.transmitter import Transmitter
+from labtem.analysis.uncertainty import expanded_uncertainty
 from labtem.config.bench import Bench
 from labtem.errors import InputError
-from labtem.procedures.immunity.record import Dwell, dwells, shown
+from labtem.procedures.immunity.record import Dwell, dwells
 from labtem.procedures.immunity.sequence import ImmunitySequence, Monitor
+from labtem.procedures.immunity.source import envelope_of, transmitter_at
 from labtem.procedures.result import REPORT_ONLY, WHEN_FOUND, Result
 from labtem.store.run import Run
 from labtem.units import Array, from_db, to_db
@@ -57,9 +63,20 @@ class ImmunityResult(Result):
     upsets: list[Upset]
     shortest_upset_s: float | None
     """The longest time between two looks of the monitor. A shorter upset could be missed."""
+    levelled_by: str
+    field_basis: str
+    """What the field rests on: measured field, measured power or calculated."""
+    field_uncertainty_db: float
+    """At k = 2, and at the frequency where it is widest."""
+    unchecked: list[str]
+    """The checks that this way of levelling cannot make."""
     readings_taken: list[dict[str, Any]] | None = field(default=None, metadata=WHEN_FOUND)
     """Of an incomplete run."""
     achieved: list[Achieved] = field(metadata=REPORT_ONLY)
+    gauge: Gauge = field(metadata=REPORT_ONLY)
+    drops: list[Drop] = field(metadata=REPORT_ONLY)
+    unwatched: list[Dwell] = field(metadata=REPORT_ONLY)
+    """The exposures in which, or after which, the monitor gave no answer."""
 
 
 def analyse(run: Run, sequence: ImmunitySequence, bench: Bench) -> ImmunityResult:
@@ -75,6 +92,8 @@ def analyse(run: Run, sequence: ImmunitySequence, bench: Bench) -> ImmunityResul
         by_step[one.dwell.reading.key.position, one.dwell.frequency_hz].append(one)
     steps = sorted(by_step)
     tried = [by_step[step] for step in steps]
+    transmitters = _transmitters([one.dwell for one in telling], sequence, bench)
+    gauge = max((one.gauge for one in transmitters), key=_doubt)
     return ImmunityResult(
         frequency_hz=np.array([frequency_hz for _, frequency_hz in steps]),
         position=np.array([position for position, _ in steps]),
@@ -83,28 +102,61 @@ def analyse(run: Run, sequence: ImmunitySequence, bench: Bench) -> ImmunityResul
         threshold_v_m=np.array([_threshold_v_m(step) for step in tried]),
         lowest_upset_v_m=np.array([_lowest_upset_v_m(step) for step in tried]),
         upsets=[_upset(one, sequence.monitor) for one in telling if one.dwell.upset],
-        shortest_upset_s=_longest_gap_s([one.dwell for one in telling], sequence.dwell),
+        shortest_upset_s=_shortest_upset_s([one.dwell for one in telling], sequence),
+        levelled_by=gauge.name,
+        field_basis=gauge.basis,
+        field_uncertainty_db=_uncertainty_db(gauge),
+        unchecked=unchecked(transmitters, envelope_of(sequence)),
         readings_taken=None if run.complete else run.tally(),
         achieved=telling,
+        gauge=gauge,
+        drops=drops(run, bench),
+        unwatched=[one.dwell for one in every if one.dwell.lost],
         warnings=tuple(bench.cell.warnings(sequence.listed_hz)),
     )
 
 
+def _transmitters(
+    tried: list[Dwell], sequence: ImmunitySequence, bench: Bench
+) -> list[Transmitter]:
+    """One a frequency and way of levelling."""
+    readings = {
+        (dwell.frequency_hz, dwell.reading.settings.get("levelled_by")): dwell.reading
+        for dwell in tried
+        if dwell.levelled
+    }
+    found = [Transmitter.of(one, bench, sequence.calibration) for one in readings.values()]
+    return found or [transmitter_at(tried[0].frequency_hz, sequence, bench)]
+
+
+def _doubt(gauge: Gauge) -> tuple[bool, float]:
+    """A run that was resumed on a changed bench is only as good as its worst step."""
+    return not gauge.roles, _uncertainty_db(gauge)
+
+
+def _uncertainty_db(gauge: Gauge) -> float:
+    return expanded_uncertainty(gauge.budget())
+
+
 def achieved(dwell: Dwell, sequence: ImmunitySequence, bench: Bench) -> Achieved:
-    target_v_m = sequence.field * float(from_db(-dwell.below_db))
+    target_v_m = sequence.carrier_v_m * float(from_db(-dwell.below_db))
     if not dwell.levelled:
         return Achieved(dwell, target_v_m, 0.0)
-    transmitter = Transmitter(bench, dwell.frequency_hz)
-    forward_dbm, _ = transmitter.settled(dwell.reading)
-    net_dbm = transmitter.least_net_dbm(dwell.reading)
-    field_v_m = by_e0_v_m = transmitter.field_v_m(net_dbm)
+    transmitter = Transmitter.of(dwell.reading, bench, sequence.calibration)
+    forward_dbm = transmitter.gauge.settled(dwell.reading).forward_dbm
+    net_dbm = transmitter.gauge.least_net_dbm(dwell.reading)
+    field_v_m = by_e0_v_m = transmitter.factor.field_v_m(net_dbm)
     if sequence.forward_power:
         for_1_v_m_dbm = sequence.forward_power.at(np.array([dwell.frequency_hz]))[0, 0]
         field_v_m = float(from_db(forward_dbm - for_1_v_m_dbm))
     error_db = float(to_db(field_v_m / target_v_m))
     reflection = math.nan
-    if "reflected_dbm" in dwell.reading.arrays:
-        reflection = math.sqrt(max(1 - 10 ** ((net_dbm - forward_dbm) / 10), 0))
+    for meters in (gauge for gauge in transmitter.gauges if isinstance(gauge, Meters)):
+        if "reflected_dbm" in dwell.reading.arrays:
+            lost_db = meters.settled(dwell.reading).forward_dbm - meters.least_net_dbm(
+                dwell.reading
+            )
+            reflection = math.sqrt(max(1 - 10 ** (-lost_db / 10), 0))
     by_e0_db = float(to_db(by_e0_v_m / field_v_m))
     return Achieved(dwell, field_v_m, error_db, by_e0_db, forward_dbm, reflection)
 
@@ -126,6 +178,13 @@ def _threshold_v_m(step: list[Achieved]) -> float:
     upset_db = max((one.dwell.below_db for one in step if one.dwell.upset), default=math.inf)
     withstood = [one.field_v_m for one in step if one.dwell.below_db > upset_db]
     return math.sqrt(_lowest_upset_v_m(step) * max(withstood, default=np.nan))
+
+
+def _shortest_upset_s(watched: list[Dwell], sequence: ImmunitySequence) -> float | None:
+    gap_s, monitor = _longest_gap_s(watched, sequence.dwell), sequence.monitor
+    if gap_s is not None and monitor and monitor.is_heartbeat:
+        return max(gap_s, monitor.timeout_s)
+    return gap_s
 
 
 def _longest_gap_s(watched: list[Dwell], dwell_s: float) -> float | None:
@@ -167,4 +226,4 @@ def _seen_by_monitor(dwell: Dwell, monitor: Monitor) -> str:
         value, when = arrays["monitor_after"][0], "after the dwell, with RF off"
     else:
         value, when = arrays["monitor"][-1], "during the dwell"
-    return f"the monitor read {shown(value)} {when}"
+    return f"the monitor {monitor.said(value)} {when}"

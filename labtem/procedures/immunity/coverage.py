@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from labtem.procedures.immunity.analyse import Achieved
+from labtem.procedures.immunity.analyse import Achieved, ImmunityResult
 from labtem.procedures.immunity.sequence import ImmunitySequence, Monitor
 from labtem.units import from_db, hertz
 
@@ -10,15 +10,45 @@ _STANDARD_STEP = 0.01  # IEC 61000-4-3 and -4-20
 _STANDARD_DWELL_S = 0.5
 _ROUNDING = 1e-4
 _NOTABLE_DISAGREEMENT_DB = 0.5
+_UNSEEN = {
+    "gain": "that any power reached the cell",
+    "compression": "compression",
+    "reflection": "the reflection",
+    "modulation": "the modulation, beyond the generator's settings",
+    "field held": "that the field held to the end of each dwell",
+}
 _OPEN_CIRCUIT_OHM = 1e8  # the top of a bench meter's range
 
 
-def claim(sequence: ImmunitySequence) -> str:
+def level_in_words(sequence: ImmunitySequence) -> str:
+    if sequence.carrier_v_m == sequence.field:
+        return f"{sequence.field:g} V/m"
+    return f"{sequence.field:g} V/m at the crests (a carrier of {sequence.carrier_v_m:.3g} V/m)"
+
+
+def power_name(levelled_by: str) -> str:
+    names = {"meters": "Forward power", "analyser": "Far-port power"}
+    return names.get(levelled_by, "Calculated power")
+
+
+def levelling_scope(found: ImmunityResult) -> list[str]:
+    sentences = [
+        f"The field was {found.gauge.source}. It is uncertain by "
+        f"±{found.field_uncertainty_db:.1f} dB (k = 2)."
+    ]
+    if found.unchecked:
+        unseen = "; ".join(_UNSEEN[name] for name in found.unchecked)
+        sentences.append(f"Not checked, since nothing read it: {unseen}.")
+    return sentences
+
+
+def claim(sequence: ImmunitySequence, calculated: bool = False) -> str:
     listed_hz, positions = sequence.listed_hz, len(sequence.positions)
     steps = len(listed_hz) * positions
     span = f"from {hertz(listed_hz[0])} to {hertz(listed_hz[-1])}"
+    level = ("a calculated " if calculated else "") + level_in_words(sequence)
     return (
-        f"The EUT withstood {sequence.field:g} V/m at all {steps} steps, "
+        f"The EUT withstood {level} at all {steps} steps, "
         f"{span if len(listed_hz) > 1 else f'at {hertz(listed_hz[0])} only'}, "
         f"in {positions} {'positions' if positions > 1 else 'position'}."
     )
@@ -49,10 +79,8 @@ def table_scope(counting: list[Achieved]) -> list[str]:
 
 
 def _exposure(sequence: ImmunitySequence) -> str:
-    am = sequence.modulation
-    modulation = f"{100 * am.depth:g} % AM at {hertz(am.rate)}" if am.depth else "no modulation"
     short = ", under the standard's 0.5 s" if sequence.dwell < _STANDARD_DWELL_S else ""
-    return f"Each dwell was {sequence.dwell:g} s{short}, with {modulation}."
+    return f"Each dwell was {sequence.dwell:g} s{short}, with {sequence.modulation}."
 
 
 def _steps(sequence: ImmunitySequence) -> str:
@@ -77,11 +105,14 @@ def _looks(shortest_upset_s: float | None) -> str:
 
 
 def _window(monitor: Monitor) -> str:
-    window = f"The monitor's window, {monitor.min:g} to {monitor.max:g},"
-    if not monitor.accepts(0):
+    if monitor.is_heartbeat and not monitor.expect:
+        return "Any line counted as a heartbeat, even a garbled one or that of a restart."
+    if monitor.is_heartbeat or not monitor.accepts(0):
         return ""
+    lowest, highest = monitor.window
+    window = f"The monitor's window, {lowest:g} to {highest:g},"
     if monitor.function != "ohms":
         return f"{window} is so wide that a dead or unplugged EUT, reading 0, would not trip it."
-    if monitor.max >= _OPEN_CIRCUIT_OHM:
+    if highest >= _OPEN_CIRCUIT_OHM:
         return f"{window} is so wide that only an over-range reading would trip it."
     return ""

@@ -5,13 +5,17 @@ from functools import partial
 
 import numpy as np
 
+from labtem.actions.field_rules import SATURATION_FIELD_RATIO
 from labtem.actions.levelling import StandardField
-from labtem.actions.transmitter import Transmitter
+from labtem.actions.saturation import Saturation
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError
 from labtem.procedures.immunity import record
 from labtem.procedures.immunity.exposure import Exposure, FoundUpset, Watch
+from labtem.procedures.immunity.lookouts import lookout_for
+from labtem.procedures.immunity.own_function import MonitorLost
 from labtem.procedures.immunity.sequence import ImmunitySequence
+from labtem.procedures.immunity.source import carrier_dbm, envelope_of, transmitter_at
 from labtem.runner.operator import note_on_upset
 from labtem.runner.positioning import Pose, plan_poses
 from labtem.runner.preflight import Preflight
@@ -21,6 +25,11 @@ from labtem.store.reading import Key
 from labtem.units import from_db, hertz, to_db
 
 _WATCH = "Watch the EUT: RF comes on next. Press Enter as soon as it is upset."
+_EUT_OFF = (
+    "Switch the EUT off, and take it out of the cell if a field of {:.3g} V/m could harm it: the "
+    "saturation check comes next."
+)
+_EUT_ON = "Switch the EUT on, in the cell, and let it start: the test comes next."
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,8 @@ class Trial:
 class Method:
     def __init__(self, sequence: ImmunitySequence, bench: Bench, preflight: Preflight) -> None:
         self._sequence, self._bench, self._preflight = sequence, bench, preflight
+        self._lookout = lookout_for(sequence.monitor, preflight) if sequence.monitor else None
+        self._saturation = self._saturation_steps()
         self._eut_needs_reset = False
         self._upset_keys: set[Key] = set()
 
@@ -47,9 +58,20 @@ class Method:
         steps = [self._step(trial) for trial in trials]
         for trial in trials[: len(sequence.listed_hz)]:
             # Refuse now a generator that cannot go as low as a threshold search would.
-            self._step(replace(trial, below_db=sequence.threshold.range))
+            try:
+                self._step(replace(trial, below_db=sequence.threshold.range))
+            except InputError as error:
+                raise InputError(
+                    f"{error}. The search for a threshold would go that low; a smaller "
+                    "threshold.range avoids it"
+                ) from None
+        if sequence.saturation_check and not (self._saturation or sequence.calibration):
+            self._preflight.cautions.append(
+                "Nothing on this bench reads the power, so the saturation check cannot be made "
+                "and the test cannot pass."
+            )
         self._preflight.cautions += self._bench.cell.warnings(sequence.listed_hz)
-        return steps
+        return [*self._saturation, *steps]
 
     def measure(self, runner: Runner, steps: list[Step]) -> None:
         earlier = record.dwells(runner.run)
@@ -58,6 +80,7 @@ class Method:
         if not self._sequence.monitor:
             runner.on_late_upset = partial(_store_late_upset, runner)
         runner.expect(steps)
+        runner.take(self._saturation)
         for trial in self._trials():
             if self._upsets(runner, trial) and self._sequence.threshold.range:
                 self._find_threshold(runner, trial)
@@ -97,6 +120,13 @@ class Method:
                 f"{found}. This counts against the last exposure; if the field was not the cause, "
                 f"set reading {runner.run.index()[-1].id} aside with `labtem set-aside`"
             ) from None
+        except MonitorLost as lost:
+            if (number := record.add_monitor_lost(runner.run, lost.cause)) is None:
+                raise
+            raise BenchFault(
+                f"{lost}. The run cannot pass now; if the field was not the cause, set reading "
+                f"{number} aside with `labtem set-aside`"
+            ) from None
         upset = bool(reading.arrays["upset"][0])
         if upset and not self._sequence.monitor:
             runner.rf_off()  # the operator may open the cell to look
@@ -111,22 +141,30 @@ class Method:
             for frequency_hz in self._sequence.listed_hz.tolist()
         ]
 
+    def _saturation_steps(self) -> list[Step]:
+        """None where nothing that sets the level reads it."""
+        sequence, steps = self._sequence, []
+        setup = {"eut": _EUT_OFF.format(SATURATION_FIELD_RATIO * sequence.carrier_v_m)}
+        for frequency_hz in sequence.listed_hz.tolist() if sequence.saturation_check else ():
+            transmitter = transmitter_at(frequency_hz, sequence, self._bench)
+            if transmitter.gauge.roles:
+                top_dbm = carrier_dbm(transmitter, sequence) + float(to_db(SATURATION_FIELD_RATIO))
+                on_forward = bool(sequence.forward_power)
+                check = Saturation(transmitter, top_dbm, on_forward, envelope_of(sequence))
+                steps.append(Step(check.key, check.checked(self._preflight), setup=setup))
+        return steps
+
     def _step(self, trial: Trial) -> Step:
-        sequence, transmitter = self._sequence, Transmitter(self._bench, trial.frequency_hz)
-        if sequence.forward_power:
-            if cause := transmitter.wrong_table(sequence.forward_power):
-                raise InputError(f"at {hertz(trial.frequency_hz)}, {cause}")
-            for_1_v_m_dbm = sequence.forward_power.at(np.array([trial.frequency_hz]))[0, 0]
-            target_dbm = float(for_1_v_m_dbm + to_db(sequence.field))
-        else:
-            target_dbm = transmitter.power_for(sequence.field)
+        sequence = self._sequence
+        transmitter = transmitter_at(trial.frequency_hz, sequence, self._bench)
+        if sequence.forward_power and (cause := transmitter.wrong_table(sequence.forward_power)):
+            raise InputError(f"at {hertz(trial.frequency_hz)}, {cause}")
         field = StandardField(
             transmitter,
-            target_dbm - trial.below_db,
-            Watch(sequence.dwell, sequence.monitor),
+            carrier_dbm(transmitter, sequence) - trial.below_db,
+            Watch(sequence.dwell, self._lookout),
             on_forward=bool(sequence.forward_power),
-            am_depth=sequence.modulation.depth,
-            am_rate_hz=sequence.modulation.rate,
+            envelope=envelope_of(sequence),
         )
         key = Key(
             record.EXPOSURE,
@@ -134,11 +172,14 @@ class Method:
             tuning=f"{trial.frequency_hz:.12g}",
             variant=f"{trial.below_db:.6g}",
         )
-        field_v_m = sequence.field * float(from_db(-trial.below_db))
+        field_v_m = sequence.carrier_v_m * float(from_db(-trial.below_db))
         exposure = Exposure(
-            field.checked(self._preflight), field_v_m, sequence.monitor, sequence.reaction_time
+            field.checked(self._preflight), field_v_m, self._lookout, sequence.reaction_time
         )
-        return Step(key, exposure, trial.pose, {} if sequence.monitor else {"watch": _WATCH})
+        setup = {"eut": _EUT_ON} if self._saturation else {}
+        if not sequence.monitor:
+            setup["watch"] = _WATCH
+        return Step(key, exposure, trial.pose, setup)
 
 
 def _store_late_upset(runner: Runner, going_on: bool) -> None:

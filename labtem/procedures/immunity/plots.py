@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from labtem.procedures.immunity.analyse import Achieved, ImmunityResult
-from labtem.procedures.immunity.sequence import OVER_RANGE, ImmunitySequence, Monitor
+from labtem.procedures.immunity.coverage import power_name
+from labtem.procedures.immunity.sequence import OVER_RANGE, WRONG_LINE, ImmunitySequence, Monitor
 from labtem.report.model import Plot
 from labtem.report.plots import RED, curve, frequency_axis, legend
 from labtem.units import Array
 
-_UNITS = {"volts": "V", "amps": "A", "ohms": "Ω", "hertz": "Hz"}
 _UPSET: dict[str, Any] = {"marker": "x", "linestyle": "", "color": RED, "markersize": 7}
 
 
@@ -24,10 +24,10 @@ def exposure_plot(result: ImmunityResult, sequence: ImmunitySequence) -> Plot:
 
     def draw(figure: Any) -> None:
         field, forward, *rest = panels = figure.subplots(count, sharex=True)
-        _draw_field(field, result, sequence.field)
+        _draw_field(field, result, sequence.carrier_v_m)
         _by_position(forward, result, forward_dbm)
         low, high = forward.get_ylim()
-        forward.set(ylabel="Forward power\n(dBm)", ylim=(low - 1, high + 1))
+        forward.set(ylabel=f"{power_name(result.levelled_by)}\n(dBm)", ylim=(low - 1, high + 1))
         if reflects:
             _by_position(rest[0], result, reflection)
             rest[0].set(ylabel="Reflection |Γ|", ylim=(0, max(0.1, 1.2 * np.nanmax(reflection))))
@@ -39,9 +39,12 @@ def exposure_plot(result: ImmunityResult, sequence: ImmunitySequence) -> Plot:
         figure.align_ylabels()
 
     caption = "The carrier's field and power at each step, for the highest field that was tried."
+    caption += f" The field was {result.gauge.source}."
     if not reflects:
         caption += " The reflection was not measured."
-    if monitor:
+    if monitor and monitor.is_heartbeat:
+        caption += " The monitor's value is the longest silence, or −1 for a wrong line."
+    elif monitor:
         caption += " The monitor's value is the furthest from the middle of its dashed limits."
     else:
         caption += " The operator watched the EUT, so there is no monitor to plot."
@@ -81,13 +84,15 @@ def _draw_field(axes: Any, result: ImmunityResult, target_v_m: float) -> None:
 
 
 def _draw_monitor(axes: Any, result: ImmunityResult, looks: list[Array], monitor: Monitor) -> None:
-    middle, furthest = (monitor.min + monitor.max) / 2, np.full(len(looks), np.nan)
+    middle, furthest = sum(monitor.window) / 2, np.full(len(looks), np.nan)
     over_range = np.array([not (abs(seen) < OVER_RANGE).all() for seen in looks])
     for step, seen in enumerate(looks):
-        if len(numbers := seen[abs(seen) < OVER_RANGE]):
+        if monitor.is_heartbeat and len(seen):
+            furthest[step] = WRONG_LINE if WRONG_LINE in seen else seen.max()
+        elif len(numbers := seen[abs(seen) < OVER_RANGE]):
             furthest[step] = numbers[abs(numbers - middle).argmax()]
     _by_position(axes, result, furthest)
-    for limit in (monitor.min, monitor.max):
+    for limit in monitor.window:
         axes.axhline(limit, color=RED, linestyle="--", linewidth=0.8)
     axes.margins(y=0.15)
     if over_range.any():
@@ -95,4 +100,4 @@ def _draw_monitor(axes: Any, result: ImmunityResult, looks: list[Array], monitor
         at_top = np.full(len(mhz), 0.95)
         marks = axes.plot(mhz, at_top, "^", color=RED, transform=axes.get_xaxis_transform())
         axes.legend(marks, ["Over range"], loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
-    axes.set_ylabel(f"Monitor ({_UNITS[monitor.function.rpartition('-')[2]]})")
+    axes.set_ylabel(f"Monitor\n({monitor.unit})" if monitor.unit else "Monitor")

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from labtem.actions.transmitter import Transmitter
 from labtem.config.bench import Bench
 from labtem.procedures.immunity.analyse import achieved
-from labtem.procedures.immunity.record import EXPOSURE, Dwell, shown
-from labtem.procedures.immunity.sequence import OVER_RANGE, ImmunitySequence
+from labtem.procedures.immunity.coverage import power_name
+from labtem.procedures.immunity.record import EXPOSURE, LATER_UPSET, Dwell
+from labtem.procedures.immunity.sequence import OVER_RANGE, WRONG_LINE, ImmunitySequence, Monitor
+from labtem.procedures.immunity.source import transmitter_at
 from labtem.runner.preview import Curve, Listing, Preview, Previewer, Row
 from labtem.store.reading import Key, Reading
 from labtem.units import hertz, to_watts
 
 _MOST_ROWS = 6
-_UNITS = {"volts": "V", "amps": "A", "ohms": "Ω", "hertz": "Hz"}
 _NONE = "–"
 
 
@@ -28,14 +28,12 @@ class ImmunityPreviewer(Previewer):
 
     def add(self, reading: Reading) -> None:
         dwell, key = Dwell(reading), reading.key._replace(stage=EXPOSURE)
-        if "frequency_hz" not in reading.arrays:
+        if "frequency_hz" not in reading.arrays or reading.key.stage not in (EXPOSURE, LATER_UPSET):
             return
         if reading.key.stage == EXPOSURE:
             self._latest = dwell
         if (monitor := self._sequence.monitor) and "monitor" in reading.arrays:
-            unit = _UNITS[monitor.function.rpartition("-")[2]]
-            value = float(f"{reading.arrays['monitor'][-1]:.4g}")
-            self._monitor = f"{value:g} {unit}" if abs(value) < OVER_RANGE else shown(value)
+            self._monitor = _shown(monitor, float(reading.arrays["monitor"][-1]))
         if dwell.upset:  # one that was marked late has the field of its exposure
             self._upsets[key] = self._withstood.get(key) or self._point(dwell)
             self._withstood.pop(key, None)
@@ -46,7 +44,7 @@ class ImmunityPreviewer(Previewer):
         return dwell.frequency_hz, achieved(dwell, self._sequence, self._bench).field_v_m
 
     def preview(self) -> Preview:
-        span_hz, target_v_m = self._sequence.span_hz, self._sequence.field
+        span_hz, target_v_m = self._sequence.span_hz, self._sequence.carrier_v_m
         withstood = np.array(sorted(self._withstood.values())).reshape(-1, 2)
         upsets = np.array(sorted(self._upsets.values())).reshape(-1, 2)
         curves = (
@@ -75,12 +73,30 @@ class ImmunityPreviewer(Previewer):
         if dwell := self._latest:
             frequency = _hertz(dwell.frequency_hz)
         if dwell and dwell.levelled:
-            forward_dbm, _ = Transmitter(self._bench, dwell.frequency_hz).settled(dwell.reading)
-            field, power = f"{self._point(dwell)[1]:.3g} V/m", f"{to_watts(forward_dbm):.3g} W"
-        figures = (("Frequency", frequency), ("Field", field), ("Forward power", power))
+            last = achieved(dwell, self._sequence, self._bench)
+            field, power = f"{last.field_v_m:.3g} V/m", f"{to_watts(last.forward_dbm):.3g} W"
+        gauge = transmitter_at(self._sequence.listed_hz[0], self._sequence, self._bench).gauge
+        figures = (
+            ("Frequency", frequency),
+            ("Field" if gauge.roles else "Calculated field", field),
+            (power_name(gauge.name), power),
+        )
         if monitor := self._sequence.monitor:
-            return (*figures, (f"Monitor ({monitor.min:g} to {monitor.max:g})", self._monitor))
+            window = "" if monitor.min is None else f" ({monitor.min:g} to {monitor.max:g})"
+            return (*figures, (f"Monitor{window}", self._monitor))
         return figures
+
+
+def _shown(monitor: Monitor, value: float) -> str:
+    if monitor.is_heartbeat:
+        return (
+            "wrong line" if value == WRONG_LINE else "beats" if monitor.accepts(value) else "silent"
+        )
+    if monitor.is_yes_or_no:
+        return str(bool(value))
+    if not abs(value) < OVER_RANGE:
+        return "over range"
+    return f"{float(f'{value:.4g}'):g} {monitor.unit}".rstrip()
 
 
 def _hertz(frequency_hz: float) -> str:

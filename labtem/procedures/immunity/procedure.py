@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from labtem.actions.gauges.far_port import CHANNEL
+from labtem.errors import BenchFault
+from labtem.formats.text import printable
 from labtem.procedures.base import Procedure
 from labtem.procedures.immunity import report
 from labtem.procedures.immunity.analyse import ImmunityResult, analyse
@@ -15,6 +18,13 @@ from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
 from labtem.store.run import Run
 from labtem.units import Array
+
+_LEVELLED_BY = {
+    "meters": "net power",
+    "analyser": "the analyser",
+    "probe": "a probe",
+    "gain": "the stated gain",
+}
 
 
 class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
@@ -30,17 +40,36 @@ class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
         return np.array([position.rotation() for position in self.sequence.positions])
 
     def sets_field_by_e0(self) -> bool:
-        return not self.sequence.forward_power
+        return self._levelled_by in ("net power", "the analyser", "the stated gain")
+
+    @property
+    def _levelled_by(self) -> str:
+        if self.sequence.forward_power:
+            return "a forward-power table"
+        if self.sequence.calibration:
+            return "a stored calibration"
+        return _LEVELLED_BY[self.bench.transmit.level_by if self.bench.transmit else "meters"]
+
+    def channels(self) -> list[str]:
+        return [CHANNEL]
 
     def unused_keys(self) -> dict[str, str]:
         sequence, reasons = self.sequence, {}
         if sequence.monitor:
             reasons["reaction_time"] = "it is the operator's, and a monitor watches"
         if not sequence.modulation.depth:
-            reasons["modulation.rate"] = "the depth is zero"
+            reasons["modulation.rate"] = reasons["modulation.conserve_peak"] = "the depth is zero"
         if sequence.threshold.resolution >= sequence.threshold.range:
             reasons["threshold.resolution"] = "threshold.range leaves nothing to halve"
         return reasons
+
+    def before_measuring(self, run: Run) -> None:
+        stored, found = self.sequence.calibration, printable(run.identities.get("generator", ""))
+        if stored and stored.generator != found:
+            raise BenchFault(
+                f"{stored.curve.name} was made with the generator {stored.generator!r}, but this "
+                f"one is {found!r}; calibrate again"
+            )
 
     def measure(self, runner: Runner, preflight: Preflight, steps: list[Step]) -> None:
         Method(self.sequence, self.bench, preflight).measure(runner, steps)
@@ -53,8 +82,9 @@ class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
         return found.judged(judge(found, self.sequence, self.bench))
 
     def method_name(self) -> str:
-        by = "a forward-power table" if self.sequence.forward_power else "net power"
-        return f"IEC 61000-4-20, radiated immunity in a TEM waveguide, levelled by {by}"
+        return (
+            f"IEC 61000-4-20, radiated immunity in a TEM waveguide, levelled by {self._levelled_by}"
+        )
 
     def sections(self, result: ImmunityResult) -> list[Section]:
         return report.sections(result, self.sequence)

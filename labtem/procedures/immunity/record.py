@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labtem.procedures.immunity.sequence import OVER_RANGE
 from labtem.runner.operator import UpsetNote
 from labtem.store.reading import Measurement, Reading
 from labtem.store.run import Run
 
 EXPOSURE = "exposure"
-_LATER_UPSET = "later-upset"
+LATER_UPSET = "later-upset"
+_MONITOR_LOST = "monitor-lost"
 _NOTE = "upset-note"
 
 
@@ -21,6 +21,7 @@ class Dwell:
     reading: Reading
     later: tuple[Reading, ...] = ()
     note: UpsetNote = UpsetNote()  # noqa: RUF009
+    lost: tuple[Reading, ...] = ()  # each has the `cause` of a monitor's giving no answer
 
     @property
     def upset_at_once(self) -> bool:
@@ -45,36 +46,58 @@ class Dwell:
         return "generator_dbm" in self.reading.arrays
 
 
-def shown(monitor_value: float) -> str:
-    return f"{monitor_value:g}" if abs(monitor_value) < OVER_RANGE else "over range"
-
-
 def _evidence(run: Run, stage: str) -> list[Reading]:
     return sorted([*run.readings(stage), *run.replaced(stage)], key=lambda reading: reading.id)
 
 
+def _by_exposure(run: Run, stage: str) -> dict[int, tuple[Reading, ...]]:
+    found: dict[int, tuple[Reading, ...]] = {}
+    for reading in _evidence(run, stage):
+        exposure = reading.settings["exposure"]
+        found[exposure] = (*found.get(exposure, ()), reading)
+    return found
+
+
 def dwells(run: Run) -> list[Dwell]:
     """Every exposure that nobody set aside, oldest first, even if it was taken again."""
-    later: dict[int, list[Reading]] = {}
-    for found in _evidence(run, _LATER_UPSET):
-        later.setdefault(found.settings["exposure"], []).append(found)
+    later, lost = _by_exposure(run, LATER_UPSET), _by_exposure(run, _MONITOR_LOST)
     notes = {n["exposure"]: UpsetNote(n["text"], n["criterion"]) for n in run.events(_NOTE)}
     return [
-        Dwell(reading, tuple(later.get(reading.id, ())), notes.get(reading.id, UpsetNote()))
+        Dwell(
+            reading,
+            later.get(reading.id, ()),
+            notes.get(reading.id, UpsetNote()),
+            lost.get(reading.id, ()),
+        )
         for reading in _evidence(run, EXPOSURE)
     ]
 
 
-def add_later_upset(run: Run, monitor_value: float | None = None) -> int | None:
-    """Lays an upset to the last exposure. Returns its number, or None if there is none."""
+def _last_exposure(run: Run) -> Reading | None:
     numbers = [entry.id for entry in run.index() if entry.key.stage == EXPOSURE]
     if not numbers or numbers[-1] in run.reasons_set_aside():
         return None
-    exposure = run.reading(numbers[-1])
+    return run.reading(numbers[-1])
+
+
+def add_monitor_lost(run: Run, cause: str) -> int | None:
+    """Lays it to the last exposure. Returns the new reading's number, or None if there is none."""
+    if not (exposure := _last_exposure(run)):
+        return None
+    lost = Measurement(
+        {"frequency_hz": exposure.arrays["frequency_hz"]}, {"exposure": exposure.id, "cause": cause}
+    )
+    return run.add(exposure.key._replace(stage=_MONITOR_LOST), exposure.pose, lost)
+
+
+def add_later_upset(run: Run, monitor_value: float | None = None) -> int | None:
+    """Lays an upset to the last exposure. Returns its number, or None if there is none."""
+    if not (exposure := _last_exposure(run)):
+        return None
     arrays = {"frequency_hz": exposure.arrays["frequency_hz"], "upset": np.ones(1)}
     if monitor_value is not None:
         arrays["monitor"] = np.array([monitor_value])
-    key = exposure.key._replace(stage=_LATER_UPSET)
+    key = exposure.key._replace(stage=LATER_UPSET)
     run.add(key, exposure.pose, Measurement(arrays, {"exposure": exposure.id}))
     return exposure.id
 

@@ -3,8 +3,10 @@
 import numpy as np
 
 from labtem.procedures.immunity.analyse import ImmunityResult
+from labtem.procedures.immunity.coverage import level_in_words, levelling_scope
 from labtem.procedures.immunity.plots import exposure_plot
 from labtem.procedures.immunity.sequence import ImmunitySequence
+from labtem.report.budget import budget_table
 from labtem.report.model import Section, Table, columns, facts, number
 from labtem.units import where
 
@@ -37,19 +39,18 @@ def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section
         caption="Every upset, in the order seen.",
         numeric_from=7,
     )
-    am, monitor, listed_hz = sequence.modulation, sequence.monitor, sequence.listed_hz
+    listed_hz, stored = sequence.listed_hz, sequence.calibration
     method = facts(
         {
-            "Field": f"{sequence.field:g} V/m, "
-            + ("by the forward-power table" if sequence.forward_power else "by net power"),
+            "Field": level_in_words(sequence),
+            "Levelled by": "the forward-power table"
+            if sequence.forward_power
+            else f"the {result.levelled_by}",
+            "Calibration": f"{stored.curve.name}, made on {stored.made}" if stored else "",
             "Frequencies": where(listed_hz, listed_hz > 0),
-            "Modulation": f"{100 * am.depth:g} % AM at {number(am.rate, 'Hz')}"
-            if am.depth
-            else "none",
+            "Modulation": str(sequence.modulation).replace("no modulation", "none"),
             "Dwell": f"{sequence.dwell:g} s",
-            "Watched by": f"{monitor.function}, {monitor.min:g} to {monitor.max:g}"
-            if monitor
-            else "the operator",
+            "Watched by": str(sequence.monitor or "the operator"),
         }
         | {
             f"Position {n}": f"{p.up} up, {p.toward_port} toward the port, tilt {p.tilt:g}°, "
@@ -60,5 +61,9 @@ def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section
     return [
         Section("Exposure", [exposure_plot(result, sequence)]),
         Section("Failures", [table, each_upset] if len(upset) else []),
+        Section(
+            "How well the field is known",
+            [*levelling_scope(result), budget_table(result.gauge.budget())],
+        ),
         Section("Settings", [method]),
     ]

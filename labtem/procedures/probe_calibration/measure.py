@@ -27,7 +27,9 @@ def plan(sequence: ProbeCalibrationSequence, bench: Bench, preflight: Preflight)
 
     def step(stage: str, position: int, pose: Pose, frequency_hz: float, field_v_m: float) -> Step:
         transmitter = Transmitter(bench, frequency_hz)
-        field = StandardField(transmitter, transmitter.power_for(field_v_m), ProbeReading.on(bench))
+        field = StandardField(
+            transmitter, transmitter.factor.power_for(field_v_m), ProbeReading.on(bench)
+        )
         key = Key(stage, position, tuning=f"{frequency_hz:.12g}@{field_v_m:g}")
         return Step(key, field.checked(preflight), pose, subject="probe")
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from labtem.actions.cell_modes import cutoff_scope, resonance_checks
+from labtem.actions.field_checks import field_checks
 from labtem.actions.probe import field_achieved, frequency_of, sound_replaced, way_out
-from labtem.actions.transmitter import field_checks
 from labtem.analysis.verdict import Check, Judgement
 from labtem.config.bench import Bench
 from labtem.procedures.probe_calibration.analyse import ProbeCalibrationResult

@@ -96,7 +96,8 @@ class Generator(ScpiTwin):
                 raise ValueError(value)
         state, carrier = self.state, self.world.carriers[self.role]
         if name == "pulse_period" and value <= state["pulse_width"]:
-            raise ValueError(value)
+            self.fail(-221, "Settings conflict")
+            return
         if name == "pulse_width":
             value = min(value, state["pulse_period"])
         state[name] = value

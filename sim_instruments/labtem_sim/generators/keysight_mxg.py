@@ -35,7 +35,9 @@ class KeysightMxg(Generator):
         "DM:STAT": switch("iq"),
         "OUTP:MOD:STAT": switch("master"),
         "PULM:SOUR": Setting("pulse_source", "INT", "INT", "EXT", left=("EXT",)),
-        "PULM:SOUR:INT": Setting("pulse_trigger", "FRUN", "FRUN", "SQU", "TRIG", left=("SQU", "TRIG")),
+        "PULM:SOUR:INT": Setting(
+            "pulse_trigger", "FRUN", "FRUN", "SQU", "TRIG", left=("SQU", "TRIG")
+        ),
         "PULM:INT:PER": Setting("pulse_period", 4e-6, 3e-8, 42, left=(1,)),
         "PULM:INT:PWID": Setting("pulse_width", 2e-6, 2e-8, 42, left=(0.1,)),
     }

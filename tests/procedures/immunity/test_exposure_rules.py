@@ -6,7 +6,7 @@ from pytest import approx
 
 from fake_drivers import Rack, new_run
 from labtem.actions.cell_modes import cutoff_scope, resonance_checks
-from labtem.actions.transmitter import field_checks
+from labtem.actions.field_checks import field_checks
 from labtem.analysis.curve import Curve
 from labtem.errors import BenchFault
 from labtem.procedures.immunity.procedure import Immunity

@@ -129,6 +129,8 @@ def test_a_healthy_eut_is_looked_at_before_during_and_after_each_dwell(trial):
         "Each dwell was 0.09 s, under the standard's 0.5 s, with 80 % AM at 1 kHz.",
         "Steps were up to 1 %.",
         "The monitor could miss an upset shorter than 20 ms.",
+        "The field was worked out from the power that the meters measured. It is uncertain by "
+        "±0.6 dB (k = 2).",
     ]
     assert [(one.name, one.detail) for one in result.judgement.checks[:3]] == [
         ("upsets", "The EUT was upset at none of 2 steps."),
@@ -319,7 +321,7 @@ def test_an_operator_with_only_watch_is_asked_before_each_sitting(trial):
     watch = ["Watch the EUT: RF comes on next. Press Enter as soon as it is upset."]
     assert trial.person.asked == [(watch, False), (watch, False), ([], True)]
     assert result.judgement.verdict == "pass" and result.shortest_upset_s is None
-    assert result.judgement.reasons[-1] == "The operator watched the EUT."
+    assert result.judgement.reasons[-2] == "The operator watched the EUT."
     assert trial.looked == [0.09] * 3
     assert ("on", "100 MHz, 10 V/m; Enter if upset") in trial.shown.lines
 
