@@ -73,7 +73,7 @@ def far_field_v_m(electric, magnetic, frequency_hz, toward, distance_m=10):
     return ETA * k * major / (4 * np.pi * distance_m)
 
 
-def edited(name, folder, as_name=None, **changes):
+def edited(name, /, folder, as_name=None, **changes):
     """A shipped file with changes. `a__b=1` sets a.b, and None removes a key."""
     if not (folder / "tables").exists():
         shutil.copytree(SEQUENCES / "tables", folder / "tables")

@@ -63,7 +63,8 @@ class SocketServer:
 
     def _serve(self, connection: socket.socket) -> None:
         self._connections.add(connection)
-        stream, listeners = _stream(self._twin), getattr(self._twin, "listeners", set())
+        stream = _stream(self._twin)
+        listeners = self._twin.listeners if isinstance(self._twin, Twin) else set()
 
         def send_unasked(data: bytes) -> None:
             """What nobody reads is lost, as on a real port."""

@@ -6,8 +6,8 @@ from pytest import approx
 from field_support import against, bench, detail, reading, sensor
 from labtem.actions.field_checks import field_checks
 from labtem.actions.levelling import StandardField
-from labtem.actions.probe import ProbeReading
 from labtem.actions.loop import first_generator_dbm
+from labtem.actions.probe import ProbeReading
 from labtem.actions.transmitter import Transmitter
 from labtem.errors import InputError
 from labtem.runner.preflight import Preflight

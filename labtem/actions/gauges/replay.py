@@ -23,13 +23,12 @@ def set_up_of(bench: Bench) -> str:
     assert bench.transmit
     cell, given, generator = bench.cell, bench.transmit, bench.instruments.generator
     amplifier = given.amplifier
-    parts = {
+    parts: dict[str, list[str | None]] = {
         "cell": [cell.kind, cell.name, cell.serial, f"with e0 {cell.typical_e0:.3g}"],
         "test point": [f"{m:g} m" for _, m in cell.test_point if m],
         "generator": [generator.driver.lower(), generator.serial] if generator else [],
         "amplifier": [
-            amplifier and amplifier.name,
-            amplifier and amplifier.serial,
+            *([amplifier.name, amplifier.serial] if amplifier else []),
             f"of {given.amplifier_gain:g} dB",
         ],
         "feed": [one.name or "loss" for one in given.feed]

@@ -77,6 +77,9 @@ def _value(answer: object, monitor: Monitor) -> float:
         if monitor.is_yes_or_no:
             return float(answer)
     elif isinstance(answer, numbers.Real) and not monitor.is_yes_or_no:
-        return float(answer) if abs(answer) < sys.float_info.max else math.inf
+        try:
+            return float(answer)
+        except OverflowError:
+            return math.inf
     needed = "True or False, or with min and max a number" if monitor.is_yes_or_no else "a number"
     raise MonitorLost(f"{monitor.function} returned {answer!r:.60}; it must return {needed}")

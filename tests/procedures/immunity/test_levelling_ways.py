@@ -61,7 +61,7 @@ def test_the_shipped_test_passes_in_the_true_field(run_in_field):
     ("bench", "world", "by", "basis", "unchecked"),
     [
         # The amplifier has 1.4 dB less than the middle of what is stated, and e0 is 2 dB less.
-        ({}, {"transmit__amplifier_gain_db": 18.6}, "analyser", "measured power", 1),
+        ({}, {"transmit__amplifier_gain_db": 18.4}, "analyser", "measured power", 1),
         ({"instruments__analyser__driver": "tinysa"}, {}, "analyser", "measured power", 1),
         (PROBE, {"cell__e0": [0, 56]}, "probe", "measured field", 2),
         (PROBE | METERS, COUPLER, "probe", "measured field", 0),
@@ -180,7 +180,7 @@ def test_a_conserved_peak_spares_an_eut_that_the_full_crests_upset(desk):
 
 
 def test_saturation_at_the_crests_gives_no_pass_where_nothing_else_would_show_it(desk):
-    # 5.4 V/m is 7.7 dBm. Rapp's curve, held 1 dB under its ceiling, falls by only 2.6 dB.
+    # 5.4 V/m is 7.7 dBm. Rapp's curve, held 0.7 dB under its ceiling, falls by only 2.8 dB.
     bench = PROBE | {"transmit__ratings__amplifier_output": "1 W"}
     world = {"transmit__amplifier_saturation_dbm": 8.6}
     assert desk(bench=bench, world=world, out="unasked").code == 0
