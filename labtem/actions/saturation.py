@@ -21,6 +21,8 @@ from labtem.store.run import Run
 from labtem.units import hertz
 
 STAGE = "saturation"
+# A coarse loop may settle 0.15 dB short, which near saturation would flatter the amplifier.
+_COARSE_AIM_DB = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +66,8 @@ class Saturation:
         live.display.field_on(f"{hertz(frequency)}, {field_v_m:.3g} V/m, saturation check")
         with transmitting(live, transmitter, self.top_dbm, Envelope()):
             loop = Loop(transmitter, live, 0.0, saturating=True)
-            top = loop.climb(self.top_dbm, self.on_forward)[transmitter.gauge]
+            aim_dbm = self.top_dbm + (_COARSE_AIM_DB if transmitter.gauge.is_coarse else 0)
+            top = loop.climb(aim_dbm, self.on_forward)[transmitter.gauge]
             loop.set_generator(top.generator_dbm - rules.SATURATION_STEP_DB, top.gain_db)
             loop.read(LOWERED)
         live.rf_off(["generator"])

@@ -94,12 +94,13 @@ class LiveBench:
         if isinstance(self._operator, SimulatedOperator):
             self._operator.let_pass(seconds)
 
-    def stopwatch(self, simulated_lap_s: float) -> Callable[[], float]:
+    def stopwatch(self, simulated_lap_s: float, by_laps: bool = False) -> Callable[[], float]:
         """Gives the seconds since now, as the bench counts them.
 
         A simulator that takes no time has no clock to read, so each call counts as one lap.
+        With `by_laps` so it does on any simulator, whose own time a busy computer does not stretch.
         """
-        if not self._time_scale:
+        if not self._time_scale or (by_laps and self.bench.simulator):
             laps = count(1)
             return lambda: next(laps) * simulated_lap_s
         start = time.perf_counter()

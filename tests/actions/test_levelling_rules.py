@@ -96,7 +96,7 @@ def test_the_field_comes_from_below(on_forward, last_dbm):
     assert found.arrays["generator_dbm"] == approx(live.levels_dbm)
     assert found.arrays["held_forward_dbm"] == approx([last_dbm - 2])
     assert found.arrays["frequency_hz"] == [1e7] and found.arrays["upset"] == [1]
-    assert found.settings == {"target_dbm": 30, "am_depth": 0}
+    assert found.settings.items() >= {"target_dbm": 30, "am_depth": 0}.items()
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ class Heartbeat(Lookout):
         self, live: LiveBench, seconds: float, patience_s: float, forgiving: bool = False
     ) -> tuple[list[float], list[float]]:
         """`forgiving` passes over wrong lines, such as those of a start."""
-        elapsed_s, expect = live.stopwatch(_LOOK_S), self.monitor.expect
+        elapsed_s, expect = live.stopwatch(_LOOK_S, by_laps=True), self.monitor.expect
         values: list[float] = []
         times_s, last_beat_s = [], 0.0
         stale = self._lines(live, forgiving)  # these can show an upset, but no life

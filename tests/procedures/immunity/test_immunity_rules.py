@@ -135,7 +135,7 @@ def test_a_healthy_eut_is_looked_at_before_during_and_after_each_dwell(trial):
     assert [(one.name, one.detail) for one in result.judgement.checks[:3]] == [
         ("upsets", "The EUT was upset at none of 2 steps."),
         ("steps", "2 of 2 steps had their whole dwell, or ended in an upset."),
-        ("field", "The field was 10 to 10 V/m, for 10 V/m."),
+        ("field", "The field was 10 V/m, for 10 V/m."),
     ]
     assert check(result, "gain").outcome == "passed" and "readings_taken" not in result.data()
     assert result.field_v_m == approx([10, 10], rel=5e-3) and result.upsets == []

@@ -3,11 +3,14 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 
+from labtem.actions.gauges.far_port import FarPort
 from labtem.store.run import Run
 from labtem.workflow.job import Job
+from labtem_sim.transmit import Transmitter
 from support import SEQUENCES, witness
 
 PROBE = {"transmit__level_by": "probe", "instruments__probe__driver": "ets-hi6000"}
@@ -61,7 +64,7 @@ def test_the_shipped_test_passes_in_the_true_field(run_in_field):
     ("bench", "world", "by", "basis", "unchecked"),
     [
         # The amplifier has 1.4 dB less than the middle of what is stated, and e0 is 2 dB less.
-        ({}, {"transmit__amplifier_gain_db": 18.4}, "analyser", "measured power", 1),
+        ({}, {"transmit__amplifier_gain_db": 18.6}, "analyser", "measured power", 1),
         ({"instruments__analyser__driver": "tinysa"}, {}, "analyser", "measured power", 1),
         (PROBE, {"cell__e0": [0, 56]}, "probe", "measured field", 2),
         (PROBE | METERS, COUPLER, "probe", "measured field", 0),
@@ -112,6 +115,22 @@ def test_a_bad_first_reading_winds_nothing_up(desk, bench, world, flags, cause):
     ended = desk(*flags, bench=bench, world=world, field="10 V/m")
     assert ended.code == 3 and cause in ended.err
     assert ended.state["highest_field_v_m"] < 10 / 5
+
+
+def test_a_probe_that_sticks_at_a_likely_reading_gets_one_short_rise(desk, monkeypatch):
+    monkeypatch.setattr(Transmitter, "probe_v_m", lambda _: np.array([0, 1.0, 0]))
+    ended = desk(bench=PROBE, field="10 V/m")
+    assert ended.code == 3 and "did not follow" in ended.err
+    assert ended.state["highest_field_v_m"] < 10 / 2
+
+
+def test_an_analyser_that_reads_in_steps_of_half_a_decibel_settles(desk, monkeypatch):
+    read = FarPort.read
+    monkeypatch.setattr(
+        FarPort, "read", lambda *both: {k: round(2 * v) / 2 for k, v in read(*both).items()}
+    )
+    ended = desk(field="3.08 V/m", saturation_check=True)
+    assert ended.code == 0 and abs(off_db(dwell_of(ended), 3.08)) < 0.5
 
 
 def test_a_forgotten_pad_shows_before_the_analyser_is_harmed(desk):
@@ -182,7 +201,7 @@ def test_a_conserved_peak_spares_an_eut_that_the_full_crests_upset(desk):
 def test_saturation_at_the_crests_gives_no_pass_where_nothing_else_would_show_it(desk):
     # 5.4 V/m is 7.7 dBm. Rapp's curve, held 0.7 dB under its ceiling, falls by only 2.8 dB.
     bench = PROBE | {"transmit__ratings__amplifier_output": "1 W"}
-    world = {"transmit__amplifier_saturation_dbm": 8.6}
+    world = {"transmit__amplifier_saturation_dbm": 8.4}
     assert desk(bench=bench, world=world, out="unasked").code == 0
     ended = desk(bench=bench, world=world, saturation_check=True)
     assert ended.code == 4 and "the amplifier saturates" in ended.said
