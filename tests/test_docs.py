@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from labtem import analysis, cell, plugin, workflow
 from labtem.config import bench, paths, sequence
 from labtem.config import cell as cell_keys
+from labtem.config.sources import radiators, waveguide
 from labtem.procedures.registry import procedure_class, procedure_names
 from labtem.runner.preflight import driver_class
 from labtem_drivers import DRIVERS
@@ -69,7 +70,7 @@ def test_links_lead_somewhere():
 
 def test_every_key_driver_fault_and_public_name_is_documented():
     own = [import_module(procedure_class(name).model.__module__) for name in procedure_names()]
-    modules = (bench, cell_keys, paths, sequence, *own)
+    modules = (bench, cell_keys, paths, radiators, sequence, waveguide, *own)
     models = [
         m
         for module in modules

@@ -6,6 +6,7 @@ from labtem.analysis.curve import Curve
 from labtem.analysis.verdict import Check
 from labtem.config.bench import Bench
 from labtem.config.cell import Cell
+from labtem.config.sources.stand_in import StandIn
 from labtem.units import Array, hertz, where
 
 _SAME_FREQUENCY = 1e-4  # a resonance is too sharp to interpolate across
@@ -32,6 +33,8 @@ def resonance_checks(
 
 
 def cutoff_scope(frequency_hz: Array, cell: Cell) -> list[str]:
+    if isinstance(cell, StandIn):
+        return cell.source.scope(frequency_hz)
     above = frequency_hz > cell.tem_band_top_hz
     if not above.any():
         return []

@@ -8,6 +8,7 @@ import numpy as np
 from labtem.actions import field_rules as rules
 from labtem.analysis.uncertainty import Contribution, standard_field_budget
 from labtem.config.cell import Cell
+from labtem.config.sources.stand_in import StandIn
 from labtem.config.transmit import Transmit
 from labtem.errors import InputError
 from labtem.units import to_db, to_dbm, to_watts
@@ -17,7 +18,7 @@ class FieldFactor:
     """At one frequency. `e0` is in V/m per √W, which is √Ω/m."""
 
     def __init__(self, cell: Cell, given: Transmit, frequency_hz: float) -> None:
-        self._cell, self._given = cell, given
+        self._cell, self._given, self._frequency_hz = cell, given, frequency_hz
         self._cell_e0: float | None = None
         if given.distance:
             self.e0 = self._e0_across(given.distance)
@@ -57,6 +58,8 @@ class FieldFactor:
 
     def budget(self) -> list[Contribution]:
         """In dB, for a field that is worked out from a power."""
+        if isinstance(self._cell, StandIn):
+            return list(map(in_db, self._cell.source.budget(np.array([self._frequency_hz]))))
         _, *of_cell = standard_field_budget(**dict(self._given.uncertainty))
         return [*self._cell.e0_budget, *map(in_db, of_cell)]
 

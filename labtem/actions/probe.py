@@ -36,7 +36,7 @@ class ProbeReading:
         live.wait(self.seconds)
         field = np.array(live["probe"].field_v_m())
         if not field.any():
-            raise BenchFault("the probe reads no field at all; is it switched on, and in the cell?")
+            raise BenchFault("the probe reads no field at all; is it switched on, and in place?")
         return {"probe_v_m": field}
 
 

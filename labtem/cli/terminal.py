@@ -45,6 +45,7 @@ class Terminal(Display):
         self._upset_unkept = False  # marked in a dwell whose reading a stop could yet lose
         self._keyboard_modes: ExitStack | None = None
         self._previewer = Previewer()
+        self._enclosure = "cell"
         self._place: tuple[str, int] | None = None  # the stage and position being read
         self._highest: tuple[float, str] | None = None
 
@@ -68,6 +69,7 @@ class Terminal(Display):
         self._previewer = previewer
 
     def on_step(self, step: Step) -> None:
+        self._enclosure = step.enclosure
         if (place := (step.key.stage, step.key.position)) != self._place:
             self._leave_place()
             self._place = place
@@ -141,7 +143,9 @@ class Terminal(Display):
             # After an exposure, a bare Enter may have been meant for an upset.
             if instructions:
                 word = "go" if self._after_exposure else ""
-                answer = self._answer(word, "when done and the cell is shut", can_repeat)
+                answer = self._answer(
+                    word, f"when done and the {self._enclosure} is shut", can_repeat
+                )
             else:
                 answer = self._answer("end" if self._upset_open else "", "to finish", can_repeat)
             self._after_exposure = self._upset_open = False
@@ -209,7 +213,9 @@ class Terminal(Display):
     def read_probe(self) -> tuple[float, float, float]:
         with self._asking():
             while True:
-                typed = self._input("RF IS ON; keep the cell shut. The probe's x y z in V/m: ")
+                typed = self._input(
+                    f"RF IS ON; keep the {self._enclosure} shut. The probe's x y z in V/m: "
+                )
                 try:
                     x, y, z = (
                         q.parse_quantity(part.rstrip(",;"), q.FIELD, "V/m")

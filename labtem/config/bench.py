@@ -4,7 +4,7 @@ import datetime
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator, model_validator
 
 from labtem.analysis.uncertainty import DIVISORS, Contribution
 from labtem.config.cell import Cell
@@ -21,6 +21,10 @@ from labtem.config.fields import (
 )
 from labtem.config.paths import SignalPath
 from labtem.config.report import Laboratory
+from labtem.config.sources.base import Source
+from labtem.config.sources.radiators import Antenna, Horn
+from labtem.config.sources.stand_in import cell_or_stand_in, check_transmit
+from labtem.config.sources.waveguide import Waveguide
 from labtem.config.transmit import Sensor, Transmit
 from labtem.errors import InputError
 from labtem.formats import quantities as q
@@ -169,7 +173,10 @@ class Bench(Model):
     version: Literal[1] = 1
     name: Annotated[Text, Field(min_length=1)]
     laboratory: Laboratory = Laboratory()
-    cell: Cell
+    waveguide: Waveguide | None = None
+    horn: Horn | None = None
+    antenna: Antenna | None = None
+    cell: Annotated[Cell, WrapValidator(cell_or_stand_in), Field(None, validate_default=True)]
     instruments: Instruments = Instruments()
     axes: Axes = Axes()
     paths: tuple[SignalPath, ...] = ()
@@ -216,6 +223,29 @@ class Bench(Model):
                         f"{one.receiver}, so they need different `switch` states"
                     )
         return self
+
+    @model_validator(mode="after")
+    def _feeds_its_source(self) -> Self:
+        if self.source:
+            check_transmit(self.source, self.transmit)
+        return self
+
+    @property
+    def source(self) -> Source | None:
+        """What makes the field, if it is no cell. `cell` then only stands in for it."""
+        return self.waveguide or self.horn or self.antenna
+
+    @property
+    def field_space(self) -> str:
+        """What an EUT is put in, or taken out of."""
+        if not self.source:
+            return "cell"
+        return "beam" if self.source.radiates else self.source.noun
+
+    @property
+    def facing(self) -> str:
+        """What an EUT's front is turned toward."""
+        return self.source.facing if self.source else "port"
 
     @property
     def roles(self) -> dict[str, Instrument]:

@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_
 from labtem import cell as physics
 from labtem.analysis.curve import Curve
 from labtem.analysis.field_factor import field_direction
+from labtem.analysis.low_frequency import low_frequency_warnings
 from labtem.analysis.uncertainty import Contribution
 from labtem.config.fields import (
     Frequency,
@@ -310,6 +311,8 @@ class Cell(Calibrated):
                 f"Outside the cell's usable band ({self.band_in_words}): "
                 f"{where(shown_hz, outside)}."
             )
+        loop = self.e0_table if self.measured and self.measured.method == "loop" else None
+        notes += low_frequency_warnings(frequency_hz, shown_hz, loop)
         if self.kind != "tem" or not self.section:
             return notes
         mode, cutoff = next(iter(self.cutoff_hz.items()))

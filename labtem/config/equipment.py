@@ -56,6 +56,8 @@ def passive_pieces(
 ) -> list[Piece]:
     """What labtem does not speak to: the cell, the amplifier, and cables, pads and couplers."""
     pieces = [Piece.of("cell", bench.cell, f"{bench.cell.kind_name} cell")]
+    if source := bench.source:
+        pieces = [Piece.of(source.noun, source)]
     meters = {"voltmeter", *(sensor.meter for sensor in bench.sensors.values())}
     transmit = bench.transmit
     is_unmetered = transmit and not transmit.has_meters and "generator" in roles

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from labtem.analysis.field_factor import field_direction
+from labtem.config.sources.stand_in import TABLES
 from labtem.errors import InputError
 
 _LARGEST_EUT_M = 5.0  # no cell holds more, so a larger number is in another unit
@@ -16,6 +17,8 @@ def with_e0(data: dict[str, Any], e0: ArrayLike | None) -> dict[str, Any]:
     """A bench file's data with this e0 in place of its stated or measured one."""
     if e0 is None:
         return data
+    if source := next((name for name in TABLES if name in data), None):
+        raise InputError(f"--e0 is a cell's; to correct the {source}, give a --bench")
     field_direction(e0)
     cell = {key: value for key, value in table_at(data, "cell").items() if key != "measured"}
     return data | {"cell": cell | {"e0": np.atleast_1d(e0).astype(float).tolist()}}

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from labtem.analysis.curve import Curve
-from labtem.cell.sources.antenna import GainTable
+from labtem.analysis.sources.antenna import GainTable
 from labtem.formats import quantities as q
 from labtem.formats.table import FREQUENCY_COLUMN, Column, read_table
 from labtem.formats.text import File

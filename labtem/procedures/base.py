@@ -18,6 +18,7 @@ from labtem.config.review.findings import Review
 from labtem.config.review.fit import review_fit
 from labtem.config.review.keys import review_bench_keys, review_sequence_keys, unused
 from labtem.config.review.paths import review_corrections, review_paths
+from labtem.config.review.source import review_room, review_source
 from labtem.config.sequence import Sequence
 from labtem.errors import InputError
 from labtem.procedures.requests import RunOptions, RunSetup, SavedFiles
@@ -51,8 +52,11 @@ class Procedure(Generic[S, R]):
     simulated_world: ClassVar[str] = "worlds/eut.toml"
     analyses_partial_runs: ClassVar[bool] = False
     gives_verdict: ClassVar[bool] = True  # if not, what would spoil a verdict is a warning
+    needs_a_cell: ClassVar[bool] = True  # if not, a waveguide, a horn or an antenna will do
 
     def __init__(self, sequence: S, bench: Bench) -> None:
+        if bench.source and self.needs_a_cell:
+            raise bench.source.refusal(f"procedure '{sequence.procedure}'")
         self.sequence, self.bench = sequence, bench
 
     @classmethod
@@ -112,7 +116,11 @@ class Procedure(Generic[S, R]):
         findings += review_band(cell, self.frequencies_to_review_hz())
         if not self.rests_on_e0():
             findings = [finding.as_caution() for finding in findings]
-        findings += review_fit(cell, sequence.eut.size, self.eut_rotations())
+        if source := bench.source:
+            findings += review_source(source, bench.transmit)
+            findings += review_room(source, sequence, self.eut_rotations())
+        else:
+            findings += review_fit(cell, sequence.eut.size, self.eut_rotations())
         used = [p for p in bench.paths if p.receiver in roles and p.channel in self.channels()]
         findings += review_paths(used, sequence.span_hz)
         for sensor in bench.sensors.values():

@@ -17,6 +17,7 @@ from labtem.actions.gauges.base import Gauge
 from labtem.actions.gauges.far_port import CHANNEL
 from labtem.actions.gauges.replay import set_up_of
 from labtem.actions.saturation import Drop, Saturation, drops, saturation_check
+from labtem.actions.source_steps import at_source
 from labtem.actions.transmitter import Transmitter, transmit_of
 from labtem.analysis.curve import Curve
 from labtem.analysis.uncertainty import expanded_uncertainty
@@ -36,7 +37,7 @@ from labtem.runner.steps import Step
 from labtem.store.run import Run
 from labtem.units import Array, to_db, where
 
-_EMPTY = "Switch the EUT off, and take it out of the cell."
+_EMPTY = "Switch the EUT off, and take it out of the {}."
 _MOST_OFF_DB = 1.0
 
 
@@ -64,6 +65,7 @@ class FieldCalibrationResult(Result):
 class CalibrateField(Procedure[FieldCalibrationSequence, FieldCalibrationResult]):
     title = "Field calibration"
     model = FieldCalibrationSequence
+    needs_a_cell = False
     simulated_bench = "benches/desk-transmit.toml"
     simulated_world = "worlds/desk-transmit.toml"
 
@@ -81,7 +83,9 @@ class CalibrateField(Procedure[FieldCalibrationSequence, FieldCalibrationResult]
                     '"probe", "analyser" or "meters"'
                 )
             check = Saturation(transmitter, transmitter.factor.power_for(self._top_v_m))
-            steps.append(Step(check.key, check.checked(preflight), setup={"eut": _EMPTY}))
+            setup = {"eut": _EMPTY.format(self.bench.field_space)}
+            step = Step(check.key, check.checked(preflight), setup=setup)
+            steps.append(at_source(step, self.bench, "probe" if by == "probe" else None))
         return steps
 
     def channels(self) -> list[str]:

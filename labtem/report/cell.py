@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from labtem.analysis.low_frequency import H_HOLDS_FROM_HZ
 from labtem.cell import TemField
 from labtem.report.model import Plot, Section, Table, facts
 from labtem.report.plots import GREY, RED
-from labtem.units import to_db
+from labtem.units import hertz, to_db
 
 
 def cell_sections(data: dict[str, Any]) -> list[Section]:
@@ -25,7 +26,7 @@ def cell_sections(data: dict[str, Any]) -> list[Section]:
             "Impedance": f"{data['impedance_ohm']:.2f} Ω, by {method}",
             "Point": f"{pair('at_m', 'g')} m",
             "e0": f"{pair('e0', '.3f')} √Ω/m (V/m at 1 W)",
-            "h0": f"{pair('h0', '.5f')} A/m at 1 W",
+            "h0": f"{pair('h0', '.5f')} A/m at 1 W; H = E/η fails below {hertz(H_HOLDS_FROM_HZ)}",
             "e0y by IEC 61000-4-20": given("series_e0y", "{:.3f} √Ω/m, for 50 Ω"),
             "The bench's e0": given("bench_e0", "{}"),
             **{

@@ -17,21 +17,22 @@ _VIEW = rotation(X, 28) @ rotation(Y, -14)
 
 
 def placement_page(steps: list[Step], title: str, size_m: tuple[float, ...] | None) -> Page:
-    placed: list[tuple[Placement, str, dict[int, None]]] = []
+    placed: list[tuple[Placement, Step, dict[int, None]]] = []
     for step in steps:
         if step.pose and (placement := step.pose.placement):
             if not placed or placed[-1][0] != placement:
-                placed.append((placement, step.subject, {}))
+                placed.append((placement, step, {}))
             placed[-1][2][step.key.position] = None
     # A thin EUT is drawn thicker, so that every face has room for its name.
     half = np.maximum(np.divide(size_m, max(size_m)), 0.55) if size_m else np.array([1, 0.6, 0.8])
     sections = []
-    for count, (placement, subject, positions) in enumerate(placed, 1):
+    for count, (placement, step, positions) in enumerate(placed, 1):
         noun = "positions" if len(positions) > 1 else "position"
         served = f"{noun} {', '.join(map(str, positions))}"
-        plot = Plot("Seen from the port.", partial(_draw, placement.rotation(), half), (4, 2))
+        draw = partial(_draw, placement.rotation(), half, step.facing)
+        plot = Plot(f"Seen from the {step.facing}.", draw, (4, 2))
         sections.append(
-            Section(f"☐ Placement {count}: {served}", [placement.instruction(subject), plot])
+            Section(f"☐ Placement {count}: {served}", [step.instructions["placement"], plot])
         )
     note = "Place with every motor at zero. Left and right are as seen when facing the EUT's front."
     return Page(
@@ -39,7 +40,7 @@ def placement_page(steps: list[Step], title: str, size_m: tuple[float, ...] | No
     )
 
 
-def _draw(turned: Array, half: Array, figure: Any) -> None:
+def _draw(turned: Array, half: Array, facing: str, figure: Any) -> None:
     axes = figure.subplots()
 
     def flat(points: Any) -> Array:
@@ -68,6 +69,6 @@ def _draw(turned: Array, half: Array, figure: Any) -> None:
             )
     start, end = flat([(0, floor, 1.3), (0, floor, 3)])
     axes.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "linewidth": 2})
-    axes.text(*end, "to the port ", ha="right", va="center")
+    axes.text(*end, f"to the {facing} ", ha="right", va="center")
     axes.set(aspect="equal", xlim=(-3.4, 3.4), ylim=(floor - 1.6, 0.5 - floor))
     axes.axis("off")

@@ -11,8 +11,8 @@ from labtem.units import Array
 Poses = Iterable[tuple[int, dict[str, Any]]]  # as a run stores them
 
 _BY_HAND = ("placement", "place")  # the topics of instructions that make a position
-_UNMOVED = "As mounted, with its TOP face up and its FRONT face toward the port."
-_SEEN_FROM = {"turntable": "above", "tilt": "the port"}
+_UNMOVED = "As mounted, with its TOP face up and its FRONT face toward the {}."
+_SEEN_FROM = {"turntable": "above", "tilt": "the {}"}
 
 
 def poses_by_hand(rotations: Array) -> Poses:
@@ -21,18 +21,19 @@ def poses_by_hand(rotations: Array) -> Poses:
         yield position, {"placement": placement_of(turned).instruction()}
 
 
-def positions_section(poses: Poses, motors: dict[str, Axis]) -> Section:
+def positions_section(poses: Poses, motors: dict[str, Axis], facing: str = "port") -> Section:
     """Angles are the controllers' own numbers, so that they can be set again."""
     placed = _placed(poses)
     axes = list(dict.fromkeys(axis for angles_deg in placed.values() for axis in angles_deg))
+    unmoved = _UNMOVED.format(facing)
     rows = [
-        [str(position), words or _UNMOVED, *(_angle(angles_deg.get(axis)) for axis in axes)]
+        [str(position), words or unmoved, *(_angle(angles_deg.get(axis)) for axis in axes)]
         for (position, words), angles_deg in placed.items()
     ]
     caption = ["Left and right are as seen when facing the front."]
     if axes:
         caption.append("Each placement is made with the motors at zero.")
-    caption += [_sense(axis, axis in motors and motors[axis].reversed) for axis in axes]
+    caption += [_sense(axis, axis in motors and motors[axis].reversed, facing) for axis in axes]
     header = ["Position", "Placement", *(axis.capitalize() for axis in axes)]
     table = Table(header, rows, " ".join(caption), numeric_from=2)
     return Section("Key to the positions", [table] if rows else [])
@@ -55,12 +56,12 @@ def _angle(angle_deg: float | None) -> str:
     return "–" if angle_deg is None else number(angle_deg, ".1f").removesuffix(".0") + "°"
 
 
-def _sense(axis: str, clockwise: bool) -> str:
+def _sense(axis: str, clockwise: bool, facing: str) -> str:
     if axis == "rotator":
         front, right = ("+", "−") if clockwise else ("−", "+")
         return (
-            f"At {front}120° the rotator brings up the face that was toward the port, and at "
+            f"At {front}120° the rotator brings up the face that was toward the {facing}, and at "
             f"{right}120° the one that was on the right."
         )
     sense = "clockwise" if clockwise else "anticlockwise"
-    return f"The {axis} counts {sense} as seen from {_SEEN_FROM[axis]}."
+    return f"The {axis} counts {sense} as seen from {_SEEN_FROM[axis].format(facing)}."

@@ -87,9 +87,12 @@ def corrections_section(bench: Bench, origin: Origin) -> Section:
 
 def record_section(bench: Bench, origin: Origin, remarks: dict[str, str]) -> Section:
     cell = bench.cell
+    maker = {"Cell": f"{cell.name or cell.kind_name}; e0 {cell.e0_source}"}
+    if source := bench.source:
+        maker = {cell.kind_name: "; ".join(filter(None, [source.name, source.description]))}
     rows = {
         "Bench": bench.name,
-        "Cell": f"{cell.name or cell.kind_name}; e0 {cell.e0_source}",
+        **maker,
         **origin.remarks,
         **remarks,
         "Files": ", ".join(origin.files),

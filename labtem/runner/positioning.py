@@ -33,13 +33,13 @@ class Placement:
     def rotation(self) -> Array:
         return _orientation(self.up, self.toward_port, self.tilt_deg, self.turn_deg).copy()
 
-    def instruction(self, subject: str = "EUT") -> str:
+    def instruction(self, subject: str = "EUT", facing: str = "port") -> str:
         words = (
             f"Place the {subject} with its {self.up.upper()} face up and its "
-            f"{self.toward_port.upper()} face toward the port."
+            f"{self.toward_port.upper()} face toward the {facing}."
         )
         for verb, angle, view in (
-            ("Tilt", self.tilt_deg, "the port"),
+            ("Tilt", self.tilt_deg, f"the {facing}"),
             ("Turn", self.turn_deg, "above"),
         ):
             if angle:

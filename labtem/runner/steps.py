@@ -36,12 +36,14 @@ class Step:
     pose: Pose | None = None
     setup: dict[str, str] = field(default_factory=dict)
     subject: str = "EUT"
+    facing: str = "port"  # where the field comes from
+    enclosure: str = "cell"  # what must be shut while RF is on
 
     @property
     def instructions(self) -> dict[str, str]:
         placement = self.pose.placement if self.pose else None
         return self.setup | (
-            {"placement": placement.instruction(self.subject)} if placement else {}
+            {"placement": placement.instruction(self.subject, self.facing)} if placement else {}
         )
 
     def news(self, standing: dict[str, str]) -> dict[str, str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from labtem.analysis.facilities import cell_gain
+from labtem.analysis.low_frequency import H_HOLDS_FROM_HZ
 from labtem.cell import Box, loading, septum_width_for, series_e0y, windows_hz
 from labtem.config.bench import Bench
 from labtem.config.cell import Cell
@@ -26,7 +27,8 @@ def read_cell(bench: Path | None, geometry_m: dict[str, float], point_m: dict[st
     document = Document.read(bench) if bench else Document.of_options()
     data: dict[str, Any] = {"kind": "gtem" if "given_at" in geometry_m else "tem"}
     if bench:
-        document.parse(Bench)
+        if source := document.parse(Bench).source:
+            raise source.refusal("`labtem cell`")
         data = document.data()["cell"]
     for key, lengths in (("geometry", geometry_m), ("test_point", point_m)):
         if lengths:
@@ -60,6 +62,7 @@ def describe_cell(cell: Cell, wanted_ohm: float, box: Box | None) -> dict[str, A
         "at_m": at,
         "e0": field.e0(*at),
         "h0": field.h0(*at),
+        "h0_holds_from_hz": H_HOLDS_FROM_HZ,
         "uniform_region_m": {str(db): field.uniform_region_m(db, at) for db in (1, 2)},
         "wanted_impedance_ohm": wanted_ohm,
         "septum_width_for_impedance_m": septum_width,

@@ -42,7 +42,7 @@ def report_page(outcome: Outcome) -> Page:
             Section("Warnings", [*warnings]),
             the_test,
             photos,
-            positions_section(poses, procedure.bench.motors),
+            positions_section(poses, procedure.bench.motors, procedure.bench.facing),
             *own[leading:],
             _set_aside_section(outcome.evidence),
             equipment_section(equipment, origin),

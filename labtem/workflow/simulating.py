@@ -15,6 +15,7 @@ from labtem.formats.writers import json_text, write_text
 from labtem.runner.preflight import Preflight
 from labtem.shipped import SEQUENCES
 from labtem.workflow.job import Job
+from labtem.workflow.simulated_source import simulated_source
 from labtem_sim import TWINS, Motor, Route, Simulator, Wiring, WorldSpec
 from labtem_sim.faults import parse_fault
 
@@ -54,7 +55,7 @@ def _wiring(bench: Bench) -> Wiring:
     direction, _ = field_direction(bench.cell.e0_vector)
     if direction[2]:
         raise InputError("the simulator has no guide without a TEM mode; e0 may have no z part")
-    x, y, _ = direction * bench.cell.typical_e0
+    x, y, _ = direction * (1.0 if bench.source else bench.cell.typical_e0)
     return Wiring(
         instruments=models,
         adapters={role: given.adapter for role, given in bench.roles.items() if given.adapter},
@@ -72,6 +73,8 @@ def _wiring(bench: Bench) -> Wiring:
         ),
         sensors={(s.meter, s.channel): arm for arm, s in bench.sensors.items()},
         amplifier=bool(bench.transmit),
+        field_source=simulated_source(bench),
+        source_distance_m=getattr(bench.source, "distance", 0.0),
     )
 
 

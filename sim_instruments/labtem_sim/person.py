@@ -21,7 +21,8 @@ _NORMALS = {
 }
 _INSTRUCTION_S = 20.0
 _NUMBER = r"([\d.]+)"
-_PLACE_EUT = r"its (\w+) face up and its (\w+) face toward the port"
+_PLACE_EUT = r"its (\w+) face up and its (\w+) face toward the (?:port|horn|antenna)"
+_ON_AXIS = rf"on the \w+'s axis, with its [a-z ]+ {_NUMBER} m from"
 _SHIFT_EUT = rf"{_NUMBER} cm from the test point toward port (a|b)"
 _PLACE_PROBE = rf"{_NUMBER} cm (left|right) of and {_NUMBER} cm (above|below)"
 
@@ -44,7 +45,7 @@ def _eut_rotation(up_face: str, front_face: str, instruction: str) -> np.ndarray
     """The EUT is set down on a face, then tilted, then turned."""
     up, front = np.array(_NORMALS[up_face]), np.array(_NORMALS[front_face])
     set_down = np.linalg.inv(np.column_stack([np.cross(up, front), up, front]))
-    tilt = about("z", _turn_deg("Tilt it {} as seen from the port", instruction))
+    tilt = about("z", _turn_deg("Tilt it {} as seen from the (?:port|horn|antenna)", instruction))
     turn = about("y", _turn_deg("Turn it {} as seen from above", instruction))
     return turn @ tilt @ set_down
 
@@ -91,7 +92,9 @@ class Operator(Twin):
                 _offset_m(across_cm, positive=side == "right"),
                 _offset_m(up_cm, positive=height == "above"),
             )
-        elif "probe at the test point" in text:
+        elif match := re.search(_ON_AXIS, text):
+            world.source_distance_m = float(match[1])
+        elif "probe at the test point" in text or "at the centre of the waveguide" in text:
             self.transmitter.probe_at_m = (0.0, 0.0)
         elif match := re.match("Fix the reference antenna to the (EUT|turntable)", text):
             world.antenna_fixed_to = match[1].lower()
@@ -100,7 +103,7 @@ class Operator(Twin):
         elif "zero mark" in text:
             for axis in world.stage.axes.values():
                 axis.turn_by_hand_to(0)
-        elif "back to normal" not in text and not text.startswith("Watch the EUT"):
+        elif "back to normal" not in text and not text.startswith(("Watch the EUT", "Set up the")):
             return "WHAT?"
         return "DONE"
 

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from labtem_sim.field_sources import FieldSource, SourceSpec
+
 Vector = tuple[float, float, float]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
@@ -226,6 +228,7 @@ class WorldSpec(_Spec):
     seed: Annotated[int, Field(ge=0)] = 1
     off_centre_m: Vector = _ZERO  # of the EUT on the turntable
     cell: Cell = Cell()
+    field_source: SourceSpec = SourceSpec()
     path: Path = Path()
     antenna: Antenna = Antenna()
     sources: tuple[Source, ...] = ()
@@ -278,4 +281,6 @@ class Wiring:
     amplifier: bool = False
     adapters: dict[str, str] = field(default_factory=dict)  # the Prologix that a role is behind
     open_sided: bool = False
+    field_source: FieldSource | None = None  # in place of the cell
+    source_distance_m: float = 0.0
     septum_height_m: float | None = None  # given where the bench knows no more of e0 than this

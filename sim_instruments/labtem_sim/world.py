@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from labtem_sim.field_sources import field_v_m
 from labtem_sim.motion import Clock, Stage, about
 from labtem_sim.open_cell import OpenCell
 from labtem_sim.spec import Ambient, Source, Wiring, WorldSpec
@@ -67,7 +68,8 @@ class World:
         self.clock = Clock(scale)
         self.stage = Stage(wiring.motors, self.clock)
         self.random = np.random.default_rng([spec.seed, night])
-        self.e0 = np.array([*(spec.cell.e0 or wiring.e0), 0.0])
+        self.source_distance_m = wiring.source_distance_m
+        self._cell_e0 = np.array([*(spec.cell.e0 or wiring.e0), 0.0])
         self.carriers = {role: Carrier() for role in ("generator", "generator2", "vna")}
         # The amplifier's wave at port b in √W, as a detector weighs it.
         self.far_port_wave: Callable[[str], float] = lambda detector: 0.0
@@ -83,6 +85,15 @@ class World:
         self._level_drift_db = common_db + spec.night.per_line_db * self.random.normal(
             size=_DRIFT_BINS
         )
+
+    @property
+    def e0(self) -> np.ndarray:
+        """At the test point. That of a guide or an antenna follows the generator's frequency."""
+        if not (source := self.wiring.field_source):
+            return self._cell_e0
+        frequency_hz = self.carriers["generator"].frequency_hz
+        size = field_v_m(source, self.spec.field_source, frequency_hz, self.source_distance_m)
+        return np.array([0, max(size, 1e-9), 0])
 
     def strikes(self, fault: str, counter: str) -> bool:
         """Whether a fault is set for the reading or move that was last counted."""

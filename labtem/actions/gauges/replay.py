@@ -1,5 +1,7 @@
 """No reading at all: the generator's levels that a field calibration stored."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from labtem.actions import field_rules as rules
@@ -23,8 +25,12 @@ def set_up_of(bench: Bench) -> str:
     assert bench.transmit
     cell, given, generator = bench.cell, bench.transmit, bench.instruments.generator
     amplifier = given.amplifier
-    parts: dict[str, list[str | None]] = {
-        "cell": [cell.kind, cell.name, cell.serial, f"with e0 {cell.typical_e0:.3g}"],
+    if source := bench.source:
+        maker = {source.noun: [source.name, source.serial, source.description]}
+    else:
+        maker = {"cell": [cell.kind, cell.name, cell.serial, f"with e0 {cell.typical_e0:.3g}"]}
+    parts: dict[str, Sequence[str | None]] = {
+        **maker,
         "test point": [f"{m:g} m" for _, m in cell.test_point if m],
         "generator": [generator.driver.lower(), generator.serial] if generator else [],
         "amplifier": [

@@ -7,6 +7,7 @@ import numpy as np
 
 from labtem.config.cell import Cell
 from labtem.config.review.findings import Finding, Weight
+from labtem.config.sources.stand_in import StandIn
 from labtem.units import Array, where
 
 # √Z/h is a parallel-plate estimate, which a real cell misses by a dB or two.
@@ -20,6 +21,8 @@ _IMPEDANCE_CONTRADICTION = 0.25
 
 def review_cell(cell: Cell, sets_field: bool = False) -> list[Finding]:
     """`sets_field` if a field is made by e0, and nothing measures it."""
+    if isinstance(cell, StandIn):
+        return []
     e0 = [*_e0(cell, sets_field), *_two_e0s(cell)]
     return [*_heights(cell), *_test_point(cell), *_impedance(cell), *e0]
 

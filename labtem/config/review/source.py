@@ -7,6 +7,7 @@ import numpy as np
 
 from labtem.config.review.findings import Finding, Weight
 from labtem.config.review.keys import unused
+from labtem.config.sequence import Sequence
 from labtem.config.sources.base import Source
 from labtem.config.sources.radiators import Radiator
 from labtem.config.sources.waveguide import Waveguide
@@ -22,7 +23,9 @@ def review_source(source: Source, transmit: Transmit | None) -> Iterator[Finding
     if not transmit:
         return
     why = f"[{source.noun}] has a budget of its own"
-    idle = {f"uncertainty.{key}": why for key in ("impedance", "distance", "uniformity")}
+    idle = {f"uncertainty.{key}": why for key in ("impedance", "distance")}
+    if transmit.level_by != "probe":
+        idle["uncertainty.uniformity"] = why
     yield from unused(transmit, idle, "transmit.")
     ripple_db = -float(to_db(1 - transmit.max_reflection))
     if isinstance(source, Waveguide) and ripple_db > source.standing_waves:
@@ -34,18 +37,16 @@ def review_source(source: Source, transmit: Transmit | None) -> Iterator[Finding
         )
 
 
-def review_room(
-    source: Source, size_m: tuple[float, ...] | None, rotations: Array, frequency_hz: Array
-) -> Iterator[Finding]:
+def review_room(source: Source, sequence: Sequence, rotations: Array) -> Iterator[Finding]:
     """`rotations` is (positions, 3, 3), from the EUT's frame to the source's."""
-    if not size_m:
+    if not (size_m := sequence.eut.size):
         return
     placed_m = (np.abs(rotations) @ size_m).max(axis=0).round(9)
     eut = "The EUT, up to {:.3g} m wide and {:.3g} m high as it is placed,".format(*placed_m)
     if isinstance(source, Waveguide):
         yield from _in_guide(source, placed_m, eut)
     elif isinstance(source, Radiator):
-        yield from _in_beam(source, placed_m, eut, frequency_hz)
+        yield from _in_beam(source, placed_m, eut, sequence.listed_hz)
 
 
 def _in_guide(guide: Waveguide, placed_m: Array, eut: str) -> Iterator[Finding]:

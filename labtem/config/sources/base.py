@@ -32,8 +32,13 @@ class Source(Calibrated):
         """All that the field rests on."""
         raise NotImplementedError
 
+    @property
+    def preparation(self) -> str:
+        """For the operator, before RF first comes on."""
+        raise NotImplementedError
+
     def instruction(self, subject: str) -> str:
-        """For the operator, before RF first comes on. `subject` is "probe" or "EUT"."""
+        """Where the "probe" or the "EUT" goes."""
         raise NotImplementedError
 
     def budget(self, frequency_hz: Array) -> list[Contribution]:

@@ -5,8 +5,8 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import model_validator
 
+from labtem.analysis.sources import antenna, horn
 from labtem.analysis.uncertainty import Contribution
-from labtem.cell.sources import antenna, horn
 from labtem.config.fields import Frequency, Length, Tolerance, table
 from labtem.config.sources.base import Source, share
 from labtem.formats.gain_table import read_gain_table
@@ -32,30 +32,34 @@ class Radiator(Source):
     def physics(self) -> horn.Horn | antenna.Antenna:
         raise NotImplementedError
 
-    @property
-    def gain_share(self) -> Contribution:
+    def gain_budget(self, frequency_hz: Array) -> list[Contribution]:
         raise NotImplementedError
+
+    @property
+    def preparation(self) -> str:
+        return (
+            f"Set up the {self.noun} with E vertical. It RADIATES INTO THE ROOM: use a shielded "
+            "one, and let nobody stay in it while RF is on."
+        )
 
     def instruction(self, subject: str) -> str:
         part = "centre" if subject == "probe" else "nearest face"
         return (
-            f"Set the {self.noun} with E vertical, and the {subject} on its axis, with its {part} "
-            f"{self.distance:g} m from {self.measured_from}. The {self.noun} RADIATES INTO THE "
-            "ROOM: use a shielded one, and let nobody stay in it while RF is on."
+            f"Put the {subject} on the {self.noun}'s axis, with its {part} {self.distance:g} m "
+            f"from {self.measured_from}."
         )
 
     def budget(self, frequency_hz: Array) -> list[Contribution]:
         return [
-            self.gain_share,
+            *self.gain_budget(frequency_hz),
             Contribution("Distance", self.distance_uncertainty / self.distance),
             share("Reflections in the room", self.room_reflections, "u-shaped"),
         ]
 
     def scope(self, frequency_hz: Array) -> list[str]:
         return [
-            f"The field is E on the {self.noun}'s axis, {self.distance:g} m from "
-            f"{self.measured_from}, calculated for free space. It is weaker off the axis and "
-            "further away."
+            f"The {self.noun}'s field is that on its axis, {self.distance:g} m from "
+            f"{self.measured_from}, in free space. It is weaker off the axis and further away."
         ]
 
 
@@ -82,9 +86,12 @@ class Horn(Radiator):
         slants_m = self.h_plane_slant, self.e_plane_slant
         return horn.Horn(self.width, self.height, *slants_m, self.distance)
 
-    @property
-    def gain_share(self) -> Contribution:
-        return share("Horn's calculated gain", self.gain_uncertainty)
+    def gain_budget(self, frequency_hz: Array) -> list[Contribution]:
+        flare_db = max(map(self.physics.flare_doubt_db, frequency_hz.tolist()))
+        return [
+            share("Horn's calculated gain", self.gain_uncertainty),
+            share("Phase of the flares", flare_db),
+        ]
 
     @property
     def description(self) -> str:
@@ -123,9 +130,8 @@ class Antenna(Radiator):
     def physics(self) -> antenna.Antenna:
         return antenna.Antenna(self.gain, self.distance, self.size)
 
-    @property
-    def gain_share(self) -> Contribution:
-        return share("Antenna's measured gain", self.gain_uncertainty, "normal")
+    def gain_budget(self, frequency_hz: Array) -> list[Contribution]:
+        return [share("Antenna's measured gain", self.gain_uncertainty, "normal")]
 
     @property
     def description(self) -> str:

@@ -1,6 +1,6 @@
 """A source in the cell's place, so that levelling and the reports need know no difference."""
 
-from typing import Any, Self
+from typing import Any
 
 from pydantic import ValidationInfo, ValidatorFunctionWrapHandler
 from pydantic_core import PydanticKnownError
@@ -20,7 +20,7 @@ class StandIn(Cell):
     source: Source
 
     @classmethod
-    def of(cls, source: Source) -> Self:
+    def of(cls, source: Source) -> "StandIn":
         certificate = {key: getattr(source, key) for key in Calibrated.model_fields}
         return cls.model_construct(set(), source=source, kind=source.noun, e0=(1.0,), **certificate)
 
@@ -67,3 +67,5 @@ def check_transmit(source: Source, transmit: Transmit | None) -> None:
     for key in ("distance", "voltage_up_to"):
         if getattr(transmit, key):
             raise ValueError(f"transmit.{key} is for a TEM cell; leave it out with [{source.noun}]")
+    if source.radiates and transmit.level_by == "analyser":
+        raise ValueError(f"the {source.noun} has no far port for an analyser to read the power at")

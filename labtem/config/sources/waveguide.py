@@ -5,8 +5,8 @@ from typing import ClassVar, Self
 
 from pydantic import model_validator
 
+from labtem.analysis.sources import waveguide
 from labtem.analysis.uncertainty import Contribution
-from labtem.cell.sources import waveguide
 from labtem.config.fields import Length, Tolerance
 from labtem.config.sources.base import Source, share
 from labtem.units import ETA_OHM, Array, to_db, where
@@ -36,11 +36,15 @@ class Waveguide(Source):
     def description(self) -> str:
         return f"TE10 in {self.width:g} × {self.height:g} m, {self.length:g} m long"
 
-    def instruction(self, subject: str) -> str:
+    @property
+    def preparation(self) -> str:
         return (
-            f"Put the {subject} at the centre of the waveguide, and shut it. Up is along E, from "
-            "one broad wall to the other; the port is the end that is fed."
+            "Set up the waveguide with its broad walls level, so that E is vertical. The port is "
+            "the end that is fed; the other needs its matched load."
         )
+
+    def instruction(self, subject: str) -> str:
+        return f"Put the {subject} at the centre of the waveguide."
 
     def budget(self, frequency_hz: Array) -> list[Contribution]:
         by_width = self.physics.width_sensitivity(float(frequency_hz.min()))

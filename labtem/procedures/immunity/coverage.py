@@ -11,7 +11,7 @@ _STANDARD_DWELL_S = 0.5
 _ROUNDING = 1e-4
 _NOTABLE_DISAGREEMENT_DB = 0.5
 _UNSEEN = {
-    "gain": "that any power reached the cell",
+    "gain": "that any power was sent",
     "compression": "compression",
     "reflection": "the reflection",
     "modulation": "the modulation, beyond the generator's settings",

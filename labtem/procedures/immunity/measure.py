@@ -8,6 +8,7 @@ import numpy as np
 from labtem.actions.field_rules import SATURATION_FIELD_RATIO
 from labtem.actions.levelling import StandardField
 from labtem.actions.saturation import Saturation
+from labtem.actions.source_steps import at_source
 from labtem.config.bench import Bench
 from labtem.errors import BenchFault, InputError
 from labtem.procedures.immunity import record
@@ -26,10 +27,10 @@ from labtem.units import from_db, hertz, to_db
 
 _WATCH = "Watch the EUT: RF comes on next. Press Enter as soon as it is upset."
 _EUT_OFF = (
-    "Switch the EUT off, and take it out of the cell if a field of {:.3g} V/m could harm it: the "
+    "Switch the EUT off, and take it out of the {} if a field of {:.3g} V/m could harm it: the "
     "saturation check comes next."
 )
-_EUT_ON = "Switch the EUT on, in the cell, and let it start: the test comes next."
+_EUT_ON = "Switch the EUT on, in the {}, and let it start: the test comes next."
 
 
 @dataclass(frozen=True)
@@ -144,14 +145,19 @@ class Method:
     def _saturation_steps(self) -> list[Step]:
         """None where nothing that sets the level reads it."""
         sequence, steps = self._sequence, []
-        setup = {"eut": _EUT_OFF.format(SATURATION_FIELD_RATIO * sequence.carrier_v_m)}
+        setup = {
+            "eut": _EUT_OFF.format(
+                self._bench.field_space, SATURATION_FIELD_RATIO * sequence.carrier_v_m
+            )
+        }
         for frequency_hz in sequence.listed_hz.tolist() if sequence.saturation_check else ():
             transmitter = transmitter_at(frequency_hz, sequence, self._bench)
             if transmitter.gauge.roles:
                 top_dbm = carrier_dbm(transmitter, sequence) + float(to_db(SATURATION_FIELD_RATIO))
                 on_forward = bool(sequence.forward_power)
                 check = Saturation(transmitter, top_dbm, on_forward, envelope_of(sequence))
-                steps.append(Step(check.key, check.checked(self._preflight), setup=setup))
+                step = Step(check.key, check.checked(self._preflight), setup=setup)
+                steps.append(at_source(step, self._bench, None))
         return steps
 
     def _step(self, trial: Trial) -> Step:
@@ -176,10 +182,10 @@ class Method:
         exposure = Exposure(
             field.checked(self._preflight), field_v_m, self._lookout, sequence.reaction_time
         )
-        setup = {"eut": _EUT_ON} if self._saturation else {}
+        setup = {"eut": _EUT_ON.format(self._bench.field_space)} if self._saturation else {}
         if not sequence.monitor:
             setup["watch"] = _WATCH
-        return Step(key, exposure, trial.pose, setup)
+        return at_source(Step(key, exposure, trial.pose, setup), self._bench, "EUT")
 
 
 def _store_late_upset(runner: Runner, going_on: bool) -> None:

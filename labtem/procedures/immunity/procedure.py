@@ -13,6 +13,7 @@ from labtem.procedures.immunity.preview import ImmunityPreviewer
 from labtem.procedures.immunity.sequence import ImmunitySequence
 from labtem.procedures.immunity.verdict import judge
 from labtem.report.model import Section
+from labtem.report.source import source_sections
 from labtem.runner.preflight import Preflight
 from labtem.runner.runner import Runner
 from labtem.runner.steps import Step
@@ -30,6 +31,7 @@ _LEVELLED_BY = {
 class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
     title = "Radiated immunity"
     model = ImmunitySequence
+    needs_a_cell = False
     simulated_bench = "benches/tem-transmit.toml"
     analyses_partial_runs = True
 
@@ -82,9 +84,15 @@ class Immunity(Procedure[ImmunitySequence, ImmunityResult]):
         return found.judged(judge(found, self.sequence, self.bench))
 
     def method_name(self) -> str:
+        if source := self.bench.source:
+            return (
+                f"Radiated immunity in the {source.noun}'s field, levelled by {self._levelled_by}"
+            )
         return (
             f"IEC 61000-4-20, radiated immunity in a TEM waveguide, levelled by {self._levelled_by}"
         )
 
     def sections(self, result: ImmunityResult) -> list[Section]:
-        return report.sections(result, self.sequence)
+        sequence, bench = self.sequence, self.bench
+        of_source = source_sections(bench.source, sequence.listed_hz, sequence.carrier_v_m)
+        return [*report.sections(result, sequence, bench.facing), *of_source]

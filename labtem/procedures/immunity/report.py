@@ -11,7 +11,9 @@ from labtem.report.model import Section, Table, columns, facts, number
 from labtem.units import where
 
 
-def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section]:
+def sections(
+    result: ImmunityResult, sequence: ImmunitySequence, facing: str = "port"
+) -> list[Section]:
     upset = np.flatnonzero(result.upset)
     table = columns(
         ("Frequency", result.frequency_hz, "Hz"),
@@ -53,7 +55,7 @@ def sections(result: ImmunityResult, sequence: ImmunitySequence) -> list[Section
             "Watched by": str(sequence.monitor or "the operator"),
         }
         | {
-            f"Position {n}": f"{p.up} up, {p.toward_port} toward the port, tilt {p.tilt:g}°, "
+            f"Position {n}": f"{p.up} up, {p.toward_port} toward the {facing}, tilt {p.tilt:g}°, "
             f"turn {p.turn:g}°"
             for n, p in enumerate(sequence.positions, 1)
         }

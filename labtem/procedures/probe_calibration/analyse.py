@@ -58,6 +58,12 @@ class ProbeCalibrationResult(Result):
         return {"probe-factors.csv": self.table()}
 
 
+def _budget(sequence: ProbeCalibrationSequence, bench: Bench) -> list[Contribution]:
+    assert bench.transmit
+    power, *of_cell = standard_field_budget(**dict(bench.transmit.uncertainty))
+    return [power, *(bench.source.budget(sequence.listed_hz) if bench.source else of_cell)]
+
+
 def analyse(run: Run, sequence: ProbeCalibrationSequence, bench: Bench) -> ProbeCalibrationResult:
     factors_db = np.zeros((len(sequence.listed_hz), 3))
     for reading in run.readings("factor"):
@@ -66,8 +72,7 @@ def analyse(run: Run, sequence: ProbeCalibrationSequence, bench: Bench) -> Probe
     reference_db, upright = factors_db[sequence.index_of(sequence.reference_hz)], ALIGNED[1]
     linearity, turned = list(run.readings("linearity")), list(run.readings("isotropy"))
 
-    assert bench.transmit
-    budget = standard_field_budget(**dict(bench.transmit.uncertainty))
+    budget = _budget(sequence, bench)
     worst, expanded = worst_case(budget), expanded_uncertainty(budget)
     return ProbeCalibrationResult(
         frequency_hz=sequence.listed_hz,

@@ -4,6 +4,7 @@ import numpy as np
 
 from labtem.actions.levelling import StandardField
 from labtem.actions.probe import ProbeReading
+from labtem.actions.source_steps import at_source
 from labtem.actions.transmitter import Transmitter
 from labtem.analysis.rotations import ORTHO
 from labtem.config.bench import Bench
@@ -20,7 +21,9 @@ from labtem.units import hertz
 def plan(sequence: ProbeCalibrationSequence, bench: Bench, preflight: Preflight) -> list[Step]:
     if not np.isclose(sequence.listed_hz, sequence.reference_hz).any():
         raise InputError("reference_frequency must be one of the frequencies")
-    if sequence.above_cutoff:
+    if bench.source:
+        bench.source.e0(sequence.listed_hz)  # one refusal names all that are out of range
+    if sequence.above_cutoff or bench.source:
         preflight.cautions += bench.cell.warnings(sequence.listed_hz)
     else:
         _check_below_cutoff(sequence.listed_hz[-1], bench.cell)
@@ -31,7 +34,7 @@ def plan(sequence: ProbeCalibrationSequence, bench: Bench, preflight: Preflight)
             transmitter, transmitter.factor.power_for(field_v_m), ProbeReading.on(bench)
         )
         key = Key(stage, position, tuning=f"{frequency_hz:.12g}@{field_v_m:g}")
-        return Step(key, field.checked(preflight), pose, subject="probe")
+        return at_source(Step(key, field.checked(preflight), pose, subject="probe"), bench, "probe")
 
     frequencies_hz = sequence.listed_hz.tolist()
     poses = plan_poses(np.array(ORTHO), bench.motors)

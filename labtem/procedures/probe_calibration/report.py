@@ -51,7 +51,7 @@ def sections(result: ProbeCalibrationResult) -> list[Section]:
         [
             line.name,
             number(100 * line.half_width, ".1f"),
-            f"{line.sensitivity:g}",
+            f"{line.sensitivity:.2g}",
             number(100 * line.standard),
         ]
         for line in result.budget
@@ -63,4 +63,7 @@ def sections(result: ProbeCalibrationResult) -> list[Section]:
         "GUM, k = 2": f"±{result.expanded_uncertainty_percent:.1f} %, "
         f"{result.expanded_uncertainty_db:.1f} dB",
     }
-    return [*found, Section("Uncertainty of the field", [budget, facts(totals, brief=True)])]
+    summed = facts(totals, brief=True)
+    if result.expanded_uncertainty_percent > result.worst_case_percent:
+        summed.caption = "One bounded line outweighs the rest, so k = 2 overstates the whole."
+    return [*found, Section("Uncertainty of the field", [budget, summed])]

@@ -35,7 +35,7 @@ class PageDisplay(BenchDisplay):
         self._planned_s = self._done_s = 0.0
         self._start = time.monotonic()
         self._lock = threading.Lock()
-        self._state: dict[str, Any] = {"done": 0, "total": 0, "notes": ()}
+        self._state: dict[str, Any] = {"done": 0, "total": 0, "notes": (), "enclosure": "cell"}
         station.publish("preview", None)
         self.update(title=activity.title, eut=eut.model_dump(), stage="Connecting")
 
@@ -49,6 +49,8 @@ class PageDisplay(BenchDisplay):
         placements = (step.pose.placement for step in steps if step.pose)
         self._placements = list(dict.fromkeys(filter(None, placements)))
         self._station.publish("preview", previewer.preview())
+        if steps:
+            self.update(enclosure=steps[0].enclosure)
         self.update(watched=any("operator" in step.action.roles for step in steps))
 
     def on_step(self, step: Step) -> None:
@@ -72,7 +74,8 @@ class PageDisplay(BenchDisplay):
             "rotation": placement.rotation().tolist(),
             "up": placement.up,
             "toward_port": placement.toward_port,
-            "words": placement.instruction(step.subject),
+            "words": placement.instruction(step.subject, step.facing),
+            "facing": step.facing,
         }
 
     def expect(self, readings: int, seconds: float) -> None:

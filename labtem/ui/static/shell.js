@@ -39,7 +39,7 @@ function showRf() {
   const state = linked && bench ? bench.rf : "unknown";
   let detail = "";
   if (!linked) detail = "no link to labtem";
-  else if (state === "on") detail = "keep the cell shut";
+  else if (state === "on") detail = `keep the ${current("run")?.enclosure ?? "cell"} shut`;
   else if (bench.activity) detail = state === "off" ? "confirmed" : "not confirmed off";
   else if (bench.rf_at) detail = state === "off" ? `confirmed at ${clock(bench.rf_at)}` : "check by hand";
   else detail = state === "off" ? "not connected" : bench.can_measure ? "Stop turns it off" : "no bench";

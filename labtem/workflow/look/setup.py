@@ -94,6 +94,8 @@ class LookSource:
     def offer(self) -> dict[str, Any]:
         """What this bench lets one choose."""
         bench = self._bench_document().parse(Bench)
+        if bench.source:
+            raise bench.source.refusal("the live look")
         can = Preflight(bench).capabilities("analyser")
         lowest_hz, highest_hz = can.frequency_hz
         channels = [path.channel for path in bench.paths if path.receiver == "analyser"]

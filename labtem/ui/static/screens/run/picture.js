@@ -29,7 +29,7 @@ function text(point, words, attributes) {
   return svg("text", { x, y, "text-anchor": "middle", "dominant-baseline": "central", ...attributes }, words);
 }
 
-export function picture({ rotation, up, toward_port: towardPort, words }, sizeM) {
+export function picture({ rotation, up, toward_port: towardPort, words, facing }, sizeM) {
   // A thin EUT is drawn thicker, so that every face has room for its name.
   const half = sizeM ? sizeM.map((side) => Math.max(side / Math.max(...sizeM), 0.55)) : [1, 0.6, 0.8];
   const turned = (point) => rotation.map((row) => dot(row, point));
@@ -53,7 +53,7 @@ export function picture({ rotation, up, toward_port: towardPort, words }, sizeM)
     "svg", { viewBox: `-240 ${top} 480 ${bottom - top}`, role: "img", "aria-label": words },
     polygon(onFloor([[-1.8, -1.5], [1.8, -1.5], [1.8, 1.5], [-1.8, 1.5]]), { fill: "#e9edf1" }),
     polygon(onFloor([[-0.07, 1.25], [0.07, 1.25], [0.07, 2.1], [0.24, 2.1], [0, 2.7], [-0.24, 2.1], [-0.07, 2.1]]), { fill: "#1f66b3" }),
-    text([0, floor, 3.1], "to the port", { "font-size": 16, "font-weight": 600, fill: "#1f66b3" }),
+    text([0, floor, 3.1], `to the ${facing}`, { "font-size": 16, "font-weight": 600, fill: "#1f66b3" }),
     ...sides, ...names,
   );
 }

@@ -17,7 +17,7 @@ export function promptFor(run) {
   return { do: instructions, upset: upsetNote, probe: probeReading }[run.prompt.kind](run, answer);
 }
 
-function instructions({ prompt, placement, eut, watched }, answer) {
+function instructions({ prompt, placement, eut, watched, enclosure }, answer) {
   const places = placement && prompt.instructions.includes(placement.words);
   const last = !prompt.instructions.length;
   const choose = (choice) => () => answer({ choice });
@@ -39,7 +39,7 @@ function instructions({ prompt, placement, eut, watched }, answer) {
     h(places ? ".words" : ".words.alone", last ? h("p", "Finish to see the result, or repeat the readings since the last prompt.") : prompt.instructions.map((text) => h("p", stressed(text)))),
     aside,
     // Where Enter marks an upset, a late one must not turn RF on.
-    keyed(".primary.large", watched ? "g" : "enter", last ? "Finish" : "Go on: the cell is shut", choose("continue")),
+    keyed(".primary.large", watched ? "g" : "enter", last ? "Finish" : `Go on: the ${enclosure} is shut`, choose("continue")),
     h(".row.others",
       prompt.can_repeat && keyed("", "r", "Repeat", choose("repeat")),
       prompt.can_repeat && keyed("", "s", "Set aside", askReason),
@@ -60,12 +60,12 @@ function upsetNote({ prompt }, answer) {
   );
 }
 
-function probeReading({ prompt }, answer) {
+function probeReading({ prompt, enclosure }, answer) {
   const parts = ["x", "y", "z"].map((axis, i) => drafted(prompt.id, axis, "input", { type: "number", min: 0, step: "any", required: true, "data-focus": !i }));
   return form(
     ".stack", () => answer({ field_v_m: parts.map((part) => part.valueAsNumber) }),
     h("h1", "Read the probe"),
-    h("p.remark.bad", "RF is on. Keep the cell shut."),
+    h("p.remark.bad", `RF is on. Keep the ${enclosure} shut.`),
     h(".fields", parts.map((part) => h("label", `${part.name} (V/m)`, part))),
     h("button.primary.large", "Save"),
   );

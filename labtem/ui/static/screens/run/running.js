@@ -62,13 +62,13 @@ export function showRunning(root) {
 
 const stageOf = ({ stage, position }) => (position ? `${stage}, position ${position}` : stage);
 
-function measuring({ stage, placement, eut, watched, exposed }, stopping) {
+function measuring({ stage, placement, eut, watched, exposed, enclosure }, stopping) {
   const upset = keyed(".upset", "enter", "Upset", () => send("upset"));
   upset.disabled = !exposed;
   return [
     h("h1", stopping ? "Stopping…" : watched && exposed ? "Watch the EUT" : `${stage}…`),
     placement && h(".picture.quiet", picture(placement, eut.size)),
-    h(placement ? "p.soft" : "p.soft.alone", placement ? `Placement ${placement.number} of ${placement.count}. Leave the cell shut.` : "Leave the cell shut."),
+    h(placement ? "p.soft" : "p.soft.alone", placement ? `Placement ${placement.number} of ${placement.count}. Leave the ${enclosure} shut.` : `Leave the ${enclosure} shut.`),
     watched && [upset, h("p.caption", "Keep this screen in view. If it is closed or hidden, RF goes off.")],
   ];
 }

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from labtem.cell.sources.antenna import e0_on_axis
+from labtem.analysis.sources.antenna import e0_on_axis
 from labtem.errors import InputError
 from labtem.units import LIGHT_M_S, Array, to_db
 
@@ -47,10 +47,11 @@ class Horn:
     distance_m: float
 
     def __post_init__(self) -> None:
-        if self.h_slant_m <= self.width_m / 2 or self.e_slant_m <= self.height_m / 2:
+        if self.h_slant_m < self.width_m or self.e_slant_m < self.height_m:
             raise InputError(
-                "a slant length must be over half of the aperture in its plane; measure it from "
-                "where the walls would meet"
+                "a slant length is less than the aperture in its plane, and the gain of a flare "
+                "of over 60° cannot be calculated; measure it from where the walls would meet, "
+                "or describe the horn as an [antenna], by its measured gain"
             )
         if self.distance_m <= (least_m := max(self.h_slant_m, self.e_slant_m)):
             raise InputError(
@@ -58,18 +59,33 @@ class Horn:
                 f"and the distance is {self.distance_m:g} m"
             )
 
-    def phase_errors(self, frequency_hz: float) -> tuple[float, float]:
+    def _phase_errors(
+        self, frequency_hz: float, h_flare_m: float, e_flare_m: float
+    ) -> tuple[float, float]:
         """α and β: eight times the lag, in wavelengths, of the aperture's edge in each plane."""
         per_m, nearness = frequency_hz / LIGHT_M_S, 1 / self.distance_m
         return (
-            self.width_m**2 * per_m * (1 / self.h_slant_m + nearness),
-            self.height_m**2 * per_m * (1 / self.e_slant_m + nearness),
+            self.width_m**2 * per_m * (1 / h_flare_m + nearness),
+            self.height_m**2 * per_m * (1 / e_flare_m + nearness),
         )
 
     def gain_dbi(self, frequency_hz: float) -> float:
-        alpha, beta = self.phase_errors(frequency_hz)
+        return self._gain_dbi(frequency_hz, self.h_slant_m, self.e_slant_m)
+
+    def _gain_dbi(self, frequency_hz: float, h_flare_m: float, e_flare_m: float) -> float:
+        alpha, beta = self._phase_errors(frequency_hz, h_flare_m, e_flare_m)
         in_phase = 32 / math.pi * self.width_m * self.height_m * (frequency_hz / LIGHT_M_S) ** 2
         return 10 * math.log10(in_phase) - h_plane_loss_db(alpha) - e_plane_loss_db(beta)
+
+    def flare_doubt_db(self, frequency_hz: float) -> float:
+        """The gain that is lost if the flares' axial lengths are taken for their slant ones.
+
+        The formula's phase is quadratic. The true one lies between those of the two lengths.
+        """
+        h_axial_m = math.sqrt(self.h_slant_m**2 - self.width_m**2 / 4)
+        e_axial_m = math.sqrt(self.e_slant_m**2 - self.height_m**2 / 4)
+        by_axial_dbi = self._gain_dbi(frequency_hz, h_axial_m, e_axial_m)
+        return abs(self.gain_dbi(frequency_hz) - by_axial_dbi)
 
     def e0(self, frequency_hz: float) -> float:
         return e0_on_axis(self.gain_dbi(frequency_hz), self.distance_m)
@@ -88,7 +104,7 @@ class Horn:
                 "its aperture is under a wavelength across, where the gain cannot be calculated; "
                 "describe it as an [antenna], by its measured gain"
             )
-        alpha, beta = self.phase_errors(frequency_hz)
+        alpha, beta = self._phase_errors(frequency_hz, self.h_slant_m, self.e_slant_m)
         if alpha > MOST_ALPHA or beta > MOST_BETA:
             return (
                 f"the phase across its aperture gives α = {alpha:.2f} and β = {beta:.2f}, and the "
