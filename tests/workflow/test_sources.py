@@ -74,7 +74,9 @@ def test_the_simulated_horn_is_its_own(run_in_field, calibration, edit):
 
 @pytest.mark.reports
 def test_immunity_before_an_antenna(run_in_field, edit, antenna, tmp_path):
-    ended = run_in_field(immunity(edit, "400 MHz", saturation_check=True), "--bench", antenna)
+    ended = run_in_field(
+        immunity(edit, "400 MHz", saturation_check=True), "--simulate-bench", antenna
+    )
     assert ended.code == 0
     assert ended.err.index("RADIATES INTO THE ROOM") < ended.err.index("face toward the antenna")
     dwells = [one for one in witness("run")["state"]["exposures"] if one["am_depth"]]
@@ -90,7 +92,7 @@ def test_immunity_before_an_antenna(run_in_field, edit, antenna, tmp_path):
 def test_a_stored_calibration_holds_only_at_its_distance(run_in_field, labtem, edit):
     sequence = edit("field-calibration.toml", bands=None, frequencies=["3 GHz"], field="10 V/m")
     world = SEQUENCES / "worlds/eut.toml"
-    assert run_in_field(sequence, "--bench", HORN, "--world", world).code == 0
+    assert run_in_field(sequence, "--simulate-bench", HORN, "--world", world).code == 0
     test = immunity(edit, "3 GHz", calibration="run/field-calibration.csv")
     assert labtem("check", test, "--bench", HORN).code == 0
     moved = labtem("check", test, "--bench", edit("benches/horn.toml", horn__distance="1.6 m"))
@@ -111,8 +113,11 @@ def test_outside_its_range_nothing_starts(
     bench = {"waveguide": GUIDE, "horn": HORN, "antenna": antenna}[name]
     probe = calibration("horn", frequencies=[frequency], above_cutoff=True)
     for sequence in (probe, immunity(edit, frequency)):
-        for command in (["check"], ["run", "--simulate", "--out", "run"]):
-            ended = labtem(*command, sequence, "--bench", bench)
+        for command in (
+            ["check", "--bench"],
+            ["run", "--simulate", "--out=run", "--simulate-bench"],
+        ):
+            ended = labtem(*command, bench, sequence)
             assert ended.code == 2 and f"the {name}'s field is not known" in ended.err
             assert cause in ended.err and not Path("run").exists()
 
