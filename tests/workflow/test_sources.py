@@ -29,7 +29,9 @@ def antenna(edit):
     Path("benches").mkdir(exist_ok=True)
     Path("benches/gain.csv").write_text("frequency_mhz,gain_dbi\n300,5\n500,8\n")
     given = {"gain": "gain.csv", "gain_uncertainty": "1 dB", "size": "0.6 m", "distance": "2 m"}
-    return edit("benches/horn.toml", as_name="benches/antenna.toml", horn=None, antenna=given)
+    return edit(
+        "benches/horn.toml", as_name="benches/antenna.toml", horn=None, antenna=given, axes=None
+    )
 
 
 def immunity(edit, frequency, **changes):
