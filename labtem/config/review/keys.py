@@ -71,6 +71,9 @@ def review_bench_keys(bench: Bench) -> Iterator[Finding]:
         for key in ("corrections", "reference"):
             place = f"paths[{number}].{key}"
             yield from _corrections(getattr(path, key), place, no_delay)
+    if (transmit := bench.transmit) and transmit.level_by != "probe":
+        idle = dict.fromkeys(("probe_factors", "probe_floor"), 'level_by is not "probe"')
+        yield from unused(transmit, idle, "transmit.")
     for arm, sensor in bench.sensors.items():
         place = f"transmit.{arm}.corrections"
         yield from _corrections(sensor.corrections, place, "a power sensor reads no phase")
