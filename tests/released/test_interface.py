@@ -70,8 +70,10 @@ def test_a_command_keeps_its_arguments_and_flags(labtem, command):
     released, now = INTERFACE["commands"][command], usage(help_text)
     assert {flag: now["flags"].get(flag) for flag in released["flags"]} == released["flags"]
     assert "required]" not in help_text.partition("\nOptions:\n")[2]
-    assert now["arguments"].startswith(released["arguments"])
-    added = now["arguments"].removeprefix(released["arguments"]).split()
+    # An argument that was required may have become optional.
+    arguments = now["arguments"].replace(f"[{released['arguments']}]", released["arguments"])
+    assert arguments.startswith(released["arguments"])
+    added = arguments.removeprefix(released["arguments"]).split()
     assert all(argument.startswith("[") for argument in added)
 
 
