@@ -15,7 +15,8 @@ def analyse(
         ),
     ],
     scheme: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Such as iec-3, tem-6 or gtem-12.")
+        str | None,
+        typer.Option(metavar="NAME", help="Such as iec-3 or gtem-6; tem-6 needs both ports."),
     ] = None,
     e0: Annotated[
         str | None, typer.Option("--e0", metavar="VALUE", help="The cell's field factor in √Ω/m.")
@@ -26,7 +27,11 @@ def analyse(
     ] = None,
     limit: Annotated[
         str | None,
-        typer.Option(metavar="NAME|FILE", help="Such as cispr32-b, fcc-b, or your own table."),
+        typer.Option(
+            metavar="NAME|FILE",
+            help="Such as cispr32-b, fcc-b, or your own table. One in dBµV at the port needs no "
+            "--scheme or --e0.",
+        ),
     ] = None,
     bench: Annotated[
         Path | None,

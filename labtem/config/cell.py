@@ -93,10 +93,6 @@ class Cell(Calibrated):
             raise ValueError(
                 "[cell.geometry] is for a cell with side walls; give an open cell's septum_height"
             )
-        if not (self.e0 or self.geometry or self.measured or self.septum_height):
-            raise ValueError(
-                "give e0, or septum_height, [cell.geometry] or [cell.measured] to work it out from"
-            )
         if self.usable_band and self.usable_band[0] >= self.usable_band[1]:
             raise ValueError("usable_band must go from low to high")
         if self.test_point.from_apex and not (self.geometry and self.geometry.given_at):
@@ -186,9 +182,22 @@ class Cell(Calibrated):
     def impedance_ohm(self) -> float:
         return self.impedance or (self.field.impedance_ohm if self.field else 50.0)
 
+    @property
+    def has_e0(self) -> bool:
+        """A test that judges the voltage at the port needs none."""
+        return bool(self.e0 or self.geometry or self.measured or self.septum_height)
+
+    def require_e0(self) -> None:
+        if not self.has_e0:
+            raise InputError(
+                "in the bench file's [cell], give e0, or septum_height, [cell.geometry] or "
+                "[cell.measured] to work it out from"
+            )
+
     @cached_property
     def e0_vector(self) -> tuple[float, ...]:
         """The stated or computed e0. A measured one keeps this direction."""
+        self.require_e0()
         if self.e0_is_estimated and self.septum_height:
             return (math.sqrt(self.impedance_ohm) / self.septum_height,)
         if self.e0 or not self.field:
@@ -198,7 +207,7 @@ class Cell(Calibrated):
     @property
     def e0_is_estimated(self) -> bool:
         """Whether it rests on the septum's height alone."""
-        return not (self.e0 or self.geometry or self.measured)
+        return self.has_e0 and not (self.e0 or self.geometry or self.measured)
 
     @property
     def e0_uncertainty_db(self) -> float:
@@ -237,6 +246,8 @@ class Cell(Calibrated):
     def e0_source(self) -> str:
         if self.measured:
             return f"measured with {_MEASURED_WITH[self.measured.method]} ({self.measured.file})"
+        if not self.has_e0:
+            return "not given"
         if self.e0_is_estimated:
             return f"estimated from the septum's height, ±{self.e0_uncertainty_db:g} dB"
         if self.e0 or not self.field:
@@ -262,7 +273,7 @@ class Cell(Calibrated):
     @property
     def usable_band_hz(self) -> tuple[float, float]:
         """An open cell that states none ends where its outer plates are half a wavelength apart."""
-        if self.usable_band or self.kind != "open":
+        if self.usable_band or self.kind != "open" or not self.has_e0:
             return self.usable_band or (0.0, np.inf)
         height_m = self.septum_height or math.sqrt(self.impedance_ohm) / self.typical_e0
         return 0.0, float(f"{LIGHT_M_S / (4 * height_m):.2g}")
@@ -301,16 +312,19 @@ class Cell(Calibrated):
     def e0_table(self) -> Curve | None:
         return self._measured_e0 if isinstance(self._measured_e0, Curve) else None
 
+    def band_warnings(self, frequency_hz: Array, shown_hz: Array) -> list[str]:
+        if not (outside := self.outside_band(frequency_hz)).any():
+            return []
+        return [
+            f"Outside the cell's usable band ({self.band_in_words}): {where(shown_hz, outside)}."
+        ]
+
     def warnings(self, frequency_hz: Array, shown_hz: Array | None = None) -> list[str]:
         """A GTEM cell's absorber damps its modes, so only a two-port cell is flagged for them."""
         notes, shown_hz = [], frequency_hz if shown_hz is None else shown_hz
         if not (self.e0 or self.measured) and self.field and not self.field.converged:
             notes.append("The field solution did not converge, so the computed e0 is uncertain.")
-        if (outside := self.outside_band(frequency_hz)).any():
-            notes.append(
-                f"Outside the cell's usable band ({self.band_in_words}): "
-                f"{where(shown_hz, outside)}."
-            )
+        notes += self.band_warnings(frequency_hz, shown_hz)
         loop = self.e0_table if self.measured and self.measured.method == "loop" else None
         notes += low_frequency_warnings(frequency_hz, shown_hz, loop)
         if self.kind != "tem" or not self.section:

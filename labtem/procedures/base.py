@@ -51,12 +51,15 @@ class Procedure(Generic[S, R]):
     simulated_bench: ClassVar[str] = "benches/gtem.toml"
     simulated_world: ClassVar[str] = "worlds/eut.toml"
     analyses_partial_runs: ClassVar[bool] = False
+    needs_e0: ClassVar[bool] = True
     gives_verdict: ClassVar[bool] = True  # if not, what would spoil a verdict is a warning
     needs_a_cell: ClassVar[bool] = True  # if not, a waveguide, a horn or an antenna will do
 
     def __init__(self, sequence: S, bench: Bench) -> None:
         if bench.source and self.needs_a_cell:
             raise bench.source.refusal(f"procedure '{sequence.procedure}'")
+        if self.needs_e0 and not bench.source:
+            bench.cell.require_e0()
         self.sequence, self.bench = sequence, bench
 
     @classmethod
@@ -83,6 +86,10 @@ class Procedure(Generic[S, R]):
     def eut_rotations(self) -> Array:
         """(positions, 3, 3): how the EUT is turned. By default it stays upright."""
         return np.eye(3)[None]
+
+    def placed_by_hand(self) -> Array:
+        """The rotations that the report describes for saved files, which do not tell of theirs."""
+        return self.eut_rotations()
 
     def channels(self) -> Collection[str]:
         """Those of the bench's paths that the result may rest on. By default, all."""

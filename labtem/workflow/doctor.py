@@ -78,6 +78,10 @@ def diagnose(
             with safely(preflight, None, None) as live:
                 _examine_all(live, diagnosis)
     _review(preflight, bench, job, diagnosis)
+    if not (job or bench.cell.has_e0):
+        diagnosis.warnings.append(
+            "The cell has no e0 or septum_height, so this bench can only judge levels at the port."
+        )
     diagnosis.warnings += overdue(passive_pieces(bench, bench.paths, bench.roles), today)
     return diagnosis
 

@@ -37,12 +37,11 @@ def analyse_files(
 ) -> Outcome:
     """One table, or one export a position; for a two-port scheme, its sum and then its difference.
 
-    A table's levels are at the cell's port. Exports get the bench's path corrections.
+    A table's levels are at the cell's port. Exports get the bench's path corrections. A limit in
+    dBµV at the port needs no scheme and no e0.
     """
     if out and (Path(out) / FILE_NAME).exists():
         raise InputError(f"{out} holds a run; choose another --out")
-    if not (sequence or scheme):
-        raise InputError("give --scheme, such as iec-3, or a --sequence that names one")
     saved = SavedFiles(
         paths=[Path(file) for file in files],
         ambient=[Path(file) for file in ambient],

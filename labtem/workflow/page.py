@@ -28,7 +28,7 @@ def report_page(outcome: Outcome) -> Page:
     the_test, photos, authorisation = particulars.sections()
     equipment, lapsed = _equipment(outcome)
     warnings = [*outcome.warnings, *lapsed]
-    poses = origin.poses if origin.record else poses_by_hand(procedure.eut_rotations())
+    poses = origin.poses if origin.record else poses_by_hand(procedure.placed_by_hand())
     leading = max(2, sum(section.leads for section in own))
     return Page(
         title=procedure.sequence.title or procedure.title,

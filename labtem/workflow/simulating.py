@@ -22,6 +22,7 @@ from labtem_sim.faults import parse_fault
 DEFAULT_BENCH = SEQUENCES / "benches/tem.toml"  # it has a path for every scheme
 DEFAULT_WORLD = SEQUENCES / "worlds/eut.toml"
 _TIMEOUT_S = 1.0  # loopback answers at once, and a simulated fault should not be waited for
+_IC_CELL = {"septum_height": 0.045}  # for a bench that says nothing of its cell's size
 _WRITTEN = "# Written by `labtem sim`. The addresses hold only while it runs.\n"
 
 
@@ -52,10 +53,11 @@ def _wiring(bench: Bench) -> Wiring:
             raise InputError(
                 f"the {role}'s driver, {bench.roles[role].driver}, has no simulated twin"
             )
-    direction, _ = field_direction(bench.cell.e0_vector)
+    cell = bench.cell if bench.cell.has_e0 else bench.cell.model_copy(update=_IC_CELL)
+    direction, _ = field_direction(cell.e0_vector)
     if direction[2]:
         raise InputError("the simulator has no guide without a TEM mode; e0 may have no z part")
-    x, y, _ = direction * (1.0 if bench.source else bench.cell.typical_e0)
+    x, y, _ = direction * (1.0 if bench.source else cell.typical_e0)
     return Wiring(
         instruments=models,
         adapters={role: given.adapter for role, given in bench.roles.items() if given.adapter},

@@ -81,6 +81,10 @@ class Operator(Twin):
             up_face, front_face = match.groups()
             world.stage.place(_eut_rotation(up_face, front_face, text))
             world.counts["placement"] += 1
+        elif text.startswith("Clamp the board in the cell's wall"):
+            # The wall is the floor under the septum, so from outside it is seen from below.
+            world.stage.place(about("y", -_turn_deg("marked edge {} from the port", text)))
+            world.counts["placement"] += 1
         elif match := re.match(r"Switch the EUT (on|off)", text):
             world.eut_on = match[1] == "on"
         elif match := re.search(_SHIFT_EUT, text):

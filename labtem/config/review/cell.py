@@ -87,8 +87,10 @@ def _impedance(cell: Cell) -> Iterator[Finding]:
 
 
 def _e0(cell: Cell, sets_field: bool) -> Iterator[Finding]:
+    if not (cell.e0 or cell.measured):
+        return
     x_part, _, z_part = cell.e0_direction
-    if z_part or not (cell.e0 or cell.measured):  # a guide with no TEM mode has no such rule
+    if z_part:  # a guide with no TEM mode has no such rule
         return
     if cell.field:
         expected = float(np.linalg.norm(cell.field.e0(*cell.point)))

@@ -17,7 +17,7 @@ _USABLE_WIDTH = 0.6  # of the septum's
 
 def review_fit(cell: Cell, size_m: tuple[float, ...] | None, rotations: Array) -> list[Finding]:
     """`rotations` is (positions, 3, 3), from the EUT's frame to the cell's."""
-    if not size_m:
+    if not (size_m and cell.has_e0):
         return []
     width_m, height_m, length_m = (np.abs(rotations) @ size_m).max(axis=0).round(9).tolist()
     return [

@@ -39,9 +39,9 @@ def draw_scan(axes: Any, assessment: Assessment[Levels]) -> None:
     if present.any():
         ambients = np.fmax(ambients, np.where(present, noise, np.nan))
         # Upright strokes, since a line of one point has no neighbours to be joined to.
-        foot = np.nanmin(noise[found.ambients.was_read])
-        rows = [line.row for line in found.ambients.lines]
-        axes.vlines(mhz[rows], foot, ambients[rows], color=_PURPLE, linewidth=0.7)
+        lines = [line for line in found.ambients.lines if assessment.seen.swept[line.row]]
+        rows, feet = [line.row for line in lines], [max(line.rows.start - 1, 0) for line in lines]
+        axes.vlines(mhz[rows], noise[feet], ambients[rows], color=_PURPLE, linewidth=0.7)
         curve(axes, mhz, ambients, "Ambients", color=_PURPLE, **style)
 
 

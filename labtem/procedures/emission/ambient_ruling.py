@@ -11,7 +11,7 @@ import numpy as np
 from labtem.analysis.ambients import AmbientLine
 from labtem.analysis.coverage import Ranges, in_words
 from labtem.analysis.harmonics.families import harmonic_families
-from labtem.analysis.limits import CLEAR_OF_NOISE_DB
+from labtem.analysis.limits import CLEAR_OF_NOISE_DB, nearest
 from labtem.analysis.verdict import Check
 from labtem.procedures.emission.seen import Along, Seen
 from labtem.units import Array, rounded_hz
@@ -87,6 +87,16 @@ class AmbientRuling:
             return []
         where = self._words(self.accepted_hz)
         return [f"Not judged, since an ambient covers it and an emission could hide: {where}."]
+
+    def rules_on(self, frequency_hz: Array, level_dbm: Array) -> Array:
+        """Which points of another trace show only an ambient that already reaches the limit."""
+        if not (ambients := self._found.ambients):
+            return np.zeros(len(frequency_hz), bool)
+        rows = nearest(ambients.frequency_hz, frequency_hz)
+        near = abs(ambients.frequency_hz[rows] - frequency_hz) <= self._seen.width_hz[rows]
+        no_higher = level_dbm <= ambients.envelope_db[rows] + CLEAR_OF_NOISE_DB
+        ruled: Array = near & no_higher & self._covered[rows]
+        return ruled
 
     def outcome_of(self, line: AmbientLine) -> str:
         """In a word or two, for a table."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from labtem.analysis.limits import DETECTORS
-from labtem.analysis.verdict import CheckOutcome
+from labtem.analysis.verdict import CheckOutcome, Judgement
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.levels import Levels
 from labtem.procedures.emission.result import EmissionResult
@@ -12,35 +12,42 @@ from labtem.units import where
 
 
 def cautions(result: EmissionResult) -> list[str]:
-    if not (compared := result.comparison):
-        overloaded = result.assessment.overloaded
-        if overloaded.any() and not result.judgement:
-            shown_hz = result.site_field.scan.shown_hz
-            return [f"The receiver was overloaded at {where(shown_hz, overloaded)}."]
-        return []
-    found, notes = result.site_field, []
-    uncertainty_db = compared.expanded_uncertainty_db
-    if not result.bounds and abs(np.fmin.reduce(compared.margin_db)) < uncertainty_db:
-        notes.append(f"The worst margin is within the uncertainty of ±{uncertainty_db:.1f} dB.")
-    if not found.bench.uncertainty:
+    """Of a field."""
+    found, compared = result.site_field, result.comparison
+    uncertainty_db = compared.expanded_uncertainty_db if compared and not result.bounds else None
+    notes = of_readings(result.assessment, result.judgement, uncertainty_db)
+    if compared and not found.bench.uncertainty:
         counted = "own error and e0's are" if found.bench.cell.e0_budget else "own error is"
         notes.append(
             f"The bench gives no uncertainty budget, so only the scheme's {counted} counted."
         )
-    if found.noise_dbuv_m is None and not found.sequence.vna_only:
-        notes.append("There is no ambient scan, so noise cannot be told from emissions.")
     scaled_m = {
         line.listed_m for line in found.lines if not np.isclose(line.listed_m, line.distance_m)
     }
     notes += [f"The limit is scaled as 1/r from {listed_m:g} m." for listed_m in sorted(scaled_m)]
-    if _failed_by_prescan(result):
+    return notes
+
+
+def of_readings(
+    assessment: Assessment[Levels], judgement: Judgement | None, uncertainty_db: float | None
+) -> list[str]:
+    found, notes = assessment.found, []
+    if not found.sequence.limit:
+        if (overloaded := assessment.overloaded).any() and not judgement:
+            return [f"The receiver was overloaded at {where(found.scan.shown_hz, overloaded)}."]
+        return []
+    if uncertainty_db and abs(np.fmin.reduce(assessment.margin_db)) < uncertainty_db:
+        notes.append(f"The worst margin is within the uncertainty of ±{uncertainty_db:.1f} dB.")
+    if found.noise_dbuv_m is None and not found.sequence.vna_only:
+        notes.append("There is no ambient scan, so noise cannot be told from emissions.")
+    if _failed_by_prescan(assessment, judgement):
         notes.append(
             "Readings over the limit are by a detector that can read higher than the limit's own."
         )
-    return notes + raised(result.assessment)
+    return notes + _raised(assessment)
 
 
-def raised(assessment: Assessment[Levels]) -> list[str]:
+def _raised(assessment: Assessment[Levels]) -> list[str]:
     """Where the judged field is not the scan's, though nothing may have come of it."""
     told = {
         "The peaks of a line that drifted between positions are added": (
@@ -64,12 +71,12 @@ def raised(assessment: Assessment[Levels]) -> list[str]:
     return notes
 
 
-def _failed_by_prescan(result: EmissionResult) -> bool:
-    checks = result.judgement.checks if result.judgement else ()
+def _failed_by_prescan(assessment: Assessment[Levels], judgement: Judgement | None) -> bool:
+    checks = judgement.checks if judgement else ()
     failed = any(check.outcome is CheckOutcome.FAILED for check in checks)
-    if not failed or "final" in result.site_field.stages:
+    if not failed or "final" in assessment.found.stages:
         return False
     return any(
         (along.detector[along.margin_db < 0] > DETECTORS.index(along.line.detector)).any()
-        for along in result.assessment.alongs
+        for along in assessment.alongs
     )

@@ -12,9 +12,10 @@ from labtem.errors import InputError
 from labtem.formats.exports import Trace
 from labtem.formats.grids import lower_bound_on
 from labtem.procedures.emission import conditions
-from labtem.procedures.emission.analyse import analyse
+from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.conditions import Taken
 from labtem.procedures.emission.left_out import LeftOut
+from labtem.procedures.emission.levels import Levels
 from labtem.procedures.emission.run_conditions import SOURCES, step_checks
 from labtem.procedures.emission.saved_files import SavedReadings, paths_of, refer_to_port
 from labtem.procedures.emission.sequence import EmissionSequence
@@ -22,9 +23,10 @@ from labtem.units import Array
 
 
 def file_checks(
-    read: SavedReadings, sequence: EmissionSequence, bench: Bench, trace_chosen: bool
+    read: SavedReadings, assessment: Assessment[Levels], trace_chosen: bool
 ) -> tuple[list[Check], list[str]]:
     """The checks, and sentences for the verdict's scope."""
+    sequence, bench = assessment.found.sequence, assessment.found.bench
     if not sequence.limit:
         return [], []
     limit, scan = sequence.limit.limit, read.stages["scan"].readings
@@ -36,7 +38,7 @@ def file_checks(
             scope += conditions.assumptions(all_taken, limit)
             checks += _holes(read, sequence, limit) if read.row_groups else []
     if read.traces:
-        margin = partial(_lower_bound_margin_db, sequence, bench)
+        margin = partial(_lower_bound_margin_db, assessment)
         can_fail = sequence.judged_field == "standard"
         left_out = LeftOut(read.traces, scan.frequency_hz, limit, margin, can_fail)
         of_traces, said = left_out.trace_checks(trace_chosen)
@@ -104,19 +106,20 @@ def _holes(read: SavedReadings, sequence: EmissionSequence, limit: Limit) -> lis
 
 
 def _lower_bound_margin_db(
-    sequence: EmissionSequence, bench: Bench, frequency_hz: Array, traces: list[Trace]
+    judged: Assessment[Levels], frequency_hz: Array, traces: list[Trace]
 ) -> Array:
     """By the standard's formula, which needs no phase and only grows with each level."""
+    sequence, bench = judged.found.sequence, judged.found.bench
     assert sequence.limit
     by_levels = sequence.limit.model_copy(update={"field": "standard"})
     sequence = sequence.model_copy(update={"limit": by_levels})
     stages = {"scan": lower_bound_on(frequency_hz, traces, sequence.the_scheme.channels)}
     try:
         refer_to_port(stages, bench)
-        compared = analyse(stages, sequence, bench, live=False, notes=[]).comparison
+        left_out = Assessment(type(judged.found)(stages, sequence, bench))
     except InputError as error:
         raise InputError(
             f"the files hold other traces or further points, which cannot be judged: {error}"
         ) from None
-    assert compared
-    return compared.margin_db
+    is_ambient = judged.ambient_ruling.rules_on(frequency_hz, left_out.found.highest_dbm)
+    return np.where(is_ambient, np.nan, left_out.margin_db)

@@ -21,6 +21,7 @@ from labtem.procedures.emission import route
 from labtem.procedures.emission.conditions import limited
 from labtem.procedures.emission.field import SiteField, check_field_choice
 from labtem.procedures.emission.finals import Suspect, suspects
+from labtem.procedures.emission.levels import Levels
 from labtem.procedures.emission.paths import paths_for
 from labtem.procedures.emission.riding.heard import PHASE_STAGES, heard_in
 from labtem.procedures.emission.riding.plan import antenna_instruction, antenna_paths
@@ -40,6 +41,8 @@ ByChannel = Mapping[str, Sequence[AnyReading]]
 
 
 class Method:
+    levels: type[Levels] = SiteField
+
     def __init__(self, sequence: EmissionSequence, bench: Bench, preflight: Preflight) -> None:
         self._sequence, self._bench, self._preflight = sequence, bench, preflight
         self._paths = paths_for(sequence, bench)
@@ -49,11 +52,17 @@ class Method:
 
     def plan(self) -> list[Step]:
         self._check()
+        return self._planned(self._poses())
+
+    def _poses(self) -> Mapping[int, Pose | None]:
         plan = route.placements(self._sequence.the_scheme, self._bench)
         self._preflight.information += route.remarks(plan)
-        return self._planned(plan.poses)
+        return plan.poses
 
-    def _planned(self, poses: dict[int, Pose]) -> list[Step]:
+    def _poses_as_begun(self, run: Run, steps: list[Step]) -> dict[int, Pose] | None:
+        return route.as_begun(run, steps, self._sequence.the_scheme, self._bench)
+
+    def _planned(self, poses: Mapping[int, Pose | None]) -> list[Step]:
         sequence = self._sequence
         scan, steps = self._scan(sequence.drive), []
         if sequence.scans_ambient:
@@ -68,7 +77,7 @@ class Method:
         return steps
 
     def measure(self, runner: Runner, steps: list[Step]) -> None:
-        if poses := route.as_begun(runner.run, steps, self._sequence.the_scheme, self._bench):
+        if poses := self._poses_as_begun(runner.run, steps):
             steps = self._planned(poses)
         prescan = [step for step in steps if step.key.stage not in route.CLOSING_STAGES]
         repeat = [step for step in steps if step.key.stage in route.CLOSING_STAGES]
@@ -76,7 +85,7 @@ class Method:
         if self._sequence.final:
             names = ("scan", "ambient", "earlier")
             stages = stored_stages(runner.run, self._sequence, self._bench, names)
-            seen = Seen(SiteField(stages, self._sequence, self._bench))
+            seen = Seen(self.levels(stages, self._sequence, self._bench))
             peaks = suspects(seen)
             finals = [
                 self._steps("final", {position: step.pose}, self._finals(seen, peaks, position))
@@ -185,23 +194,14 @@ class Method:
 
     def _check(self) -> None:
         """Whatever would stop the analysis must stop the run before it starts."""
-        sequence, cell, channels = self._sequence, self._bench.cell, tuple(self._paths)
+        sequence, cell = self._sequence, self._bench.cell
         band_edges_hz = [edge for start, stop, _ in sequence.swept for edge in (start, stop)]
         ends_hz = np.unique([*sequence.listed_hz, *band_edges_hz])
         if not len(ends_hz):
             raise InputError("the sequence has nothing to measure; give `frequencies` or [[bands]]")
-        cell.e0_size(ends_hz)
         for path in self._paths.values():
             path.response(ends_hz)
-        if cell.transitions_at(ends_hz) and len(channels) < 2:
-            raise InputError(
-                "correcting the transitions needs both ports; take cell.transitions out of the "
-                "bench file, or give both ports a path and use tem-6 or tem-3"
-            )
-        direction, _ = field_direction(cell.e0_vector)
-        able = abilities(sequence.the_scheme, sequence.phase, direction, channels)
-        check_field_choice(sequence, able.moments, able.pattern)
-        self._preflight.information.append(f"These positions determine {able}.")
+        self._check_field(ends_hz)
         within_bands_hz = [np.geomspace(start, stop, 500) for start, stop, _ in sequence.swept]
         sampled_hz = np.unique(np.concatenate([ends_hz, *within_bands_hz]))
         shown_hz = np.where(
@@ -212,6 +212,19 @@ class Method:
             self._check_detectors(sequence.limit.limit, sampled_hz)
             if (cell.outside_band(sampled_hz) & limited(sequence.limit.limit, sampled_hz)).any():
                 self._preflight.cautions.append("What lies outside the cell's band gives no pass.")
+
+    def _check_field(self, ends_hz: Array) -> None:
+        sequence, cell, channels = self._sequence, self._bench.cell, tuple(self._paths)
+        cell.e0_size(ends_hz)
+        if cell.transitions_at(ends_hz) and len(channels) < 2:
+            raise InputError(
+                "correcting the transitions needs both ports; take cell.transitions out of the "
+                "bench file, or give both ports a path and use tem-6 or tem-3"
+            )
+        direction, _ = field_direction(cell.e0_vector)
+        able = abilities(sequence.the_scheme, sequence.phase, direction, channels)
+        check_field_choice(sequence, able.moments, able.pattern)
+        self._preflight.information.append(f"These positions determine {able}.")
 
     def _check_detectors(self, limit: Limit, frequency_hz: Array) -> None:
         sequence, final = self._sequence, self._sequence.final

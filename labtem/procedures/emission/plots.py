@@ -1,11 +1,15 @@
 """The spectrum and the radiation pattern."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from labtem.procedures.emission.ambient_report import draw_scan
+from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.levels import Levels
 from labtem.procedures.emission.predicted.report import draw_band
 from labtem.procedures.emission.result import EmissionResult
 from labtem.report.model import Plot
@@ -19,35 +23,50 @@ def spectrum_plot(result: EmissionResult, peaks: Array) -> Plot:
     found = result.site_field
 
     def draw(figure: Any) -> None:
-        axes, mhz = figure.subplots(), found.frequency_hz / 1e6
-        worst = result.assessment.worst
-        draw_scan(axes, result.assessment)
-        for line in found.lines:
-            level_dbuv_m = np.full(len(mhz), np.nan)
-            level_dbuv_m[line.rows] = line.level_dbuv_m
-            look: dict[str, Any] = {"linestyle": "--" if line.detector == "peak" else "-"}
-            if len(mhz) <= 60:
-                look = {"marker": "_", "markersize": 14, "linestyle": ""}
-            label = f"Limit, {line.conditions}"
-            curve(axes, mhz, level_dbuv_m, label, color=RED, **look)
-        if finals := [one for one in result.assessment.finals if np.isfinite(one.limit_dbuv_m)]:
-            final_mhz = [final.frequency_hz / 1e6 for final in finals]
-            final_dbuv_m = [final.field_dbuv_m for final in finals]
-            axes.plot(final_mhz, final_dbuv_m, "D", color="#d9730d", label="Final reading")
-        if found.prediction:
-            draw_band(axes, result)
-        distances = " and ".join(f"{d:g} m" for d in np.unique(worst.distance_m)[::-1])
-        axes.set_ylabel(f"Field at {distances} (dBµV/m)")
-        bottom, top = axes.get_ylim()
-        axes.set_ylim(max(min(bottom, top - 10), top - 120), top + 2)
-        frequency_axis(axes, found.frequency_hz)
-        rows = peaks[np.isfinite(worst.prescan_dbuv_m[peaks])]
-        labels = hertz_each(found.shown_at(rows).values())
-        label_peaks(axes, mhz[rows], worst.prescan_dbuv_m[rows], labels)
-        legend(axes)
+        distances = " and ".join(
+            f"{d:g} m" for d in np.unique(result.assessment.worst.distance_m)[::-1]
+        )
+        band = partial(draw_band, result=result) if found.prediction else None
+        draw_spectrum(
+            figure.subplots(), result.assessment, peaks, f"Field at {distances} (dBµV/m)", band
+        )
 
     bases = dict.fromkeys(found.key_of(line)[1] for line in found.lines) or [found.key_of(None)[1]]
     return Plot(f"The field from {'; and from '.join(bases)}.", draw, (8, 4.9))
+
+
+def draw_spectrum(
+    axes: Any,
+    assessment: Assessment[Levels],
+    peaks: Array,
+    quantity: str,
+    draw_more: Callable[[Any], None] | None = None,
+) -> None:
+    found, worst = assessment.found, assessment.worst
+    mhz = found.frequency_hz / 1e6
+    draw_scan(axes, assessment)
+    for line in found.lines:
+        level_dbuv_m = np.full(len(mhz), np.nan)
+        level_dbuv_m[line.rows] = line.level_dbuv_m
+        look: dict[str, Any] = {"linestyle": "--" if line.detector == "peak" else "-"}
+        if len(mhz) <= 60:
+            look = {"marker": "_", "markersize": 14, "linestyle": ""}
+        label = f"Limit, {line.conditions}"
+        curve(axes, mhz, level_dbuv_m, label, color=RED, **look)
+    if finals := [one for one in assessment.finals if np.isfinite(one.limit_dbuv_m)]:
+        final_mhz = [final.frequency_hz / 1e6 for final in finals]
+        final_dbuv_m = [final.field_dbuv_m for final in finals]
+        axes.plot(final_mhz, final_dbuv_m, "D", color="#d9730d", label="Final reading")
+    if draw_more:
+        draw_more(axes)
+    axes.set_ylabel(quantity)
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(max(min(bottom, top - 10), top - 120), top + 2)
+    frequency_axis(axes, found.frequency_hz)
+    rows = peaks[np.isfinite(worst.prescan_dbuv_m[peaks])]
+    labels = hertz_each(found.shown_at(rows).values())
+    label_peaks(axes, mhz[rows], worst.prescan_dbuv_m[rows], labels)
+    legend(axes)
 
 
 def pattern_plots(found: SiteField, peaks: Array) -> list[Plot]:

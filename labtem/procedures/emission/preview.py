@@ -169,12 +169,15 @@ class EmissionPreviewer(Previewer):
 
     def _at_0_dbm(self, band: _Band) -> Array:
         if band.at_0_dbm_dbuv_m is None:
-            cell, sequence, frequency_hz = self._bench.cell, self._sequence, band.frequency_hz
-            band.at_0_dbm_dbuv_m = field_at_0_dbm(
-                frequency_hz, cell.e0_vector, cell.e0_scale(frequency_hz), sequence.the_site,
-                sequence.site.ground_plane, self._lines(frequency_hz),
-            )  # fmt: skip
+            band.at_0_dbm_dbuv_m = self._shown_at_0_dbm(band.frequency_hz)
         return band.at_0_dbm_dbuv_m
+
+    def _shown_at_0_dbm(self, frequency_hz: Array) -> Array:
+        cell, sequence = self._bench.cell, self._sequence
+        return field_at_0_dbm(
+            frequency_hz, cell.e0_vector, cell.e0_scale(frequency_hz), sequence.the_site,
+            sequence.site.ground_plane, self._lines(frequency_hz),
+        )  # fmt: skip
 
     @cached_property
     def _limits(self) -> tuple[Curve, ...]:

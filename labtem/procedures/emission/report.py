@@ -6,14 +6,16 @@ import numpy as np
 
 from labtem.analysis.facilities import equivalent_limits_dbm, expected_directivity
 from labtem.analysis.limits import DETECTORS, highest_peaks
-from labtem.analysis.uncertainty import expanded_uncertainty
+from labtem.analysis.uncertainty import Contribution, expanded_uncertainty
 from labtem.procedures.emission.ambient_report import ambients_section
+from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.levels import Levels
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
 from labtem.procedures.emission.predicted import report as predicted
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.sequence import EmissionSequence
-from labtem.procedures.emission.spectrum import families_section
+from labtem.procedures.emission.spectrum import families_section, spectrum_of
 from labtem.report.model import Section, Table, columns, facts, number
 from labtem.units import Array, hertz, hertz_each, to_db
 
@@ -25,16 +27,16 @@ def sections(result: EmissionResult) -> list[Section]:
     deciding = result.bounds[1] if result.bounds else result.assessment
     return [
         Section("Spectrum", [spectrum_plot(result, peaks)], leads=True),
-        _finals(result),
+        finals_section(result.assessment, "dBµV/m"),
         _margins(result, compared, peaks[:8]) if compared else replace(powers, leads=True),
         ambients_section(result.assessment, deciding, "dBµV/m"),
-        families_section(result.harmonic_families, result.assessment),
+        families_section(result.harmonic_families, spectrum_of(result.assessment)),
         predicted.section(result),
         *([powers] if compared else []),
         _moments(found, rows),
         Section("Levels by position", [_levels(found, peaks[:6])]),
         Section("Pattern", [*pattern_plots(found, peaks)]),
-        _uncertainty(found),
+        uncertainty_section(found.budget, "field"),
         *([_facilities(result, compared, rows)] if compared else []),
         Section("Method", [_method(found)]),
     ]
@@ -55,14 +57,19 @@ def method_name(sequence: EmissionSequence) -> str:
 
 def _peaks(result: EmissionResult) -> Array:
     """Indices of the worst margins, or with no limit the highest fields, worst first."""
-    frequency = result.frequency_hz
     height = -result.comparison.margin_db if result.comparison else result.site_field.scan_dbuv_m
     if np.isnan(height).all():
         height = result.radiated_power_dbm
+    return peak_rows(result.site_field, height)
+
+
+def peak_rows(found: Levels, height: Array) -> Array:
+    """Of the EUT's highest lines, highest first."""
+    frequency = found.frequency_hz
     apart_hz = np.zeros(len(frequency))  # of a short list, every frequency is a line of its own
     if len(frequency) > 50:
-        apart_hz = np.maximum(3 * result.site_field.scan.rbw_hz, 0.005 * frequency)
-    return highest_peaks(frequency, result.site_field.of_the_eut(height), apart_hz, 12)
+        apart_hz = np.maximum(3 * found.scan.rbw_hz, 0.005 * frequency)
+    return highest_peaks(frequency, found.of_the_eut(height), apart_hz, 12)
 
 
 def _margins(result: EmissionResult, compared: Comparison, rows: Array) -> Section:
@@ -90,17 +97,17 @@ def _margins(result: EmissionResult, compared: Comparison, rows: Array) -> Secti
     return Section("Worst margins", [table], leads=True)
 
 
-def _finals(result: EmissionResult) -> Section:
-    finals = result.assessment.finals
+def finals_section(assessment: Assessment[Levels], unit: str) -> Section:
+    finals = assessment.finals
     if not finals:
         return Section("", leads=True)
-    shown_hz = result.site_field.scan.shown_apart_hz([final.frequency_hz for final in finals])
+    shown_hz = assessment.found.scan.shown_apart_hz([final.frequency_hz for final in finals])
     table = columns(
         ("Frequency", shown_hz, "Hz"),
         ("Detector", [final.detector for final in finals], ""),
-        ("Prescan (dBµV/m)", [final.prescan_dbuv_m for final in finals], ".1f"),
-        ("Final (dBµV/m)", [final.field_dbuv_m for final in finals], ".1f"),
-        ("Limit (dBµV/m)", [final.limit_dbuv_m for final in finals], ".1f"),
+        (f"Prescan ({unit})", [final.prescan_dbuv_m for final in finals], ".1f"),
+        (f"Final ({unit})", [final.field_dbuv_m for final in finals], ".1f"),
+        (f"Limit ({unit})", [final.limit_dbuv_m for final in finals], ".1f"),
         ("Margin (dB)", [final.margin_db for final in finals], "+.1f"),
         ("Saw the line", ["yes" if final.saw_line else "no" for final in finals], ""),
         caption="Every final reading. One that did not see its line clears nothing.",
@@ -169,16 +176,14 @@ def _levels(found: SiteField, peaks: Array) -> Table:
     )
 
 
-def _uncertainty(found: SiteField) -> Section:
+def uncertainty_section(budget: list[Contribution], of: str) -> Section:
     body = [
         [line.name, line.distribution, number(line.half_width), number(line.standard)]
-        for line in found.budget
+        for line in budget
     ]
-    body.append(
-        ["Expanded uncertainty (k = 2)", "", "", number(expanded_uncertainty(found.budget))]
-    )
+    body.append(["Expanded uncertainty (k = 2)", "", "", number(expanded_uncertainty(budget))])
     header = ["Contribution", "Distribution", "± (dB)", "Standard (dB)"]
-    caption = "Of the field, combined as the GUM says. It is not taken off the limit."
+    caption = f"Of the {of}, combined as the GUM says. It is not taken off the limit."
     return Section("Uncertainty", [Table(header, body, caption, numeric_from=2)])
 
 

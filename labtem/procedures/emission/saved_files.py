@@ -10,6 +10,7 @@ from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.schemes import HYBRID, Scheme, get_scheme
 from labtem.config.bench import Bench
 from labtem.config.document import Document
+from labtem.config.limit import NamedLimit
 from labtem.config.overrides import with_e0, with_eut_size, with_judged_field
 from labtem.config.paths import SignalPath
 from labtem.errors import InputError
@@ -46,7 +47,7 @@ class SavedReadings:
 
 def read_saved(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings:
     """One table, whose levels are at the port; or exports, which get the path's corrections."""
-    if table := _readings_table(saved.paths):
+    if table := readings_table(saved.paths):
         if saved.ambient:
             raise InputError("--ambient is for exports; a table has a `stage` column for that")
         marks = marks_in("\n".join(table.lines))
@@ -59,11 +60,25 @@ def read_saved(saved: SavedFiles, scheme: Scheme, bench: Bench) -> SavedReadings
     return _exports(saved, scheme, bench)
 
 
-def _readings_table(paths: list[Path]) -> Sheet | None:
+def readings_table(paths: list[Path]) -> Sheet | None:
     if len(paths) != 1 or is_touchstone(file := File.read(paths[0])):
         return None
     sheet = Sheet(file)
     return sheet if is_readings_table(sheet) else None
+
+
+def is_for_the_port(saved: SavedFiles) -> bool:
+    """With neither a sequence nor a scheme, only a limit at the port can be meant."""
+    if saved.scheme or saved.sequence.data():
+        return False
+    if saved.limit is not None:
+        named = with_choices(saved.sequence, saved.limit, None)["limit"]
+        if saved.sequence.parse(NamedLimit, named).limit.at_port:
+            return True
+    raise InputError(
+        "give --scheme, such as iec-3, or a --sequence that names one. To judge the voltage at "
+        "the port instead, give a --limit table in dBµV"
+    )
 
 
 def sequence_for(saved: SavedFiles) -> EmissionSequence:

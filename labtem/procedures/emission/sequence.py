@@ -61,13 +61,10 @@ class EmissionSequence(Sequence):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        self._check_what_is_judged()
         swept = self.swept
         points = sum(2 * (stop - start) / rbw for start, stop, rbw in swept)
         for wrong, cause in (
-            (
-                bool(self.scheme) == bool(self.positions),
-                "give a `scheme`, or [[positions]] of your own",
-            ),
             (self.two_port and not self.positions, "`two_port` is for positions of your own"),
             (self.vna_only and swept, "with phase, give each band a `step`"),
             (
@@ -102,8 +99,17 @@ class EmissionSequence(Sequence):
             raise ValueError(
                 f"{self.scheme} takes no phase; take out `phase`, or use gtem-12 with a VNA"
             )
-        _ = self.the_site
         return self
+
+    def _check_what_is_judged(self) -> None:
+        if self.limit and self.limit.limit.at_port:
+            raise ValueError(
+                f"{self.limit.limit.name} is a limit in dBµV at the port, and this test gives a "
+                'field. Leave out the scheme, and in a sequence set procedure = "port-emission"'
+            )
+        if bool(self.scheme) == bool(self.positions):
+            raise ValueError("give a `scheme`, or [[positions]] of your own")
+        _ = self.the_site
 
     @property
     def rides(self) -> bool:

@@ -10,6 +10,7 @@ from labtem.analysis.limits import DETECTORS
 from labtem.analysis.spectrum import Spectrum
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.levels import Levels
 from labtem.report.conditions import by_range, correction_text
 from labtem.report.model import Section, Table
 from labtem.units import Array, hertz
@@ -24,7 +25,7 @@ _FIELD_NAMES = {
 
 
 def spectrum_of(
-    assessment: Assessment[SiteField], conditions: dict[str, str] | None = None
+    assessment: Assessment[Levels], conditions: dict[str, str] | None = None
 ) -> Spectrum:
     """The prescan of the judged field. Final readings stand beside it, since few lines have one."""
     found, worst = assessment.found, assessment.worst
@@ -46,11 +47,30 @@ def conditions_of(assessment: Assessment[SiteField]) -> dict[str, str]:
     scan, site, frequency_hz = found.scan, found.site, found.frequency_hz
     low_m, high_m = site.antenna_heights_m
     tilted = "tilt" in found.sequence.model_fields_set and found.sequence.tilt != 45
-    ambient = found.stages.get("ambient")
     conditions = {
         "Scheme": f"{found.scheme.name}, {len(found.scheme)} positions"
         + f", tilt {found.sequence.tilt:g}°" * tilted
         + ", with phase" * (scan.readings.phase_deg is not None),
+        **reading_conditions(found),
+        "Drive": "none" if found.sequence.drive is None else f"{found.sequence.drive:g} dBm",
+        "e0": _e0(found),
+        "Site": f"EUT at {site.eut_height_m:g} m, antenna at {low_m:g} to {high_m:g} m"
+        + ", as a large EUT" * found.sequence.site.large_eut
+        if found.sequence.site.ground_plane
+        else "free space" + ", as a large EUT" * found.sequence.site.large_eut,
+        "Distance": by_range(frequency_hz, assessment.worst.distance_m, lambda m: f"{m:g} m"),
+        "Judged field": _FIELD_NAMES[found.key],
+    }
+    if found.sequence.vna_only:
+        conditions["RBW"] = conditions["Detector"] = "none, since a VNA read it"
+    if found.kind == "predicted":
+        conditions["EUT size"] = " × ".join(f"{m:g}" for m in found.sequence.eut.size or ()) + " m"
+    return {name: text for name, text in conditions.items() if text}
+
+
+def reading_conditions(found: Levels) -> dict[str, str]:
+    scan, frequency_hz = found.scan, found.frequency_hz
+    conditions = {
         "Bands": in_words(measured_ranges(frequency_hz, scan.joined)),
         "RBW": by_range(frequency_hz, scan.rbw_hz, hertz) if scan.rbw_hz.any() else "",
         "Detector": by_range(frequency_hz, scan.detector, lambda index: DETECTORS[int(index)]),
@@ -58,22 +78,10 @@ def conditions_of(assessment: Assessment[SiteField]) -> dict[str, str]:
         if np.any(scan.dwell_s)
         else "",
         "Attenuation": by_range(frequency_hz, scan.attenuation_db, lambda db: f"{db:g} dB"),
-        "Drive": "none" if found.sequence.drive is None else f"{found.sequence.drive:g} dBm",
         "Bench": found.bench.name,
-        "e0": _e0(found),
         "Corrections": _corrections(found),
-        "Site": f"EUT at {site.eut_height_m:g} m, antenna at {low_m:g} to {high_m:g} m"
-        + ", as a large EUT" * found.sequence.site.large_eut
-        if found.sequence.site.ground_plane
-        else "free space" + ", as a large EUT" * found.sequence.site.large_eut,
-        "Distance": by_range(frequency_hz, assessment.worst.distance_m, lambda m: f"{m:g} m"),
-        "Judged field": _FIELD_NAMES[found.key],
-        "Ambient scan": "yes" if ambient else "no",
+        "Ambient scan": "yes" if "ambient" in found.stages else "no",
     }
-    if found.sequence.vna_only:
-        conditions["RBW"] = conditions["Detector"] = "none, since a VNA read it"
-    if found.kind == "predicted":
-        conditions["EUT size"] = " × ".join(f"{m:g}" for m in found.sequence.eut.size or ()) + " m"
     return {name: text for name, text in conditions.items() if text}
 
 
@@ -86,13 +94,13 @@ def _e0(found: SiteField) -> str:
     return f"{span} √Ω/m" + f", {lean_deg:g}° off upright" * bool(lean_deg)
 
 
-def _corrections(found: SiteField) -> str:
+def _corrections(found: Levels) -> str:
     channels = found.scan.readings.channels
     receiver = "vna" if found.sequence.vna_only else "analyser"
     paths = [path for path in found.bench.paths if path.receiver == receiver]
     paths = [path for path in paths if path.channel in channels] or paths
     names = [correction_text(one) for path in paths for one in (*path.corrections, *path.reference)]
-    if found.bench.cell.transitions_at(found.frequency_hz):
+    if isinstance(found, SiteField) and found.bench.cell.transitions_at(found.frequency_hz):
         names.append("the cell's transitions")
     return "; ".join(names) or "none"
 
@@ -125,9 +133,7 @@ def spectrum_in(saved: dict[str, Any]) -> Spectrum:
     )
 
 
-def families_section(families: list[dict[str, Any]], assessment: Assessment[SiteField]) -> Section:
-    level = spectrum_of(assessment)
-
+def families_section(families: list[dict[str, Any]], level: Spectrum) -> Section:
     def row(family: dict[str, Any]) -> list[str]:
         rows = np.searchsorted(level.frequency_hz, family["frequency_hz"])
         highest = int(level.level_db[rows].argmax())
