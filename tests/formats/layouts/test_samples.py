@@ -149,6 +149,7 @@ def test_a_guessed_unit_is_named_with_its_flag(name):
 
 
 def test_a_stored_run_opens_with_a_correction_that_was_cut_short():
+    file = File.read(FOLDER / "touchstone2-cut-short.ts")
     with pytest.raises(InputError, match="cut short"):
-        read("touchstone2-cut-short.ts")
-    assert len(read("touchstone2-cut-short.ts", stored=True).values)
+        read_correction(file)
+    assert len(read_correction(file, stored=True).values) == 21
