@@ -12,7 +12,7 @@ from labtem.analysis.pattern import peak_field
 from labtem.analysis.readings import Readings
 from labtem.analysis.schemes import Scheme, coherence
 from labtem.analysis.site import Site, ground_plane_field
-from labtem.units import Array, to_dbuv_m
+from labtem.units import Array, from_db, to_dbuv_m
 
 # From a stated half-width to a standard uncertainty; "normal" is stated at k = 2.
 DIVISORS = {"normal": 2.0, "rectangular": 3**0.5, "triangular": 6**0.5, "u-shaped": 2**0.5}
@@ -32,6 +32,11 @@ class Contribution:
     @property
     def standard(self) -> float:
         return abs(self.sensitivity) * self.half_width / DIVISORS[self.distribution]
+
+
+def share(name: str, half_width_db: float, distribution: str = "rectangular") -> Contribution:
+    """A line that is stated in dB, as a fraction of the field."""
+    return Contribution(name, float(from_db(half_width_db)) - 1, distribution)
 
 
 def expanded_uncertainty(budget: Iterable[Contribution]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from labtem.analysis.uncertainty import Contribution
 from labtem.config.report import Calibrated
 from labtem.errors import InputError
-from labtem.units import Array, from_db, hertz, where
+from labtem.units import Array, hertz, where
 
 
 class Physics(Protocol):
@@ -73,8 +73,3 @@ class Source(Calibrated):
             f"{what} needs a TEM or GTEM cell, but the bench has [{self.noun}], which serves only "
             "to calibrate probes and to test immunity"
         )
-
-
-def share(name: str, half_width_db: float, distribution: str = "rectangular") -> Contribution:
-    """A line that is stated in dB, as a fraction of the field."""
-    return Contribution(name, float(from_db(half_width_db)) - 1, distribution)

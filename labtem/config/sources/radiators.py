@@ -6,9 +6,9 @@ from typing import Annotated, ClassVar, Self
 from pydantic import model_validator
 
 from labtem.analysis.sources import antenna, horn
-from labtem.analysis.uncertainty import Contribution
+from labtem.analysis.uncertainty import Contribution, share
 from labtem.config.fields import Frequency, Length, Tolerance, table
-from labtem.config.sources.base import Source, share
+from labtem.config.sources.base import Source
 from labtem.formats.gain_table import read_gain_table
 from labtem.units import Array, hertz, where
 
@@ -46,7 +46,7 @@ class Radiator(Source):
         part = "centre" if subject == "probe" else "nearest face"
         return (
             f"Put the {subject} on the {self.noun}'s axis, with its {part} {self.distance:g} m "
-            f"from {self.measured_from}."
+            f"from {self.measured_from} in every position."
         )
 
     def budget(self, frequency_hz: Array) -> list[Contribution]:

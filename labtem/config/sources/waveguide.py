@@ -6,9 +6,9 @@ from typing import ClassVar, Self
 from pydantic import model_validator
 
 from labtem.analysis.sources import waveguide
-from labtem.analysis.uncertainty import Contribution
+from labtem.analysis.uncertainty import Contribution, share
 from labtem.config.fields import Length, Tolerance
-from labtem.config.sources.base import Source, share
+from labtem.config.sources.base import Source
 from labtem.units import ETA_OHM, Array, to_db, where
 
 _USUAL_BAND = (1.2, 1.92)  # over the cutoff; the standard guides' bands lie within it

@@ -8,6 +8,7 @@ from labtem.actions.probe import frequency_of, standard_field_v_m
 from labtem.analysis.uncertainty import (
     Contribution,
     expanded_uncertainty,
+    share,
     standard_field_budget,
     worst_case,
 )
@@ -61,7 +62,9 @@ class ProbeCalibrationResult(Result):
 def _budget(sequence: ProbeCalibrationSequence, bench: Bench) -> list[Contribution]:
     assert bench.transmit
     power, *of_cell = standard_field_budget(**dict(bench.transmit.uncertainty))
-    return [power, *(bench.source.budget(sequence.listed_hz) if bench.source else of_cell)]
+    if bench.source:
+        return [power, *bench.source.budget(sequence.listed_hz)]
+    return [power, *of_cell, *(share(line.name, line.half_width) for line in bench.cell.e0_budget)]
 
 
 def analyse(run: Run, sequence: ProbeCalibrationSequence, bench: Bench) -> ProbeCalibrationResult:

@@ -21,6 +21,13 @@ def test_a_probe_with_a_known_error_is_calibrated(run_in_field, tmp_path):
     assert "±10.0 %, 0.8 dB" in (tmp_path / "run/report.html").read_text("utf-8")
 
 
+def test_the_cells_e0_uncertainty_joins_the_budget(run_in_field, edit):
+    bench = edit("benches/tem-transmit.toml", cell__e0_uncertainty="1 dB", axes=None)
+    few = {"frequencies": ["10 MHz"], "isotropy_step": None, "linearity_fields": None}
+    ended = run_in_field(edit("probe-calibration.toml", **few), "--simulate-bench", bench)
+    assert ended.json["worst_case_percent"] == approx(10 + 12.2, abs=0.01)
+
+
 def test_a_probe_that_saturates_fails_and_gets_no_factors(run_in_field, edit, tmp_path):
     sequence = edit("probe-calibration.toml", frequencies=["10 MHz"], isotropy_step="120 deg")
     world = edit("worlds/eut.toml", transmit={"probe_saturation_v_m": 40})
