@@ -5,6 +5,7 @@ import runpy
 import shlex
 from importlib import import_module
 from pathlib import Path
+from typing import get_args
 
 import pytest
 from pydantic import BaseModel
@@ -12,6 +13,7 @@ from pydantic import BaseModel
 from labtem import analysis, cell, plugin, workflow
 from labtem.config import bench, paths, sequence
 from labtem.config import cell as cell_keys
+from labtem.config.report import Details
 from labtem.config.sources import radiators, waveguide
 from labtem.procedures.registry import procedure_class, procedure_names
 from labtem.runner.preflight import driver_class
@@ -88,3 +90,57 @@ def test_every_key_driver_fault_and_public_name_is_documented():
     }
     quoted = " ".join(re.findall(r"```.*?```|`[^`]+`", " ".join(PAGES.values()), re.S))
     assert not names - set(re.findall(r"[\w-]+", quoted))
+
+
+def models_within(model):
+    """The model, and those of its tables at any depth."""
+
+    def within(annotation):
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            return models_within(annotation)
+        return {m for part in get_args(annotation) for m in within(part)}
+
+    return {model}.union(*(within(field.annotation) for field in model.model_fields.values()))
+
+
+def keys_in(text):
+    return set(re.findall(r"`\[*(\w+)[^`]*`", text))
+
+
+def test_the_world_files_page_has_every_key():
+    keys = {key for model in models_within(WorldSpec) for key in model.model_fields}
+    assert not keys - keys_in(PAGES[ROOT / "docs/worlds.md"])
+
+
+def required_keys_by_page():
+    radiating = {radiators.Horn, radiators.Antenna, waveguide.Waveguide}
+    models = {
+        "benches": models_within(bench.Bench) - radiating - {bench.Simulator},
+        "standard-fields": radiating,
+        "worlds": models_within(WorldSpec),
+        "reports": models_within(Details),
+    }
+    pages = {
+        "survey": "cell",
+        "transitions": "cell",
+        "probe-calibration": "fields",
+        "field-verification": "fields",
+        "field-calibration": "levelling",
+        "port-emission": "ic-emission",
+    }
+    shared = models_within(sequence.Sequence)
+    for name in procedure_names():
+        own = models_within(procedure_class(name).model) - shared
+        models.setdefault(pages.get(name, name), set()).update(own)
+    return {
+        page: {key for m in own for key, field in m.model_fields.items() if field.is_required()}
+        for page, own in models.items()
+    }
+
+
+def test_key_tables_show_what_is_required():
+    for page, required in required_keys_by_page().items():
+        rows = re.findall(r"^\|.*required.*", PAGES[ROOT / f"docs/{page}.md"], re.M)
+        assert not required - keys_in(" ".join(rows)), page
+        marked = [row.split("|")[1] for row in rows if "| required |" in row]
+        assert not keys_in(" ".join(marked)) - required, page
