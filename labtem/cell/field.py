@@ -134,8 +134,8 @@ class Loading:
 def loading(section: CrossSection, box: Box) -> Loading:
     """The quasi-static effect of a conducting box.
 
-    The model is two-dimensional, so the box is endlessly long and the effect is an upper bound
-    for a real one. It holds while the box is small against the wavelength, below the first cutoff.
+    The model is two-dimensional, so the box is endlessly long. It holds well below the first
+    cutoff, and is no bound: toward a resonance a real box raises the field by more.
     """
     from labtem.cell.fem import FiniteElements
 

@@ -42,6 +42,33 @@ def cell(
         Path | None,
         typer.Option(metavar="FILE", help="Draw the field and the band: .png, .svg or .pdf."),
     ] = None,
+    full_wave: Annotated[
+        bool, typer.Option("--full-wave", help="Solve the whole cell; the rest are for this.")
+    ] = False,
+    solution: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep the solution here, or reuse it.")
+    ] = None,
+    band: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="FROM TO", help="By default up to three times the first cutoff."),
+    ] = None,
+    volume: Annotated[
+        tuple[str, str, str] | None, typer.Option(metavar="W H L", help="The test volume.")
+    ] = None,
+    order: Annotated[
+        int | None, typer.Option(metavar="N", help="Of the elements: 2 (quick), 3 (default) or 4.")
+    ] = None,
+    box_length: Annotated[str | None, _metres("Along the cell.")] = None,
+    length: Annotated[str | None, _metres("GTEM: from the apex to the back wall.")] = None,
+    resistance: Annotated[
+        str | None, typer.Option(metavar="OHM", help="GTEM: of all the resistors; by default 50.")
+    ] = None,
+    resistor_length: Annotated[str | None, _metres("GTEM: from the septum to that wall.")] = None,
+    absorber: Annotated[
+        list[str] | None,
+        typer.Option(metavar="M:S/M[:ER]", help="GTEM: a layer; repeat, from the wall outward."),
+    ] = None,
+    clearance: Annotated[str | None, _metres("GTEM: from the resistors to the absorber.")] = None,
     as_json: Json = False,
 ) -> int:
     """Work out a cell's impedance, field factor and usable band."""
@@ -68,18 +95,41 @@ def cell(
     point = metres(from_apex=from_apex) | {
         axis: metres(at=text)["at"] for axis, text in zip("xy", at or (), strict=False)
     }
-    known = read_cell(bench, geometry, point)
+    flags = {
+        "band": band, "volume": volume, "order": order, "box_length": box_length, "length": length,
+        "resistance": resistance, "resistor_length": resistor_length, "absorber": absorber or None,
+        "clearance": clearance,
+    }  # fmt: skip
+    flags = {name: value for name, value in flags.items() if value is not None}
+    kept = None
+    if full_wave:
+        from labtem.cli.full_wave import bench_keys, solve_in_view
+
+        known = read_cell(bench, geometry, point, bench_keys(flags, box))
+        kept = solve_in_view(known, solution)
+    elif flags or solution:
+        raise InputError(f"--{next(iter(flags), 'solution').replace('_', '-')} needs --full-wave")
+    else:
+        known = read_cell(bench, geometry, point)
     data = describe_cell(
         known, impedance, Box(*(metres(box=side)["box"] for side in box)) if box else None
     )
+    sections = cell_sections(data)
+    if kept:
+        from labtem.report.full_wave import full_wave_plot, full_wave_sections
+        from labtem.workflow.full_wave import with_solution
+
+        data = with_solution(data, kept)
+        sections = [*cell_sections(data), *full_wave_sections(data)]
     if plot and known.field:
         from labtem.report.drawing import picture
 
-        write_bytes(plot, picture(cell_plot(known.field, data), plot.suffix.lower()[1:]))
+        drawn = full_wave_plot(kept.solution) if kept else cell_plot(known.field, data)
+        write_bytes(plot, picture(drawn, plot.suffix.lower()[1:]))
     if as_json:
         print_json(data)
         return 0
-    show_sections(cell_sections(data))
+    show_sections(sections)
     show_warnings(data["warnings"])
     if plot:
         say(f"\nPlot: {plot}")

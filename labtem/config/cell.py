@@ -25,6 +25,7 @@ from labtem.config.fields import (
     quantity,
     table,
 )
+from labtem.config.full_wave import FullWave
 from labtem.config.report import Calibrated
 from labtem.errors import InputError
 from labtem.formats import quantities as q
@@ -83,6 +84,7 @@ class Cell(Calibrated):
     septum_height: Length | None = None
     geometry: Geometry | None = None
     test_point: TestPoint = TestPoint()
+    full_wave: FullWave | None = None
     measured: Measured | None = None
     transitions: Annotated[Curve, table(read_transitions)] | None = None
     _measured_e0: Curve | float | None = PrivateAttr(None)

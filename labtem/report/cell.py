@@ -49,21 +49,24 @@ def cell_sections(data: dict[str, Any]) -> list[Section]:
             "Field below it": "" if below is None else f"{below:+.2f} dB",
         }, brief=True)  # fmt: skip
         table.caption = (
-            "Quasi-static and for an endless box: an upper bound, below the first cutoff."
+            "Quasi-static and for an endless box, so it holds only well below the first cutoff. "
+            "Nearer to it the rise can be greater; --full-wave finds it."
         )
         found.append(Section("With the box", [table]))
 
-    def megahertz(key: str) -> str:
+    def megahertz(key: str, most: int | None = 12) -> str:
         return ", ".join(
-            f"{name}\xa0{value / 1e6:.4g}" for name, value in list(data[key].items())[:12]
+            f"{name}\xa0{value / 1e6:.4g}" for name, value in list(data[key].items())[:most]
         )
 
     modes: Table = facts({
         "Cutoffs": megahertz("cutoff_hz"),
-        "Resonances": megahertz("resonance_hz"),
+        "Resonances": megahertz("resonance_hz", None if "full_wave" in data else 12),
         "Clear windows": ", ".join(f"{a / 1e6:.4g}–{b / 1e6:.4g}" for a, b in data["windows_hz"]),
     }, brief=True)  # fmt: skip
-    if not data["resonance_hz"]:
+    if "full_wave" in data:
+        modes.caption = "The resonances are the full-wave model's." * bool(data["resonance_hz"])
+    elif not data["resonance_hz"]:
         modes.caption = "Resonances are predicted for a two-port cell whose lengths are given."
     return [*found, Section("Modes, in MHz", [modes])]
 

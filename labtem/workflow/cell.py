@@ -16,7 +16,12 @@ from labtem.config.review.cell import review_cell
 from labtem.errors import InputError
 
 
-def read_cell(bench: Path | None, geometry_m: dict[str, float], point_m: dict[str, float]) -> Cell:
+def read_cell(
+    bench: Path | None,
+    geometry_m: dict[str, float],
+    point_m: dict[str, float],
+    full_wave: dict[str, Any] | None = None,
+) -> Cell:
     """From a bench file, or dimensions, or a bench file with some of its dimensions replaced."""
     if not bench and (
         missing := [n for n in ("width", "height", "septum_width") if n not in geometry_m]
@@ -35,6 +40,8 @@ def read_cell(bench: Path | None, geometry_m: dict[str, float], point_m: dict[st
             data[key] = data.get(key, {}) | {
                 name: f"{value:.15e} m" for name, value in lengths.items()
             }
+    if full_wave:
+        data["full_wave"] = data.get("full_wave", {}) | full_wave
     return document.parse(Cell, data)
 
 

@@ -79,7 +79,7 @@ def test_the_command_draws_a_bench_files_cell(labtem, tmp_path):
         0.1,
         0.1,
     )
-    assert "TE011" in ended.out and "upper bound" in ended.out
+    assert "TE011" in ended.out and "can be greater" in ended.out and "bound" not in ended.out
     assert (tmp_path / "cell.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -49,6 +49,10 @@ def graded_mesh(solids: Any, element_m: float) -> Any:
     return mesh
 
 
+def unknowns(mesh: Any, order: int) -> int:
+    return int(ngsolve.HCurl(mesh, order=order).ndof)
+
+
 def _centre(part: Any) -> tuple[float, float, float]:
     return part.center.x, part.center.y, part.center.z
 

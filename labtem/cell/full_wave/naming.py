@@ -7,11 +7,12 @@ import numpy as np
 from labtem.cell.full_wave.shape import CellShape
 from labtem.cell.full_wave.system import System
 from labtem.cell.modes import cutoffs_hz, patterns
-from labtem.units import Array
+from labtem.units import Array, wavenumber
 
-_ACROSS, _UP, _ALONG = 20, 16, 48
+_ACROSS, _UP, _ALONG = 16, 12, 40
 _LEAST_LIKENESS = 0.3
 _LEAST_LOBE = 0.15
+_LOWERED_BY_A_BOX = 1.25  # in an empty cell, no mode resonates below its cutoff
 
 
 def mode_names(system: System, shape: CellShape, modes: list[tuple[float, Array]]) -> list[str]:
@@ -36,7 +37,11 @@ def mode_names(system: System, shape: CellShape, modes: list[tuple[float, Array]
         profiles = {
             name: np.tensordot(along[name[:2]], pattern / np.linalg.norm(pattern))
             for name, pattern in known.items()
+            if wavenumber(cutoff_hz[name]) < _LOWERED_BY_A_BOX * k
         }
+        if not profiles:
+            names.append("other")
+            continue
         # A mode's energy is that of its z part times (k/kc)².
         best = max(profiles, key=lambda name: np.linalg.norm(profiles[name]) / cutoff_hz[name])
         likeness = np.sum(profiles[best] ** 2) / sum(np.sum(part**2) for part in along.values())

@@ -11,7 +11,7 @@ from labtem.units import Array
 
 _LEAST_Q = 15  # below it lie the line's own standing waves, which the ports damp
 _LEAST_STEPS, _MOST_STEPS = 20, 400
-_SETTLED = 1e-4
+_SETTLED = 1e-3
 
 
 def find_resonances(
@@ -36,15 +36,17 @@ def _modes_about(
 
     ARPACK would need to be told their number, and would have to start again if that were too few.
     """
-    basis = np.empty((_MOST_STEPS + 1, system.unknowns), complex)
+    # The basis, and the mass times it. Memory is taken only as they fill.
+    basis, weighted = np.empty((2, _MOST_STEPS + 1, system.unknowns), complex)
     hessenberg = np.zeros((_MOST_STEPS + 1, _MOST_STEPS), complex)
     vector = np.random.default_rng(0).standard_normal(system.unknowns).astype(complex)
     for size in range(_MOST_STEPS + 1):
         for _ in range(2 if size else 0):
-            shares = (basis[:size] @ real_times(system.mass, vector).conj()).conj()
+            shares = (weighted[:size] @ vector.conj()).conj()
             vector -= shares @ basis[:size]
             hessenberg[:size, size - 1] += shares
-        left = system.norm(vector)
+        weighted[size] = real_times(system.mass, vector)
+        left = np.vdot(vector, weighted[size]).real ** 0.5
         if size >= _LEAST_STEPS:
             values, vectors = np.linalg.eig(hessenberg[:size, :size])
             squares = k_inverse**2 + 1 / values
@@ -58,8 +60,8 @@ def _modes_about(
                 return list(zip(np.sqrt(squares[wanted]).real, fields, strict=True))
         if size:
             hessenberg[size, size - 1] = left
-        basis[size] = vector / left
-        vector = inverse(real_times(system.mass, basis[size]))
+        basis[size], weighted[size] = vector / left, weighted[size] / left
+        vector = inverse(weighted[size])
     raise LabtemError("the cell has too many resonances in this band; lower its top")
 
 

@@ -33,12 +33,12 @@ def solve(
         raise LabtemError(
             'the full-wave model needs NGSolve; install it with: pip install "labtem[full-wave]"'
         )
-    from labtem.cell.full_wave.meshing import mesh_cell
+    from labtem.cell.full_wave.meshing import mesh_cell, unknowns
 
     progress("Meshing", 0)
     boxes = [None, study.box] if study.box else [None]
     meshes = [mesh_cell(study.shape, study.element_m, box) for box in boxes]
-    check_memory(study, max(mesh.ne for mesh in meshes), free_bytes)
+    check_memory(study, max(unknowns(mesh, study.order) for mesh in meshes), free_bytes)
 
     def sweeps(index: int) -> tuple["Sweep", "Sweep"]:
         return _two_orders(

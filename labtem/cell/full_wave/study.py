@@ -97,7 +97,9 @@ class Study:
 
     def description(self) -> dict[str, Any]:
         """As JSON would give it back, so that a kept solution can be held against it."""
+        settled = {"at_m": self.test_point_m[:2].tolist(), "volume_m": self.size_m.tolist()}
         described: dict[str, Any] = json.loads(
-            json.dumps(asdict(self)), parse_float=lambda text: float(f"{float(text):.10g}")
+            json.dumps(asdict(self) | settled),
+            parse_float=lambda text: float(f"{float(text):.10g}"),
         )
         return described

@@ -45,7 +45,7 @@ class Sweep:
             k_inverse = stop / (1 - RESONANCE_MARGIN) / math.sqrt(2)
             self._learn(self._reduced, k_inverse, checks, (0, 0.65), True)
             if self._reduced.system.halves == 2:
-                odd = Reduced(System(mesh, shape, order, odd=True))
+                odd = Reduced(self._reduced.system.odd())
                 self._learn(odd, k_inverse, checks[:0], (0.65, 1), True)
         else:
             count = math.ceil(wavelengths / _WAVELENGTHS_A_FACTORISATION)

@@ -1,5 +1,6 @@
 """Maxwell's equations on a mesh: Σ factor(k)·matrix · x = 2jk·load, with k the wavenumber."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -50,15 +51,14 @@ def _boundary_loss(shape: CellShape, u: Any, v: Any) -> Any:
 
 
 class System:
-    """The mirror plane is a magnetic wall, as for the TEM wave, or with `odd` an electric one."""
+    """The mirror plane is a magnetic wall, as it is for the TEM wave."""
 
-    def __init__(self, mesh: Any, shape: CellShape, order: int, odd: bool = False) -> None:
-        self.mesh, self._order, self._odd = mesh, order, odd
+    def __init__(self, mesh: Any, shape: CellShape, order: int) -> None:
+        self.mesh, self._order, self._odd = mesh, order, False
         self.halves = 2 if "mirror" in mesh.GetBoundaries() else 1
-        self._metal = "metal|septum|mirror" if odd else "metal|septum"
+        self._metal = "metal|septum"
         self._space = ng.HCurl(mesh, order=order, dirichlet=self._metal)
         self._free = np.flatnonzero(list(self._space.FreeDofs()))
-        self.unknowns = len(self._free)
         # On prisms curl·curl alone would get a lower rule of integration than the mass, and
         # gradients would no longer cancel. So it takes the mass along, and the next term repays it.
         self._terms = [
@@ -68,10 +68,27 @@ class System:
             *(t for i, slab in enumerate(shape.slabs) for t in _slab_terms(f"slab{i}", slab)),
         ]
         self.matrices = [self._assembled(term) for term in self._terms]
-        self.mass = self.matrices[MASS]
-        ports = [] if odd else [self._port(f"port_{name}") for name in shape.ports]
-        self.loads = np.array([load for load, _ in ports]).reshape(len(ports), self.unknowns)
+        ports = [self._port(f"port_{name}") for name in shape.ports]
+        self.loads = np.array([load for load, _ in ports])
         self.port_ohm = [impedance for _, impedance in ports]
+
+    def odd(self) -> "System":
+        """With an electric wall on the mirror plane, for the modes that no port can excite."""
+        other = copy.copy(self)
+        on_mirror = np.array(list(self._space.GetDofs(self.mesh.Boundaries("mirror"))))
+        kept = np.flatnonzero(~on_mirror[self._free])
+        other._odd, other._metal, other._free = True, f"{self._metal}|mirror", self._free[kept]
+        other.matrices = [matrix[kept][:, kept] for matrix in self.matrices]
+        other.loads = self.loads[:0, kept]
+        return other
+
+    @property
+    def unknowns(self) -> int:
+        return len(self._free)
+
+    @property
+    def mass(self) -> Any:
+        return self.matrices[MASS]
 
     def factors(self, k: float) -> Array:
         return np.array([term.factor(k) for term in self._terms], complex)

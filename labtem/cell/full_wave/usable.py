@@ -1,5 +1,7 @@
 """Where in the solved band the cell is still close to an ideal one."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from labtem.cell.modes import RESONANCE_MARGIN
@@ -8,6 +10,11 @@ from labtem.units import Array, from_db, to_db
 MOST_RIPPLE_DB = 3.0
 MOST_CROSS_POLAR_DB = -6.0
 LEAST_SHARE = 0.75
+
+
+def clear_of(peaks_hz: Iterable[float], frequency_hz: Array) -> Array:
+    """A mask of the frequencies."""
+    return np.all(abs(frequency_hz[:, None] / [*peaks_hz] - 1) > RESONANCE_MARGIN, axis=1)
 
 
 def usable_hz(
