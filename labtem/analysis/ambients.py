@@ -18,6 +18,7 @@ _CLEAR_SCATTERS, _MOST_CLEAR_DB = 5.0, 14.0
 _QUARTILE_SIGMAS = 0.6745
 _SKIRT_DB = 1.5
 _SPOT_CLEAR_DB = 10.0  # the floor of a spot frequency is known only from the other spots
+_DIP_DB = 12.0  # between two lines; the top of one wide line is ragged, but by less
 _PLATEAU_DB, _PLATEAU_POINTS = 10.0, 11
 
 
@@ -148,7 +149,7 @@ def _dips(level_db: Array) -> list[int]:
     """The lowest points between tops that both stand clear of them."""
     dips, top_db, lowest_db, lowest = [], -np.inf, np.inf, 0
     for index, here_db in enumerate(level_db.tolist()):
-        if min(top_db, here_db) > lowest_db + CLEAR_OF_NOISE_DB:
+        if min(top_db, here_db) > lowest_db + _DIP_DB:
             dips.append(lowest)
             top_db = -np.inf
         if here_db > top_db:

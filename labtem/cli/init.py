@@ -48,6 +48,8 @@ def init(
     say("Next, with a simulated analyser and board:")
     say(f"  labtem doctor {_BENCH} --simulate")
     say(f"  labtem run {target / SCAN} --simulate-bench {_BENCH}")
+    if (extra_db := bench.loss_db - FirstBench().loss_db) > 1:
+        say(f"  The simulated cable has little loss, so that run reads {extra_db:.0f} dB high.")
     needs_address = writes_bench and not bench.address
     say(f"With your own{f', once {_BENCH} has its address' * needs_address}:")
     say(f"  labtem doctor {_BENCH}")

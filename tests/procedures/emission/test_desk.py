@@ -1,10 +1,13 @@
 """The desk scan in a simulated open cell, with broadcast ambients."""
 
 import tomllib
+from pathlib import Path
 
 import numpy as np
 from pytest import approx
 
+from labtem.store.run import Run
+from labtem.workflow.runs import stored_job
 from support import SEQUENCES, power_dbm
 
 WORLD = tomllib.loads((SEQUENCES / "worlds/desk.toml").read_text("utf-8"))
@@ -39,6 +42,14 @@ def test_no_list_of_the_euts_lines_holds_a_station(labtem, edit):
     listed, _, after = rest.partition("\nChecks\n")
     assert "98.5 MHz" in listed and "96 MHz" in before and "96 MHz" in after
     assert not any(f"{mhz} MHz" in before + after for mhz in (89.1, 98.5, 104.3))
+    with Run(Path("run")) as run:
+        previewer = stored_job(run).procedure.previewer()
+        for reading in (*run.readings("ambient"), *run.readings("scan")):
+            previewer.add(reading)
+    preview = previewer.preview()
+    listed_hz = [1e6 * float(row.cells[0].split()[0]) for row in preview.listing.rows]
+    assert listed_hz[0] == 96e6 and abs(np.subtract.outer(listed_hz, STATIONS_HZ)).min() > 150e3
+    assert "ambient" in [curve.kind for curve in preview.curves]
 
 
 def test_a_one_port_bench_is_pointed_to_a_scheme_that_it_can_run(labtem, edit):

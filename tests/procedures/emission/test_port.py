@@ -34,7 +34,7 @@ def test_the_shipped_sequence_gives_the_higher_orientation_of_each_band(labtem):
     ).json
     assert found["verdict"] == "pass" and "EXAMPLE" in found["limit"]
     assert found["judged_hz"] == [[150e3, 1e9]]
-    lines_hz = np.union1d(20e6 * np.arange(1, 51), [8e6, 216e6, 648e6])
+    lines_hz = np.union1d(20e6 * np.arange(1, 51), [7.3728e6, 221.184e6, 663.552e6])
     for band in found["bands"]:
         inside_hz = lines_hz[(lines_hz >= band["start_hz"]) & (lines_hz <= band["stop_hz"])]
         true = np.array([true_dbuv(at_hz) for at_hz in inside_hz])
@@ -80,6 +80,14 @@ def test_a_saved_ambient_is_not_the_ics(labtem):
     found = labtem("analyse", on, "--ambient", off, "--limit", "limit.csv", "--json").json
     assert found["verdict"] == "inconclusive" and found["ambients_hz"] == [35e6]
     assert found["bands"][0]["frequency_hz"] == 40e6
+
+
+def test_an_ambient_in_a_trace_that_was_not_taken_is_no_failure(labtem):
+    off = saved("off.csv", (35, 50))
+    rows = (f"{hz:.0f},{10 + 40 * (hz == 35e6)},{9 + 42 * (hz == 35e6)}" for hz in HZ)
+    Path("on.csv").write_text("\n".join(["Frequency (Hz),Trace 1 (dBuV),Trace 2 (dBuV)", *rows]))
+    found = labtem("analyse", "on.csv", "--ambient", off, "--limit", "limit.csv", "--json").json
+    assert {one["name"]: one["outcome"] for one in found["checks"]}["other traces"] == "passed"
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ class PortMethod(Method):
     def _in_the_wall(self, step: Step) -> Step:
         """The board closes the cell, so it is in place for the ambient scan too."""
         angle_deg = self._sequence.orientations[step.key.position - 1]
-        return replace(step, setup={"place": _instruction(angle_deg)} | step.setup)
+        return replace(step, setup={"placement": _instruction(angle_deg)} | step.setup)
 
     def _check_field(self, ends_hz: Array) -> None:
         """No field is worked out."""

@@ -70,7 +70,10 @@ class PortEmission(ScanningProcedure[PortSequence, PortResult]):
 
     def spectrum(self, result: PortResult) -> Spectrum:
         found = result.assessment.found
-        conditions = {"Orientations": str(len(found.scheme)), **reading_conditions(found)}
+        conditions = {
+            "Scheme": f"at the port, {len(found.scheme)} orientations",
+            **reading_conditions(found),
+        }
         return port_spectrum(result.assessment, conditions)
 
     @classmethod
