@@ -18,7 +18,7 @@ _CLEAR_SCATTERS, _MOST_CLEAR_DB = 5.0, 14.0
 _QUARTILE_SIGMAS = 0.6745
 _SKIRT_DB = 1.5
 _SPOT_CLEAR_DB = 10.0  # the floor of a spot frequency is known only from the other spots
-_DIP_DB = 12.0  # between two lines; the top of one wide line is ragged, but by less
+_DIP_DB = 10.0  # between two lines; the top of one wide line is ragged, but by less
 _PLATEAU_DB, _PLATEAU_POINTS = 10.0, 11
 
 

@@ -120,7 +120,7 @@ class Runner:
         live = self._live
         live.display.on_step(step)
         if news := step.news(self._standing):
-            if "placement" in news:
+            if "placement" in news and step.pose:
                 self._with_retries(partial(live.move, {}))
             self._ask(list(news.values()))
             self._standing |= news

@@ -131,7 +131,10 @@ def test_a_final_reading_clears_a_peak_at_the_port(labtem, edit):
     )
     bands = [{"start": "78 MHz", "stop": "82 MHz"}]
     sequence = edit("ic-emission.toml", bands=bands, limit={"file": "limit.csv"}, final={})
-    found = labtem("run", sequence, "--simulate", "--world", "world.toml", "--json").json
+    bench = edit("benches/gtem-motorised.toml", cell={"kind": "tem"})  # its motors stay idle
+    found = labtem(
+        "run", sequence, "--simulate-bench", bench, "--world", "world.toml", "--json"
+    ).json
     (final,) = [one for one in found["finals"] if one["detector"] == "quasi-peak"]
     assert found["verdict"] == "pass" and final["prescan_dbuv"] > 29
     assert final["level_dbuv"] == approx(final["prescan_dbuv"] - 5, abs=0.5)
