@@ -36,9 +36,10 @@ def sim(
         suppress(KeyboardInterrupt),
         Signals(may_suspend=True),
         serving(
-            sequence, bench, world, faults or (), time_scale or 0, write_bench, practice
+            sequence, bench, world, faults or (), time_scale or 0, write_bench, practice,
+            warn=lambda text: say(f"A twin dropped its link: {text}", "yellow", stderr=True),
         ) as addresses,
-    ):
+    ):  # fmt: skip
         if as_json:
             print_json({"bench": str(write_bench), "addresses": addresses})
         else:

@@ -54,6 +54,12 @@ class Document:
             self.attachments[name] = File.read(self._beside(name), pictures.MOST_BYTES).data
         return File(name, self.attachments[name])
 
+    def binary(self, name: str) -> File:
+        """A file that is no table, and so has no marks."""
+        if name not in self.attachments:
+            self.attachments[name] = File.read(self._beside(name)).data
+        return File(name, self.attachments[name])
+
     def _beside(self, name: str) -> Path:
         if self.folder is None:
             raise InputError(f"the run does not hold the file {name}")

@@ -107,7 +107,10 @@ class Acquisition:
         identities: dict[str, str] = {}
         try:
             transcript = run.folder / "transcript.log"
-            with safely(self.preflight, transcript, self._operator, self._display) as live:
+            with (
+                simulating.within_solution(self._simulator),
+                safely(self.preflight, transcript, self._operator, self._display) as live,
+            ):
                 identities = live.identities
                 runner = self._connect(run, live)
                 procedure.before_measuring(run)
@@ -133,7 +136,10 @@ class Acquisition:
     @contextmanager
     def glancing(self, run: Run) -> Iterator[tuple[Runner, list[Step]]]:
         """A sitting of any length that stores no reading, and so keeps no transcript either."""
-        with safely(self.preflight, None, self._operator, self._display) as live:
+        with (
+            simulating.within_solution(self._simulator),
+            safely(self.preflight, None, self._operator, self._display) as live,
+        ):
             runner = self._connect(run, live)
             yield runner, self._steps
 

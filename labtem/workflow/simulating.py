@@ -1,6 +1,6 @@
 """Builds the simulated twin of a bench."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,13 +10,13 @@ import numpy as np
 from labtem.analysis.field_factor import field_direction
 from labtem.config.bench import Bench
 from labtem.config.document import Document
-from labtem.errors import InputError
+from labtem.errors import BenchFault, InputError
 from labtem.formats.writers import json_text, write_text
 from labtem.runner.preflight import Preflight
 from labtem.shipped import SEQUENCES
 from labtem.workflow.job import Job
 from labtem.workflow.simulated_source import simulated_source
-from labtem_sim import TWINS, Motor, Route, Simulator, Wiring, WorldSpec
+from labtem_sim import TWINS, Motor, Route, Simulator, SolutionError, Wiring, WorldSpec
 from labtem_sim.faults import parse_fault
 
 DEFAULT_BENCH = SEQUENCES / "benches/tem.toml"  # it has a path for every scheme
@@ -39,7 +39,25 @@ def start(
     if not 0 <= time_scale <= 100:
         raise InputError(f"--time-scale must be from 0 to 100, not {time_scale:g}")
     Preflight(bench)  # a misspelt driver is better told as that than as a missing twin
-    return Simulator(world.parse(WorldSpec), _wiring(bench), faults, time_scale, night)
+    spec, wiring = world.parse(WorldSpec), _wiring(bench)
+    try:
+        return Simulator(
+            spec, wiring, faults, time_scale, night, lambda name: world.binary(name).data
+        )
+    except SolutionError as error:
+        raise InputError(f"{world.file.name}: {error}") from None
+
+
+@contextmanager
+def within_solution(simulator: Simulator | None) -> Iterator[None]:
+    """A twin can only fall silent beyond the world's solved cell. This gives its reason."""
+    try:
+        yield
+    except BenchFault:
+        if not (simulator and simulator.world.refusal):
+            raise
+    if simulator and simulator.world.refusal:
+        raise InputError(f"the simulated world's {simulator.world.refusal}")
 
 
 def _wiring(bench: Bench) -> Wiring:
@@ -110,6 +128,7 @@ def served(document: Document, simulator: Simulator) -> dict[str, Any]:
 def serving(
     sequence: Path | None, bench: Path | None, world: Path | None, faults: Iterable[str],
     time_scale: float, path: Path, practice: bool = False,
+    warn: Callable[[str], None] = lambda text: None,
 ) -> Iterator[dict[str, str]]:  # fmt: skip
     """Yields the addresses. The bench file at `path` lasts as long as its servers do."""
     if path.exists() and not (path.is_file() and path.read_bytes().startswith(_WRITTEN.encode())):
@@ -127,6 +146,7 @@ def serving(
         )
     folder = document.folder or Path()
     with start(document.parse(Bench), scene, parse_faults(faults), time_scale) as simulator:
+        simulator.world.on_refusal = warn
         data = served(document, simulator)
         if practice:
             data["simulator"]["practice"] = True

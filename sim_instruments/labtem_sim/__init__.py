@@ -3,6 +3,8 @@
 The simulator shares no code with labtem or its drivers, so that it can witness their mistakes.
 """
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -23,12 +25,13 @@ from labtem_sim import meters as meters
 from labtem_sim.person import Operator
 from labtem_sim.prologix import Prologix
 from labtem_sim.servers import serve
+from labtem_sim.solved_cell import SolutionError, SolvedCell
 from labtem_sim.spec import Motor, Route, Wiring, WorldSpec
 from labtem_sim.transmit import Transmitter
 from labtem_sim.twin import Twin
 from labtem_sim.world import World
 
-__all__ = ["TWINS", "Motor", "Route", "Simulator", "Wiring", "WorldSpec"]
+__all__ = ["TWINS", "Motor", "Route", "Simulator", "SolutionError", "Wiring", "WorldSpec"]
 
 TWINS: dict[str, type[Twin]] = {
     **analysers.TWINS,
@@ -48,6 +51,7 @@ class Simulator:
     """Serves from its creation until it is closed. `addresses` has each role and "operator".
 
     `adapters` has the Prologix adapter's resource for each role that is behind one.
+    `read_file` gives the bytes of a file that the world names.
     """
 
     def __init__(
@@ -57,8 +61,11 @@ class Simulator:
         faults: dict[str, float] | None = None,
         time_scale: float = 0.0,
         night: int = 0,
+        read_file: Callable[[str], bytes] = lambda name: Path(name).read_bytes(),
     ) -> None:
-        self.world = World(spec, wiring, faults or {}, time_scale, night)
+        solution = spec.cell.solution
+        solved = SolvedCell.read(solution, read_file(solution)) if solution else None
+        self.world = World(spec, wiring, faults or {}, time_scale, night, solved)
         self.transmitter = Transmitter(self.world)
         self._operator = Operator(self.world, self.transmitter, "operator")
         self._operator.report = self.state

@@ -97,9 +97,11 @@ class Source(_Spec):
 class Cell(_Spec):
     """`e0` is (x, y); left out, it is the bench's. `vswr` is of the transitions at a and b.
 
-    An open cell's e0 and impedance follow from its septum, if a height is known.
+    An open cell's e0 and impedance follow from its septum, if a height is known. `solution` names
+    a file of solved fields, which then take the place of the ideal ones.
     """
 
+    solution: Annotated[str, Field(min_length=1)] | None = None
     e0: tuple[float, float] | None = None
     septum_height_m: Positive | None = None
     septum_width_ratio: Annotated[float, Field(ge=0.2, le=10)] = 2.8  # over its height

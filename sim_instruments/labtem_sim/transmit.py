@@ -61,6 +61,8 @@ class Transmitter:
 
     def _reflection(self) -> float:
         world, frequency_hz = self._world, self._carrier.frequency_hz
+        if not self._carrier.on:
+            return 0.0
         key = frequency_hz, world.faults.get("reflection")
         if key not in self._reflections:
             self._reflections[key] = float(abs(world.reflection(np.array([frequency_hz]))[0]))
@@ -72,7 +74,18 @@ class Transmitter:
         return float(at_cell * np.sqrt(1 - self._reflection() ** 2))
 
     def _field_v_m(self, envelope: float = 1.0, later_s: float = 0.0) -> float:
-        return self._net_wave(envelope, later_s) * math.hypot(*self._world.e0)
+        return self._net_wave(envelope, later_s) * math.hypot(*abs(self._e0_at((0.0, 0.0))))
+
+    def _e0_at(self, at_m: tuple[float, float]) -> np.ndarray:
+        """The field for 1 W of net power, so far across and up from the test point."""
+        world, cell = self._world, self._world.spec.cell
+        if world.solved and self._carrier.on:
+            return world.solved.field(self._carrier.frequency_hz, (*at_m, 0.0))
+        if not any(at_m):
+            return world.e0
+        # Away from the test point the field also has parts across and along the cell.
+        cross = np.linalg.norm(world.e0) * amplitude(cell.cross_field_db) * np.array([1, 0, 0.5])
+        return np.asarray((world.e0 + cross) * amplitude(np.dot(cell.field_slope_db_m, at_m)))
 
     def _far_port_wave(self, detector: str) -> float:
         """After the pad, which is the cell's termination. A peak detector reads the crests."""
@@ -179,16 +192,11 @@ class Transmitter:
         world, spec = self._world, self._spec
         if "dead-probe" in world.faults:
             return abs(world.random.normal(scale=_PROBE_NOISE_V_M, size=3))
-        cell = world.spec.cell
-        e0_size = np.linalg.norm(world.e0)
-        local_e0 = e0_size * amplitude(np.dot(cell.field_slope_db_m, self.probe_at_m))
-        # Away from the test point the field also has parts across and along the cell.
-        cross_field = amplitude(cell.cross_field_db) if any(self.probe_at_m) else 0.0
-        direction = world.e0 / e0_size + [cross_field, 0, cross_field / 2]
+        local_e0 = self._e0_at(self.probe_at_m)
         slope_db = spec.probe_slope_db_per_decade * np.log10(self._carrier.frequency_hz / 1e7)
         scatter = 1 + 1e-3 * world.random.normal(size=3)
         probe_error = amplitude(np.add(spec.probe_error_db, slope_db)) * scatter
-        shown_v_m = abs(direction @ world.rotation()) * local_e0 * self._net_wave() * probe_error
+        shown_v_m = abs(local_e0 @ world.rotation()) * self._net_wave() * probe_error
         if spec.probe_saturation_v_m:
             return shown_v_m / np.hypot(1, shown_v_m / spec.probe_saturation_v_m)
         return shown_v_m

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from labtem_sim.solved_cell import SolutionError
 from labtem_sim.spec import Unit
 from labtem_sim.transmit import Transmitter
 from labtem_sim.world import World
@@ -95,7 +96,13 @@ class Twin:
         self._deaf_until = now + self.unit.command_gap_s / 2
         late, self._late_reply = self._late_reply, b""
         line = line.strip()
-        reply = self.dispatch(line) if line else None
+        try:
+            reply = self.dispatch(line) if line else None
+        except SolutionError as error:
+            if str(error) != self.world.refusal:
+                self.world.refusal = str(error)
+                self.world.on_refusal(str(error))
+            raise DropLink from None
         if isinstance(reply, str):
             return late + reply.encode("latin-1") + self.reply_end
         return late + (reply or b"")

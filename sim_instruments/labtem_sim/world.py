@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from labtem_sim.connected_cell import ConnectedCell, with_solved_cell
 from labtem_sim.field_sources import field_v_m
 from labtem_sim.motion import Clock, Stage, about
 from labtem_sim.open_cell import OpenCell
+from labtem_sim.solved_cell import SolvedCell
 from labtem_sim.spec import Ambient, Source, Wiring, WorldSpec
 
 LIGHT_M_S = 299_792_458.0
@@ -61,10 +63,16 @@ def _with_open_cell(spec: WorldSpec, wiring: Wiring) -> WorldSpec:
 
 class World:
     def __init__(
-        self, spec: WorldSpec, wiring: Wiring, faults: dict[str, float], scale: float, night: int
-    ) -> None:
+        self, spec: WorldSpec, wiring: Wiring, faults: dict[str, float], scale: float, night: int,
+        solved: SolvedCell | None = None,
+    ) -> None:  # fmt: skip
+        spec = with_solved_cell(spec, wiring, faults, solved) if solved else spec
         spec = _with_open_cell(spec, wiring)
         self.spec, self.wiring, self.faults = spec, wiring, faults
+        self.solved = ConnectedCell(solved, *self.transitions(np.empty(0))[:2]) if solved else None
+        # A twin that is asked for what the solution lacks keeps the reason, and drops its link.
+        self.refusal: str | None = None
+        self.on_refusal: Callable[[str], None] = lambda reason: None
         self.clock = Clock(scale)
         self.stage = Stage(wiring.motors, self.clock)
         self.random = np.random.default_rng([spec.seed, night])
@@ -150,11 +158,15 @@ class World:
         return inside, np.sqrt(1 - abs(inside) ** 2), half_line
 
     def port_waves(self, source: Source, frequency_hz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """By reciprocity with the TEM mode that travels in from each port."""
+        """By reciprocity with the field that travels in from each port."""
         rotation = self.rotation()
         k = 2 * np.pi * frequency_hz / LIGHT_M_S
         electric, magnetic = (moment @ rotation.T for moment in self.moments(source, frequency_hz))
         place = rotation @ source.at_m + self.stage.table @ self.spec.off_centre_m
+        if self.solved:
+            place[2] += self.shift_m
+            at_a, at_b = self.solved.port_waves(frequency_hz, place, electric, magnetic)
+            return at_a * self.source_gain(frequency_hz), at_b * self.source_gain(frequency_hz)
         lead = np.exp(1j * k * (place[2] + self.shift_m))
         by_electric = electric @ self.e0
         by_magnetic = 1j * k * (magnetic[:, 1] * self.e0[0] - magnetic[:, 0] * self.e0[1])  # m × z
@@ -268,6 +280,8 @@ class World:
 
     def scattering(self, frequency_hz: np.ndarray) -> np.ndarray:
         """(frequencies, 2, 2) of the cell between its connectors."""
+        if self.solved:
+            return self.solved.scattering(frequency_hz)
         (back_a, back_b), (out_a, out_b), half_line = self.transitions(frequency_hz)
         line = half_line**2
         for resonance_hz in self.spec.cell.resonances_hz:
