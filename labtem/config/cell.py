@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
 from labtem import cell as physics
+from labtem.analysis.coverage import Ranges
 from labtem.analysis.curve import Curve
 from labtem.analysis.field_factor import field_direction
 from labtem.analysis.low_frequency import low_frequency_warnings
@@ -27,6 +28,7 @@ from labtem.config.fields import (
 )
 from labtem.config.full_wave import FullWave
 from labtem.config.report import Calibrated
+from labtem.config.solution import NamedSolution
 from labtem.errors import InputError
 from labtem.formats import quantities as q
 from labtem.formats.calibrations import read_curve, read_transitions
@@ -42,6 +44,7 @@ _MEASURED_WITH = {
 }
 # √Z/h is the field between wide plates. A real cell's mismatch and narrow septum move it this much.
 _PLATE_ESTIMATE_DB = 2.0
+_LISTED_PEAKS = 6
 
 
 def _e0(value: Any) -> tuple[float, ...]:
@@ -86,6 +89,7 @@ class Cell(Calibrated):
     test_point: TestPoint = TestPoint()
     full_wave: FullWave | None = None
     measured: Measured | None = None
+    solution: NamedSolution | None = None
     transitions: Annotated[Curve, table(read_transitions)] | None = None
     _measured_e0: Curve | float | None = PrivateAttr(None)
 
@@ -105,7 +109,25 @@ class Cell(Calibrated):
             self.section.point(self.point)
         if self.measured:
             self._measured_e0 = self._read_measured(self.measured, info)
+        if self.solution:
+            self._check_solution(self.solution)
         return self
+
+    def _check_solution(self, solution: NamedSolution) -> None:
+        if not (self.section and (given := self.geometry)):
+            raise ValueError("[cell.solution] needs the [cell.geometry] that it was solved for")
+        keys = self.full_wave or FullWave()
+        solution.require_cell(
+            self.kind, self.section, self.point, body_length=given.body_length,
+            taper_length=given.taper_length, from_apex=self.test_point.from_apex or given.given_at,
+            length=keys.length, resistor_length=keys.resistor_length,
+            absorber=sum(layer.thickness for layer in keys.absorber) or None,
+        )  # fmt: skip
+        if self.transitions and solution.use != "band":
+            raise ValueError(
+                "the solved fields have the transitions' reflections in them, which would be "
+                'corrected twice; leave out transitions, or set solution.use = "band"'
+            )
 
     def _read_measured(self, measured: Measured, info: ValidationInfo) -> Curve | float:
         file = attached(info, measured.file)
@@ -231,7 +253,15 @@ class Cell(Calibrated):
     def e0_size(self, frequency_hz: Array) -> Array:
         if isinstance(measured := self._measured_e0, Curve):
             return measured.at(frequency_hz)[0]
-        return np.full(len(frequency_hz), measured or np.linalg.norm(self.e0_vector))
+        size = np.full(len(frequency_hz), measured or np.linalg.norm(self.e0_vector))
+        if (solution := self._solved_e0) and (covered := solution.covers(frequency_hz)).any():
+            size[covered] = solution.e0_size(frequency_hz[covered])
+        return size
+
+    @property
+    def _solved_e0(self) -> NamedSolution | None:
+        is_asked = self.solution and self.solution.use != "band"
+        return self.solution if is_asked and not self.measured else None
 
     def e0_scale(self, frequency_hz: Array) -> Array:
         """What `e0_vector` must be multiplied by at each frequency."""
@@ -248,6 +278,15 @@ class Cell(Calibrated):
     def e0_source(self) -> str:
         if self.measured:
             return f"measured with {_MEASURED_WITH[self.measured.method]} ({self.measured.file})"
+        if solution := self._solved_e0:
+            return (
+                f"computed by the full-wave model ({solution.file}), not measured; outside its "
+                f"band {self._one_e0_source}"
+            )
+        return self._one_e0_source
+
+    @property
+    def _one_e0_source(self) -> str:
         if not self.has_e0:
             return "not given"
         if self.e0_is_estimated:
@@ -280,26 +319,47 @@ class Cell(Calibrated):
         height_m = self.septum_height or math.sqrt(self.impedance_ohm) / self.typical_e0
         return 0.0, float(f"{LIGHT_M_S / (4 * height_m):.2g}")
 
+    @property
+    def usable_hz(self) -> Ranges:
+        """The usable band, less the gaps that a solution finds in it."""
+        return self.solution.usable_hz(self.usable_band) if self.solution else [self.usable_band_hz]
+
     def outside_band(self, frequency_hz: Array) -> Array:
-        low_hz, high_hz = self.usable_band_hz
-        outside: Array = (frequency_hz < low_hz * (1 - 1e-6)) | (
-            frequency_hz > high_hz * (1 + 1e-6)
-        )
+        outside = np.ones(np.shape(frequency_hz), bool)
+        for low_hz, high_hz in self.usable_hz:
+            outside &= (frequency_hz < low_hz * (1 - 1e-6)) | (frequency_hz > high_hz * (1 + 1e-6))
         return outside
 
     @property
     def band_in_words(self) -> str:
+        if self.solution:
+            bands = ", ".join(f"{hertz(a, 4)} to {hertz(b, 4)}" for a, b in self.usable_hz)
+            more = "" if self.usable_band else ", unless cell.usable_band goes beyond its band"
+            return f"{bands or 'none'} by {self.solution.file}{more}"
         low_hz, high_hz = self.usable_band_hz
         if self.usable_band:
             return f"{hertz(low_hz)} to {hertz(high_hz)}"
         return f"up to {hertz(high_hz)} by its height, unless cell.usable_band says more"
 
+    @property
+    def solution_in_words(self) -> str:
+        """What the bench takes from its solution, if it names one."""
+        if not (solution := self.solution):
+            return ""
+        peaks = [f"{name} {hertz(hz, 4)}" for name, hz in solution.solved.resonance_hz.items()]
+        more = f", and {len(peaks) - _LISTED_PEAKS} more" * (len(peaks) > _LISTED_PEAKS)
+        said = f"Usable band: {self.band_in_words}."
+        if peaks:
+            said += f" Resonances: {', '.join(peaks[:_LISTED_PEAKS])}{more}."
+        return said
+
     @cached_property
     def resonance_hz(self) -> dict[str, float]:
-        given = self.geometry
-        if self.kind != "tem" or not given or not given.body_length:
-            return {}
-        return physics.resonances_hz(self.cutoff_hz, given.body_length, given.taper_length or 0)
+        given, found = self.geometry, {}
+        if self.kind == "tem" and given and given.body_length:
+            lengths_m = given.body_length, given.taper_length or 0
+            found = physics.resonances_hz(self.cutoff_hz, *lengths_m)
+        return self.solution.resonance_hz(found) if self.solution else found
 
     def near_resonances(self, frequency_hz: Array) -> dict[str, Array]:
         """By the mode's name, a mask of the frequencies."""
@@ -315,10 +375,12 @@ class Cell(Calibrated):
         return self._measured_e0 if isinstance(self._measured_e0, Curve) else None
 
     def band_warnings(self, frequency_hz: Array, shown_hz: Array) -> list[str]:
+        unsolved = self.solution.warnings(frequency_hz, shown_hz) if self.solution else []
         if not (outside := self.outside_band(frequency_hz)).any():
-            return []
+            return unsolved
         return [
-            f"Outside the cell's usable band ({self.band_in_words}): {where(shown_hz, outside)}."
+            *unsolved,
+            f"Outside the cell's usable band ({self.band_in_words}): {where(shown_hz, outside)}.",
         ]
 
     def warnings(self, frequency_hz: Array, shown_hz: Array | None = None) -> list[str]:

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from labtem.errors import InputError, check_version, suggestion
 from labtem.formats import pictures
+from labtem.formats.cell_solution import is_solution
 from labtem.formats.marks import SIMULATED, marks_of, refuse_unsound
 from labtem.formats.text import File
 
@@ -69,7 +70,7 @@ class Document:
     def simulated_tables(self) -> list[str]:
         """The names of the attachments that are marked SIMULATED."""
         files = (File(name, data) for name, data in self.attachments.items())
-        tables = (file for file in files if not pictures.is_picture(file))
+        tables = (file for file in files if not (pictures.is_picture(file) or is_solution(file)))
         return [file.name for file in tables if SIMULATED in marks_of(file)]
 
     def data(self) -> dict[str, Any]:

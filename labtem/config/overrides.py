@@ -14,13 +14,15 @@ _LARGEST_EUT_M = 5.0  # no cell holds more, so a larger number is in another uni
 
 
 def with_e0(data: dict[str, Any], e0: ArrayLike | None) -> dict[str, Any]:
-    """A bench file's data with this e0 in place of its stated or measured one."""
+    """A bench file's data with this e0 in place of its stated, measured or solved one."""
     if e0 is None:
         return data
     if source := next((name for name in TABLES if name in data), None):
         raise InputError(f"--e0 is a cell's; to correct the {source}, give a --bench")
     field_direction(e0)
     cell = {key: value for key, value in table_at(data, "cell").items() if key != "measured"}
+    if solution := table_at(cell, "solution"):
+        cell["solution"] = solution | {"use": "band"}
     return data | {"cell": cell | {"e0": np.atleast_1d(e0).astype(float).tolist()}}
 
 

@@ -65,6 +65,14 @@ def write_solution(path: Path, solution: Solution) -> None:
     write_bytes(path, solution_bytes(solution))
 
 
+def is_solution(file: File) -> bool:
+    """As against a workbook, which is a zip too."""
+    try:
+        return "header.npy" in zipfile.ZipFile(io.BytesIO(file.data)).namelist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return False
+
+
 def read_solution(file: File) -> Solution:
     try:
         header, arrays = _unpack(file)

@@ -88,6 +88,8 @@ def corrections_section(bench: Bench, origin: Origin) -> Section:
 def record_section(bench: Bench, origin: Origin, remarks: dict[str, str]) -> Section:
     cell = bench.cell
     maker = {"Cell": f"{cell.name or cell.kind_name}; e0 {cell.e0_source}"}
+    if cell.solution:
+        maker["Solved cell"] = cell.solution_in_words
     if source := bench.source:
         maker = {cell.kind_name: "; ".join(filter(None, [source.name, source.description]))}
     rows = {

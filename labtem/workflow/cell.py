@@ -12,6 +12,7 @@ from labtem.cell import Box, loading, septum_width_for, series_e0y, windows_hz
 from labtem.config.bench import Bench
 from labtem.config.cell import Cell
 from labtem.config.document import Document
+from labtem.config.overrides import table_at
 from labtem.config.review.cell import review_cell
 from labtem.errors import InputError
 
@@ -32,9 +33,12 @@ def read_cell(
     document = Document.read(bench) if bench else Document.of_options()
     data: dict[str, Any] = {"kind": "gtem" if "given_at" in geometry_m else "tem"}
     if bench:
-        if source := document.parse(Bench).source:
+        whole = document.data()
+        if geometry_m or point_m or full_wave is not None:  # the named solution may be out of date
+            table_at(whole, "cell").pop("solution", None)
+        if source := document.parse(Bench, whole).source:
             raise source.refusal("`labtem cell`")
-        data = document.data()["cell"]
+        data = whole["cell"]
     for key, lengths in (("geometry", geometry_m), ("test_point", point_m)):
         if lengths:
             data[key] = data.get(key, {}) | {

@@ -43,6 +43,10 @@ def check_job(job: Job, sheet: Path | None) -> dict[str, Any]:
         )
     overdue = job.overdue(roles, datetime.date.today())
     expected, expected_keys = job.procedure.expectations()
+    if (cell := job.bench.cell).solution:
+        expected = [f"{cell.solution_in_words} e0 is {cell.e0_source}.", *expected]
+        bands_hz = [list(band) for band in cell.usable_hz]
+        expected_keys = expected_keys | {"usable_hz": bands_hz, "resonance_hz": cell.resonance_hz}
     return {
         **expected_keys,
         "procedure": job.name,

@@ -92,6 +92,8 @@ def _cell(cell: Cell) -> Reasons:
         reasons["geometry.taper_length"] = "resonances also need body_length"
     if cell.measured and cell.e0 and len(cell.e0) == 1:
         reasons["e0"] = "[cell.measured] outranks it"
+    if cell.measured and cell.solution and cell.solution.use == "e0":
+        reasons["solution.use"] = "[cell.measured] outranks the solved e0"
     return reasons
 
 

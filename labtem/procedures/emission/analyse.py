@@ -10,6 +10,7 @@ from labtem.config.bench import Bench
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.cautions import cautions
 from labtem.procedures.emission.field import Edge, SiteField
+from labtem.procedures.emission.matching import solved_fields_note, without_solved_errors
 from labtem.procedures.emission.predicted import remarks
 from labtem.procedures.emission.result import Comparison, EmissionResult
 from labtem.procedures.emission.sequence import EmissionSequence
@@ -50,6 +51,7 @@ def analyse(
         peak_field_dbuv_m=emission.peak_field_dbuv_m,
         oats_field_dbuv_m=emission.oats_field_dbuv_m,
         **remarks.result_fields(found),
+        solved_fields_note=solved_fields_note(found.scan, bench.cell, found.scheme),
         misplaced_positions=diagnosis.misplaced or remarks.misplaced(found, diagnosis) or None,
         offset_m=diagnosis.offset_m,
         drift_db=found.drift_db,
@@ -74,7 +76,8 @@ def analyse(
 
 def _without_ambients(found: SiteField) -> Readings:
     is_own = ~found.is_ambient
-    return found.scan.readings if is_own.all() else found.scan.readings.select(is_own)
+    own = found.scan.readings if is_own.all() else found.scan.readings.select(is_own)
+    return without_solved_errors(own, found.bench.cell, found.scheme)
 
 
 def _compare(

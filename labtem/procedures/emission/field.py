@@ -17,7 +17,7 @@ from labtem.analysis.uncertainty import Contribution, expanded_uncertainty, sche
 from labtem.config.bench import Bench
 from labtem.errors import InputError
 from labtem.procedures.emission.levels import Levels
-from labtem.procedures.emission.matching import as_if_matched
+from labtem.procedures.emission.matching import as_if_ideal, without_solved_errors
 from labtem.procedures.emission.predicted.site import SitePrediction, why_no_prediction
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.units import Array, to_db
@@ -71,7 +71,7 @@ class SiteField(Levels):
         self.prediction = None
         if not why_no_prediction(sequence):
             self.prediction = SitePrediction(stages, sequence, bench.cell, self.is_ambient)
-        self.emission = self._analyse(as_if_matched(self.scan.readings, bench.cell))
+        self.emission = self._analyse(as_if_ideal(self.scan.readings, bench.cell, self.scheme))
         by_moments = self.kind == "moments"
         if sequence.rides and by_moments and getattr(self.emission, self.key) is None:  # unlocked
             unknown: dict[str, Any] = {self.key: np.full(len(self.frequency_hz), np.nan)}
@@ -148,7 +148,9 @@ class SiteField(Levels):
         if self.prediction and self.kind == "predicted":
             over_floor = self.edge is Edge.LOW
             return self._edge_of(self.prediction.of(readings, *self.place_of(line), over_floor))
-        emission = self._analyse(as_if_matched(readings, self.bench.cell), self.site_of(line)[0])
+        emission = self._analyse(
+            as_if_ideal(readings, self.bench.cell, self.scheme), self.site_of(line)[0]
+        )
         field = getattr(emission, self.key_of(line)[0])
         return np.full(len(readings.frequency_hz), np.nan) if field is None else np.array(field)
 
@@ -193,7 +195,8 @@ class SiteField(Levels):
         if self.kind == "predicted":
             return self._predicted_noise(None)
         standard_key, _ = _FIELDS["standard", self.sequence.site.ground_plane]
-        field: Array = getattr(self._analyse(self._ambient_everywhere), standard_key)
+        noise = without_solved_errors(self._ambient_everywhere, self.bench.cell, self.scheme)
+        field: Array = getattr(self._analyse(noise), standard_key)
         return field
 
     def _predicted_noise(self, line: limits.LimitLine | None) -> Array:

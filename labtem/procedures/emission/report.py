@@ -11,6 +11,7 @@ from labtem.procedures.emission.ambient_report import ambients_section
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
 from labtem.procedures.emission.levels import Levels
+from labtem.procedures.emission.matching import solved_fields_note
 from labtem.procedures.emission.plots import pattern_plots, spectrum_plot
 from labtem.procedures.emission.predicted import report as predicted
 from labtem.procedures.emission.result import Comparison, EmissionResult
@@ -237,6 +238,7 @@ def _method(found: SiteField) -> Table:
             "Detector": detectors if by_analyser or found.sequence.rides else "",
             "e0": f"{span} √Ω/m, {found.bench.cell.e0_source}",
             "Cell's mismatch": f"corrected by {transitions.name}" if transitions else "",
+            "Cell's fields": solved_fields_note(scan, found.bench.cell, found.scheme) or "",
             "Site": f"{site.distance_m:g} m, EUT at {site.eut_height_m:g} m, antenna "
             f"{low:g}–{high:g} m",
             "Drift of position 1": "" if found.drift_db is None else f"{found.drift_db:+.2f} dB",

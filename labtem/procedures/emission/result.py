@@ -88,6 +88,8 @@ class EmissionResult(Result):
     """0 for horizontal and 90 for vertical."""
     site_field_note: str
     """What the prediction assumes, or how to get one."""
+    solved_fields_note: str | None = field(default=None, metadata=WHEN_FOUND)
+    """Where a solution's fields stood in for the ideal ones, and where they could not."""
     misplaced_positions: tuple[int, ...] | None = field(metadata=WHEN_FOUND)
     offset_m: tuple[float | None, ...] | None = field(metadata=WHEN_FOUND)
     """How far the source seems to be off the turning centre."""

@@ -143,10 +143,14 @@ def _limited(assessment: Assessment[Levels]) -> Coverage:
 
 
 def _outside_band(found: Levels) -> Ranges:
-    ends_hz, (low_hz, high_hz) = found.frequency_hz[[0, -1]], found.bench.cell.usable_band_hz
-    outside = found.bench.cell.outside_band(ends_hz)
-    below, above = outside[0] and ends_hz[0] < low_hz, outside[1] and ends_hz[1] > high_hz
-    return [(0.0, low_hz)] * bool(below) + [(high_hz, np.inf)] * bool(above)
+    """The stretches beside and between the usable bands that the scan reaches into."""
+    edges_hz = [0.0, *(edge for band in found.bench.cell.usable_hz for edge in band), np.inf]
+    first_hz, last_hz = found.frequency_hz[[0, -1]]
+    return [
+        (low_hz, high_hz)
+        for low_hz, high_hz in zip(edges_hz[::2], edges_hz[1::2], strict=True)
+        if first_hz < high_hz * (1 - 1e-6) and last_hz > low_hz * (1 + 1e-6)
+    ]
 
 
 def coverage_of(assessment: Assessment[Levels]) -> Coverage:

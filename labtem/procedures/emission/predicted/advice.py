@@ -12,7 +12,7 @@ from labtem.analysis.verdict import Check
 from labtem.config.cell import Cell
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
-from labtem.procedures.emission.matching import as_if_matched
+from labtem.procedures.emission.matching import as_if_ideal
 from labtem.procedures.emission.predicted.site import BY_AXIS, view_of, why_no_prediction
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.units import Array, hertz
@@ -76,7 +76,9 @@ def _what_would_narrow(likely: Assessment[SiteField], rows: Array) -> str:
     found, worst = likely.found, likely.worst
     assert found.prediction
     row = rows[np.argmax((worst.field_dbuv_m - worst.limit_dbuv_m)[rows])]
-    readings = as_if_matched(found.scan.readings.select(np.array([row])), found.bench.cell)
+    readings = as_if_ideal(
+        found.scan.readings.select(np.array([row])), found.bench.cell, found.scheme
+    )
     at = hertz(found.scan.shown_hz[row])
     if not found.predicted_along(None).emits[row]:
         if found.prediction.floor_is_guessed:

@@ -14,7 +14,7 @@ from labtem.analysis.readings import Readings, Stage
 from labtem.analysis.site import Site
 from labtem.analysis.spectral_lines import SKIRT_RBWS, swept_points
 from labtem.config.cell import Cell
-from labtem.procedures.emission.matching import as_if_matched
+from labtem.procedures.emission.matching import as_if_ideal
 from labtem.procedures.emission.predicted.floor import floor_dbm_of
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.units import Array
@@ -98,7 +98,7 @@ class SitePrediction:
         floor_dbm = self._floor_dbm[
             nearest(self._scan.readings.frequency_hz, readings.frequency_hz)
         ]
-        matched = as_if_matched(readings, self._cell)
+        matched = as_if_ideal(readings, self._cell, self._sequence.the_scheme)
         if matched.channels != readings.channels:  # two ports' noise is in their sum
             return matched, np.repeat(floor_dbm.max(axis=2, keepdims=True) + 3, 2, axis=2)
         return matched, floor_dbm + (matched.level_dbm - readings.level_dbm)

@@ -11,6 +11,7 @@ from labtem.analysis.line_lock import LEAST_OVER_NOISE_DB, MOST_SPREAD_DB, has_m
 from labtem.analysis.readings import Readings
 from labtem.analysis.schemes import Scheme
 from labtem.config.bench import Bench
+from labtem.procedures.emission.matching import without_solved_errors
 from labtem.procedures.emission.riding.heard import COUNTS_DB, PHASE_STAGES, Heard, heard_in
 from labtem.procedures.emission.riding.pairs import pairs_in
 from labtem.procedures.emission.sequence import EmissionSequence
@@ -148,6 +149,7 @@ class Lines:
     def _fit(self, readings: Readings, scheme: Scheme) -> Emission:
         cell, site = self._cell, self._sequence.the_site
         e0_scale = cell.e0_scale(self.frequency_hz)
+        readings = without_solved_errors(readings, cell, scheme)
         return analyse_emission(readings, scheme, cell.e0_vector, site=site, e0_scale=e0_scale)
 
     @cached_property
