@@ -2,14 +2,19 @@
 
 import threading
 import time
+import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
 from functools import partial
+from queue import SimpleQueue
 from typing import Any
 
 from labtem.errors import Interrupted
 
 _LOOK_EVERY_S = 0.05
+_READER = "instrument reader"
+_Reads = SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None]
 
 
 class StopRequest:
@@ -22,6 +27,7 @@ class StopRequest:
         self.reason = ""
         self._requested = threading.Event()
         self._shielded = False
+        self._idle_reader: _Reader | None = None
 
     @property
     def pending(self) -> bool:
@@ -67,28 +73,38 @@ class StopRequest:
 
     def _read(self, read: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         """One that is given up ends when the teardown opens its link anew."""
-        if self._shielded or isinstance(threading.current_thread(), _Reader):
+        if self._shielded or threading.current_thread().name == _READER:
             return read(*arguments, **options)
-        reader = _Reader(partial(read, *arguments, **options))
-        reader.start()
-        while not reader.done.wait(_LOOK_EVERY_S):
+        reader, self._idle_reader = self._idle_reader or _Reader(), None
+        reply = reader.submit(partial(read, *arguments, **options))
+        while not reply.done():
+            with suppress(TimeoutError):
+                reply.exception(_LOOK_EVERY_S)
             self.check()
+        self._idle_reader = reader
         self.check()
-        if reader.error:
-            raise reader.error
-        return reader.reply
+        return reply.result()
 
 
-class _Reader(threading.Thread):
-    def __init__(self, read: Callable[[], Any]) -> None:
-        super().__init__(daemon=True)
-        self.done, self._read = threading.Event(), read
-        self.reply: Any = None
-        self.error: BaseException | None = None
+class _Reader:
+    """A thread that ends once this is dropped. An executor's would hold up the exit if it hung."""
 
-    def run(self) -> None:
+    def __init__(self) -> None:
+        self._reads: _Reads = SimpleQueue()
+        threading.Thread(target=_read_all, args=(self._reads,), name=_READER, daemon=True).start()
+        weakref.finalize(self, self._reads.put, None)
+
+    def submit(self, read: Callable[[], Any]) -> Future[Any]:
+        reply: Future[Any] = Future()
+        self._reads.put((read, reply))
+        return reply
+
+
+def _read_all(reads: _Reads) -> None:
+    while asked := reads.get():
+        read, reply = asked
         try:
-            self.reply = self._read()
+            reply.set_result(read())
         except BaseException as error:
-            self.error = error
-        self.done.set()
+            reply.set_exception(error)
+        del asked, read, reply  # through its driver, a read would keep the reader from being dropped

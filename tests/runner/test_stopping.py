@@ -1,8 +1,10 @@
 """A stop from another thread, and the RF state that a display is told."""
 
+import gc
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 
@@ -63,3 +65,17 @@ def test_rf_that_cannot_be_confirmed_off_is_never_shown_as_off(rack):
         generator.rf_on()
         rack["generator"].faults["is_rf_on"] = 99
     assert lamp.states == ["unknown", "off", "on", "off", "on", "unknown"]
+
+
+def test_one_thread_serves_every_read_and_ends_with_the_driver():
+    def time_out():
+        raise TimeoutError("the instrument's own")
+
+    driver = SimpleNamespace(read=threading.current_thread, read_bytes=time_out)
+    StopRequest().cut_into_reads(driver)
+    reader = driver.read()
+    with pytest.raises(TimeoutError, match="instrument's own"):
+        driver.read_bytes()
+    assert driver.read() is reader is not threading.current_thread()
+    del driver
+    wait_for(lambda: gc.collect() >= 0 and not reader.is_alive())
