@@ -8,7 +8,7 @@ from labtem.errors import BenchFault, InputError
 from labtem.runner.preview import Previewer
 from labtem.runner.steps import Step
 from labtem.runner.stopping import StopRequest
-from labtem.store.reading import Measurement, Reading
+from labtem.store.reading import Key, Measurement, Reading
 from labtem_drivers import Driver, DriverError
 
 
@@ -84,6 +84,9 @@ class Display:
 
     def on_reading(self, reading: Reading) -> None:
         """Each that the run holds, once and in order."""
+
+    def on_withdrawn(self, keys: list[Key]) -> None:
+        """The operator chose to repeat these readings, or to set them aside."""
 
     def rf(self, state: RfState) -> None:
         """Told of each change. It is "off" only once every source has confirmed that."""

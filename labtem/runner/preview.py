@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from labtem.store.reading import Reading
+from labtem.store.reading import Key, Reading
 from labtem.units import Array
 
 
@@ -59,6 +59,9 @@ class Previewer:
 
     def add(self, reading: Reading) -> None:
         """One that is still being taken comes as superseded, and may lack some of its arrays."""
+
+    def withdraw(self, key: Key) -> None:
+        """That reading no longer counts, since it is to be taken again."""
 
     def preview(self) -> Preview:
         return Preview()

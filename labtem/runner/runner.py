@@ -167,11 +167,12 @@ class Runner:
         if answer == "pause":
             raise Interrupted("paused")
         if first and (answer == "repeat" or isinstance(answer, SetAside)):
+            since = [entry for entry in self.run.index() if entry.id >= first]
             if isinstance(answer, SetAside):
-                since = [entry.id for entry in self.run.index() if entry.id >= first]
-                self.run.set_aside(since, answer.reason)
+                self.run.set_aside([entry.id for entry in since], answer.reason)
             else:
                 self.run.supersede_from(first)
+            self._live.display.on_withdrawn([entry.key for entry in since])
             self._standing.clear()
             raise _Repeat
 

@@ -54,6 +54,27 @@ def test_one_page_controls_a_run_and_any_may_stop_it(ui):
     assert second.ending()["kind"] == "stopped"
 
 
+@pytest.mark.parametrize("choice", ["repeat", "set-aside"])
+def test_readings_that_are_to_be_taken_again_leave_the_picture(ui, edit, choice):
+    def curves():
+        return [curve["kind"] for curve in (page.topics.get("preview") or {}).get("curves", [])]
+
+    page = Client(ui()[0])
+    band = {"start": "140 MHz", "stop": "150 MHz"}
+    page.start("run/start", sequence=edit("class-b.toml", bands=[band]).name)
+    page.answer()
+    page.answer()
+    wait_for(lambda: "main" in curves() and page.topics["preview"]["listing"]["rows"])
+    page.answer(choice=choice, reason="The door was open")
+    wait_for(lambda: "main" not in curves())
+    assert "background" in curves() and not page.topics["preview"]["listing"]["rows"]
+    for number, again in ((1, True), (2, False)):
+        page.until("prompt")
+        placement = page.topics["run"]["placement"]
+        assert (placement["number"], placement["again"]) == (number, again)
+        page.answer()
+
+
 def test_a_simulated_page_resumes_no_run_of_a_real_bench(ui, bench):
     simulator, file = bench
     page = Client(ui(bench=file)[0])

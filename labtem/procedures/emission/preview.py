@@ -66,7 +66,7 @@ class EmissionPreviewer(Previewer):
         self._sequence, self._bench = sequence, bench
         self._bands: dict[str, _Band] = {}
         self._latest: Key | None = None
-        self._scanned: set[int] = set()
+        self._shown: Preview | None = None  # kept while only final readings come
         self._headline_ambients: dict[tuple[str, str], Ambients] = {}
 
     def purpose(self, stage: str) -> str:
@@ -82,9 +82,12 @@ class EmissionPreviewer(Previewer):
             band = self._bands[key.tuning] = _Band(frequency_hz, reading.settings.get("rbw_hz", 0))
         power_mw = (10 ** (level_dbm / 10)).astype(np.float32)
         band.power_mw[key.stage, key.position, key.channel] = power_mw
-        self._latest = key
-        if key.stage == "scan":
-            self._scanned.add(key.position)
+        self._latest, self._shown = key, None
+
+    def withdraw(self, key: Key) -> None:
+        if band := self._bands.get(key.tuning):
+            band.power_mw.pop((key.stage, key.position, key.channel), None)
+            self._shown = None
 
     def headline(self, reading: Reading) -> tuple[float, str] | None:
         key = reading.key
@@ -115,6 +118,10 @@ class EmissionPreviewer(Previewer):
         return "Ambient" if stage == "ambient" else f"Position {position}{again}"
 
     def preview(self) -> Preview:
+        self._shown = self._shown or self._so_far()
+        return self._shown
+
+    def _so_far(self) -> Preview:
         quantity, span_hz = f"{self.quantity} ({self.unit})", self._sequence.span_hz
         if not (latest := self._latest):
             return Preview(quantity, span_hz, curves=self._limits, caption=self.caption)
@@ -138,7 +145,8 @@ class EmissionPreviewer(Previewer):
         is_ambient = ambients.explain(joined_dbm("scan", None, 1)[order])
         own = np.where(is_ambient, np.nan, so_far)
         curves = [Curve("Ambient", "background", ambient)]
-        if latest.stage == "repeat" or len(self._scanned) > 1:
+        scanned = {at for band in bands for stage, at, _ in band.power_mw if stage == "scan"}
+        if latest.stage == "repeat" or len(scanned) > 1:
             last = np.where(is_ambient, np.nan, field_dbuv_m(latest.stage, latest.position))
             curves.append(Curve(self._name(latest.stage, latest.position), "latest", last))
         curves.append(

@@ -40,6 +40,9 @@ class ImmunityPreviewer(Previewer):
         elif not reading.superseded:
             self._withstood[key] = self._point(dwell)
 
+    def withdraw(self, key: Key) -> None:
+        self._withstood.pop(key, None)
+
     def _point(self, dwell: Dwell) -> tuple[float, float]:
         return dwell.frequency_hz, achieved(dwell, self._sequence, self._bench).field_v_m
 

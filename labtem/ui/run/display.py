@@ -12,11 +12,12 @@ from labtem.config.sequence import Eut
 from labtem.runner.positioning import Placement
 from labtem.runner.preview import Preview, Previewer
 from labtem.runner.steps import HANDS_S, Step
-from labtem.store.reading import Measurement, Reading
+from labtem.store.reading import Key, Measurement, Reading
 from labtem.ui.station import Activity, BenchDisplay, Station
 from labtem.units import duration
 
 _MOST_NOTES = 30
+_HEAD_START_S = 0.015  # in which the run sets the next reading going, with the processor to itself
 _TRUST_S = 10.0  # the plan's estimate weighs as much as this long of the run itself
 
 
@@ -28,10 +29,10 @@ class PageDisplay(BenchDisplay):
         self.folder: Path | None = None
         self.step: Step | None = None
         self._previewer = Previewer()
-        self._readings: SimpleQueue[Reading | None] = SimpleQueue()
+        # A key withdraws its reading, and None ends the thread.
+        self._news: SimpleQueue[Reading | Key | None] = SimpleQueue()
         self._placements: list[Placement] = []
-        self._standing: Placement | None = None
-        self._left_behind: set[Placement] = set()
+        self._measured_in: set[Placement | None] = set()
         self._planned_s = self._done_s = 0.0
         self._start = time.monotonic()
         self._lock = threading.Lock()
@@ -62,14 +63,11 @@ class PageDisplay(BenchDisplay):
     def _picture(self, step: Step) -> dict[str, Any] | None:
         if not (placement := step.pose and step.pose.placement):
             return None
-        if self._standing and placement != self._standing:
-            self._left_behind.add(self._standing)
-        self._standing = placement
         if placement not in self._placements:
             self._placements.append(placement)
         return {
             "number": self._placements.index(placement) + 1,
-            "again": placement in self._left_behind,
+            "again": placement in self._measured_in,
             "count": len(self._placements),
             "rotation": placement.rotation().tolist(),
             "up": placement.up,
@@ -85,6 +83,8 @@ class PageDisplay(BenchDisplay):
 
     def advance(self, label: str, seconds: float) -> None:
         self._done_s += seconds
+        if self.step and self.step.pose:
+            self._measured_in.add(self.step.pose.placement)
         self.update(done=self._state["done"] + 1, left=self._left())
 
     def waited(self, seconds: float) -> None:
@@ -112,7 +112,11 @@ class PageDisplay(BenchDisplay):
             self.on_reading(Reading(0, self.step.key, "", {}, arrays, settings, superseded=True))
 
     def on_reading(self, reading: Reading) -> None:
-        self._readings.put(reading)
+        self._news.put(reading)
+
+    def on_withdrawn(self, keys: list[Key]) -> None:
+        for key in keys:
+            self._news.put(key)
 
     @contextmanager
     def previewing(self) -> Iterator[None]:
@@ -122,22 +126,27 @@ class PageDisplay(BenchDisplay):
         try:
             yield
         finally:
-            self._readings.put(None)
+            self._news.put(None)
             thread.join()
 
     def _preview_all(self) -> None:
-        going_on = True
+        going_on, shown = True, None
         while going_on:
-            waiting = [self._readings.get()]
-            waiting += [self._readings.get() for _ in range(self._readings.qsize())]
+            waiting = [self._news.get()]
+            time.sleep(_HEAD_START_S)
+            waiting += [self._news.get() for _ in range(self._news.qsize())]
             going_on, began = waiting[-1] is not None, time.thread_time()
-            self._station.publish("preview", self._preview_with(list(filter(None, waiting))))
+            if (preview := self._preview_with(waiting)) is not shown:
+                self._station.publish("preview", shown := preview)
             time.sleep(time.thread_time() - began)  # leaves the run half the processor at least
 
-    def _preview_with(self, readings: list[Reading]) -> Preview:
+    def _preview_with(self, news: list[Reading | Key | None]) -> Preview:
         try:
-            for reading in readings:
-                self._previewer.add(reading)
+            for item in news:
+                if isinstance(item, Reading):
+                    self._previewer.add(item)
+                elif item:
+                    self._previewer.withdraw(item)
             return self._previewer.preview()
         except Exception as error:  # a picture is never worth a run
             return Preview(warning=f"The readings are stored, but cannot be shown: {error}")
