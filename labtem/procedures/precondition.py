@@ -29,6 +29,10 @@ class Precondition:
         """What the report says of it, from nothing but the stored run."""
         raise NotImplementedError
 
+    def records(self, bench: Bench | None, bench_folder: Path) -> list[Path]:
+        """The files and folders in which it keeps what it knows of a bench. They need not exist."""
+        return []
+
     def overview(self, bench: Bench | None, bench_folder: Path) -> Page | None:
         """How the bench has been doing, if anything is on record. The verdict is the latest."""
         return None

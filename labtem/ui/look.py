@@ -50,6 +50,7 @@ def _choose(call: Call) -> None:
 
 def _start(call: Call) -> None:
     station, looking = call.station, _controlled(call)
+    station.check_records()
     _choose(call)
     station.start(
         call.page,

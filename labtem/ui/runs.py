@@ -93,6 +93,7 @@ def _report(call: Call) -> Response:
 
 
 def _health(call: Call) -> list[dict[str, Any]]:
+    call.station.check_records()
     pages = health_pages(call.station.choice.bench, call.station.folder.root)
     if not call.text("charts"):
         return [heading_of(page) for page in pages]

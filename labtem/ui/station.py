@@ -1,5 +1,6 @@
 """The bench as the browsers share it: one activity at a time, and one page in control of it."""
 
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -8,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from labtem.config.bench import Bench
+from labtem.config.document import Document
 from labtem.errors import InputError, Interrupted
 from labtem.runner.operator import Display, RfState
 from labtem.runner.stopping import StopRequest
 from labtem.ui.folder import WorkingFolder
 from labtem.ui.pages import Page, Pages
 from labtem.workflow.bench_access import turn_rf_off
+from labtem.workflow.browsing import health_records
 from labtem.workflow.endings import describe
 
 STOPPED = "stopped from the page"
@@ -100,6 +103,18 @@ class Station:
                 if self.rf == "on":
                     self.rf = "unknown"
                 self.tell()
+
+    def check_records(self, simulated_bench: Bench | None = None) -> None:
+        """A history may lie outside the working folder only where `--bench` itself puts it."""
+        file, root = self.choice.bench, self.folder.root
+        bench = Document.read(file).parse(Bench) if file else simulated_bench
+        for path in health_records(bench, file.parent.resolve() if file else root):
+            named_outside = not Path(os.path.normpath(path)).is_relative_to(root)
+            if not (self.folder.holds(path) or (file and named_outside)):
+                raise InputError(
+                    f"{path} leads outside the working folder; to keep a history elsewhere, name "
+                    "that place under [self_check] in the file given to --bench"
+                )
 
     def controlled_by(self, page: Page, screen: str) -> Activity:
         activity = self.activity

@@ -113,6 +113,11 @@ def _pictures_named(value: object, key: str = "") -> list[str]:
     return [value] if isinstance(value, str) and key in ("logo", "file") else []
 
 
+def health_records(bench: Bench | None, bench_folder: Path) -> list[Path]:
+    """Where the preconditions keep what `health_pages` shows, and what admits a run."""
+    return [path for one in preconditions().values() for path in one.records(bench, bench_folder)]
+
+
 def health_pages(bench: Path | None, folder: Path) -> list[Page]:
     """What each precondition has on record: of this bench, or with none, in the working folder."""
     parsed = Document.read(bench).parse(Bench) if bench else None

@@ -172,6 +172,24 @@ def test_the_last_night_of_the_self_check_and_its_charts(ui, edit, labtem):
     assert (page["verdict"], page["mark"]) == ("error", "")
 
 
+@pytest.mark.parametrize("link", ["", "history.sqlite", "runs"])
+def test_no_history_is_reached_through_a_link_that_leads_outside(ui, tmp_path, link):
+    (work := tmp_path / "work").mkdir()
+    (inside := work / "self-check-history" / link).parent.mkdir(exist_ok=True)
+    inside.symlink_to(tmp_path / "elsewhere")
+    url = ui(work)[0]
+    assert "leads outside" in ask(url, "runs/health")["error"]
+    for path in ("run/start", "look/start"):
+        refusal = ask(url, path, {"sequence": "shipped:self-check.toml", "choices": {}})
+        assert "leads outside" in refusal["error"]
+
+
+def test_the_bench_file_may_place_its_history_elsewhere(ui, tmp_path):
+    (work := tmp_path / "work").mkdir()
+    bench = edited("benches/gtem-motorised.toml", work, self_check={"history": "../elsewhere"})
+    assert ask(ui(work, bench=bench)[0], "runs/health") == []
+
+
 def test_two_runs_are_found_and_compared_in_the_browser(url, visit):
     page = visit(url + "#runs")
     page.locator(".list .tag", has_text="FAIL").wait_for()

@@ -8,7 +8,7 @@ from labtem.config.bench import Bench, SelfCheckPolicy
 from labtem.errors import BenchFault
 from labtem.procedures.precondition import Precondition, Remark
 from labtem.procedures.self_check.facts import BenchHealth, LastNight
-from labtem.procedures.self_check.history import DEFAULT_FOLDER, Entry, History
+from labtem.procedures.self_check.history import DEFAULT_FOLDER, FILE_NAME, Entry, History
 from labtem.report.model import Page, moment
 from labtem.store.run import Run
 
@@ -36,13 +36,14 @@ class LastSelfCheck(Precondition):
             warning = f"The bench's last self-check, on {last.at[:10]}, ended as: {last.verdict}."
         return Remark(_HEADING, f"{last.verdict}, {moment(last.at)}", warning)
 
+    def records(self, bench: Bench | None, bench_folder: Path) -> list[Path]:
+        folder = _history(bench, bench_folder).folder
+        return [folder, folder / FILE_NAME, folder / "runs"]
+
     def overview(self, bench: Bench | None, bench_folder: Path) -> Page | None:
         from labtem.procedures.self_check.history_page import history_page
 
-        history = History.of_bench(bench, bench_folder) if bench else None
-        entries = (history or History(bench_folder / DEFAULT_FOLDER)).entries(
-            bench.name if bench else None
-        )
+        entries = _history(bench, bench_folder).entries(bench.name if bench else None)
         if not entries:
             return None
         # A simulated night must not hide how the real bench last did.
@@ -55,6 +56,10 @@ class LastSelfCheck(Precondition):
             verdict=last.verdict,
             reasons=last.detail["reasons"],
         )
+
+
+def _history(bench: Bench | None, folder: Path) -> History:
+    return History.of_bench(bench, folder) if bench else History(folder / DEFAULT_FOLDER)
 
 
 def _objection(policy: SelfCheckPolicy, last: Entry | None, history: History) -> str | None:

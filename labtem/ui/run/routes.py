@@ -74,6 +74,7 @@ def _start(call: Call) -> None:
     sequence = choosing.with_details(_read(station, call.text("sequence")), details)
     station.folder.path("runs")  # it may be a link that leads outside
     job = _job(station, sequence)
+    station.check_records(job.bench)
     measure = partial(
         run_sequence, sequence, bench=choice.bench, simulate=choice.simulate, world=choice.world,
         time_scale=choice.time_scale,
