@@ -1,6 +1,7 @@
 """Serves the page from a thread, and leaves the bench safe however that ends."""
 
 import ipaddress
+import logging
 import secrets
 import socket
 import threading
@@ -61,8 +62,20 @@ def serving(
             yield f"http://{hosts[0]}/{token}/", station
         finally:
             station.close("labtem ui was closed")
-            server.should_exit = True
-            thread.join()
+            with _unlogged():
+                server.should_exit = True
+                thread.join()
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """uvicorn would print a traceback for each request that the closing cuts short."""
+    log = logging.getLogger("uvicorn.error")
+    before, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = before
 
 
 def _bench_of(choice: BenchChoice) -> Bench | None:

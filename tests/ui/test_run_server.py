@@ -1,14 +1,19 @@
 import json
 import signal
 import subprocess
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 from labtem.store.run import Run
+from labtem.ui import runs
+from labtem.ui.server import serving
+from labtem.ui.station import BenchChoice
 from support import LABTEM, wait_for
-from ui_support import Client, watched_sequence
+from ui_support import Client, request, watched_sequence
 
 
 @pytest.fixture
@@ -142,3 +147,14 @@ def test_ending_the_server_leaves_rf_off(bench):
             server.send_signal(signal.SIGTERM)
         assert server.wait(60) == 0
     assert not simulator.state()["rf_on"]
+
+
+def test_closing_during_a_slow_request_logs_nothing(tmp_path, monkeypatch, caplog):
+    asked, released = threading.Event(), threading.Event()
+    monkeypatch.setattr(runs, "health_pages", lambda *_: (asked.set(), released.wait(60)) and [])
+    with ThreadPoolExecutor() as pool:
+        with serving(tmp_path, BenchChoice()) as (url, _):
+            pool.submit(request, f"{url}api/runs/health")
+            assert asked.wait(60)
+        released.set()
+    assert not caplog.records
