@@ -61,7 +61,7 @@ def _route(method: str, path: str, answer: Callable[[Call], Any]) -> Route:
         except Exception as error:
             code, message = describe(error)
             status = 409 if isinstance(error, Refused) else 500 if code == DEFECT else 400
-            return _json({"error": message}, status)
+            return _json({"error": request.app.state.station.folder.shortened(message)}, status)
 
     return Route(path, endpoint, methods=[method])
 

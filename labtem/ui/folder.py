@@ -1,6 +1,7 @@
 """The working folder, outside which no request reaches."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
@@ -38,6 +39,10 @@ class WorkingFolder:
     def name(self, path: Path) -> str:
         """What a browser calls it."""
         return path.resolve().relative_to(self.root).as_posix()
+
+    def shortened(self, message: str) -> str:
+        """With each path in it as the page lists it."""
+        return re.sub(rf"(?<!\S){re.escape(str(self.root) + os.sep)}", "", message)
 
     def find(self, pattern: str) -> Iterator[Path]:
         """Files near the top, but for those in hidden folders and in Python environments."""

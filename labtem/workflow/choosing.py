@@ -3,14 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
+from pydantic import ValidationError
+
 from labtem.config.document import Document
 from labtem.config.overrides import table_at
+from labtem.config.report import Report
+from labtem.config.sequence import Eut
 from labtem.errors import InputError
 from labtem.formats.text import File
 from labtem.procedures.registry import procedure_class, procedure_name
 
 # The keys that may be typed in, by their table.
 _TYPED = {"eut": ("name", "serial", "size", "notes"), "report": ("operator", "customer", "number")}
+_SIDES = ("width", "height", "depth")
 _SEQUENCE_KEYS = {"procedure", "scheme", "positions", "bands", "frequencies"}
 _HEADING = "# The sequence file, with the details that the operator typed in.\n"
 
@@ -46,8 +51,25 @@ def with_details(sequence: Document, typed: dict[str, Any]) -> Document:
         if not all(isinstance(part, str) for part in parts):
             raise InputError(f"{name} must be text")
         table, key = name.split(".")
+        if value != "":
+            _check_typed(table, key, value)
         data[table] = {k: v for k, v in (table_at(data, table) | {key: value}).items() if v != ""}
     if not changed:
         return sequence
     text = _HEADING + sequence.rewritten(data, lambda name: name)
     return replace(sequence, file=File(sequence.file.name, text.encode(errors="replace")))
+
+
+def _check_typed(table: str, key: str, value: object) -> None:
+    """By itself, since the file is not to blame."""
+    try:
+        (Eut if table == "eut" else Report).model_validate({key: value})
+    except ValidationError as error:
+        problem = error.errors()[0]
+        cause = problem["msg"].removeprefix("Value error, ")
+        match problem["loc"]:
+            case ("size", int(side)):
+                cause = f"{_SIDES[side]}: {cause}"
+            case (name, *_):
+                cause = f"{name}: {cause}"
+        raise InputError(cause) from None

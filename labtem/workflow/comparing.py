@@ -13,6 +13,7 @@ from labtem.analysis.spectrum import Spectrum
 from labtem.config.sequence import DEFAULT_PROCEDURE
 from labtem.errors import InputError
 from labtem.formats.writers import json_text, write_text
+from labtem.procedures.base import Procedure
 from labtem.procedures.registry import procedure_class
 from labtem.store.run import FILE_NAME
 from labtem.units import Array
@@ -144,7 +145,7 @@ def read_side(given: Path) -> Side:
         outcome = analyse_run(folder)
         if not (spectrum := spectrum_of(outcome)):
             why = f"it is a run of '{outcome.procedure.title}'"
-            if not outcome.complete:
+            if not outcome.complete and type(outcome.procedure).spectrum is not Procedure.spectrum:
                 why = "it is incomplete, and `labtem resume` finishes it"
             raise InputError(f"{folder} has no spectrum to compare: {why}")
         doubts = _doubts(outcome.warnings, outcome.reasons)

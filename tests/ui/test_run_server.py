@@ -80,6 +80,14 @@ def test_readings_that_are_to_be_taken_again_leave_the_picture(ui, edit, choice)
         page.answer()
 
 
+def test_an_error_names_the_box_that_was_typed_in_or_the_file_as_it_is_listed(ui, edit):
+    page, name = Client(ui()[0]), edit("class-b.toml").name
+    typed = {"eut.size": ["10 cm", "ten", "8 cm"]}
+    assert page.post("run/start", sequence=name, details=typed)[1]["error"].startswith("height: ")
+    name = edit("class-b.toml", scheme="unheard of").name
+    assert page.post("run/start", sequence=name)[1]["error"].startswith(f"{name}, line ")
+
+
 def test_a_simulated_page_resumes_no_run_of_a_real_bench(ui, bench):
     simulator, file = bench
     page = Client(ui(bench=file)[0])

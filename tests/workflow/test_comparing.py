@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from labtem.store.run import Run
 from support import SEQUENCES
 
 
@@ -105,3 +106,6 @@ def test_what_has_nothing_to_compare_is_refused(labtem):
     for other, cause in causes.items():
         ended = labtem("compare", "a", other)
         assert ended.code == 2 and cause in ended.err
+    with Run(Path("other")) as run:
+        run.set_aside([1], "To finish it would not give it a spectrum")
+    assert "it is a run of 'Phase study'" in labtem("compare", "a", "other").err

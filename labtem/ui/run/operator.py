@@ -16,7 +16,7 @@ from labtem.ui.station import Activity, Station
 
 _SILENT_FOR_S = 1.5  # with the time to turn RF off, this must stay under 2 s
 _LOOK_EVERY_S = 0.02
-_LOST = "the page was closed, hidden or frozen while the EUT was being watched"
+_LOST = "the page was closed, hidden or frozen while the EUT or the probe was being watched"
 T = TypeVar("T")
 Message = dict[str, Any]
 

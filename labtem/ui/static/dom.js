@@ -39,5 +39,6 @@ export function hertz(value, digits = 6) {
 }
 
 export function sentence(text) {
-  return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? "" : ".");
+  const fileOrKey = /^\S*[./\\_]\w/.test(text); // keeps its case
+  return (fileOrKey ? text : text.charAt(0).toUpperCase() + text.slice(1)) + (/[.?!]$/.test(text) ? "" : ".");
 }

@@ -74,7 +74,7 @@ export class LookSettings {
       this.#refusal.hidden = true;
     } catch (error) {
       const meanwhile = this.#sweeping ? " The look goes on as it was." : "";
-      fill(this.#refusal, sentence(error.message) + meanwhile).hidden = false;
+      fill(this.#refusal, sentence(error.message.replace(/^(start|stop)(?=[: ])|(?<=above )start/gm, (key) => (key === "stop" ? "To" : "From"))) + meanwhile).hidden = false;
     }
   }
 }
