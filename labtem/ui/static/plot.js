@@ -6,6 +6,7 @@ export const COLOURS = ["#1f66b3", "#d97a16", "#2b8a57", "#8456b8", "#0f8f9c", "
 export const LIMIT_COLOUR = "#c22f2f";
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, scrollZoom: false };
 const STRONG_LABEL = { bgcolor: "#1c232c", arrowcolor: "#1c232c", borderpad: 2, font: { size: 12, color: "#fff" } };
+const EDGE_PX = 24; // a label nearer the edge than this is set inward
 let loading;
 
 /** Plotly is large, so it is fetched when first wanted. */
@@ -80,6 +81,10 @@ export class Plot {
       const points = thin(trace.x, trace.y, from, to, Math.ceil(width), logX);
       return styled(trace, index, points.x.map((x) => x / xScale), points.y);
     });
+    const anchorAt = (x) => {
+      const pixel = (width * (onAxis(x) - onAxis(from))) / (onAxis(to) - onAxis(from));
+      return pixel < EDGE_PX ? "left" : pixel > width - EDGE_PX ? "right" : "center";
+    };
     const layout = {
       width, height,
       margin: { l: 56, r: 16, t: 30, b: 44 },
@@ -90,7 +95,7 @@ export class Plot {
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", uirevision: "kept" },
       hovermode: "closest",
       annotations: labels.filter(({ x }) => x >= from && x <= to).map(({ x, y, text, strong, below }) => (
-        { x: onAxis(x), y, text: plain(text), ax: 0, ay: below ? 20 : -20, arrowhead: 0, arrowwidth: 1, arrowcolor: "#8b95a1", font: { size: 12 }, ...(strong && STRONG_LABEL) }
+        { x: onAxis(x), y, text: plain(text), xanchor: anchorAt(x), ax: 0, ay: below ? 20 : -20, arrowhead: 0, arrowwidth: 1, arrowcolor: "#8b95a1", font: { size: 12 }, ...(strong && STRONG_LABEL) }
       )),
     };
     await Plotly.react(this.#element, data, layout, CONFIG);

@@ -1,6 +1,6 @@
 // The procedure's picture of the readings so far.
 import { fill, h } from "../../dom.js";
-import { subscribe } from "../../link.js";
+import { current, subscribe } from "../../link.js";
 import { COLOURS, LIMIT_COLOUR, Plot } from "../../plot.js";
 
 const LABEL_PX = 80;
@@ -19,7 +19,11 @@ export function previewCard({ plotOnly = false } = {}) {
   const [warning, figures, area, caption, listing] = [h("p.remark.warn"), h(".figures"), h(".trace"), h("p.caption"), h(".listing")];
   const card = h("section.card.preview", plotOnly ? [area, caption] : [warning, figures, area, caption, listing]);
   const plot = new Plot(area);
+  // From a prompt until the next step has its own, the figures are not what is in the cell.
+  const standsStill = () => Boolean(current("run")?.prompt || current("run")?.ending);
+  const unwatch = subscribe("run", () => standsStill() && figures.classList.add("past"));
   const unsubscribe = subscribe("preview", async (preview) => {
+    figures.classList.toggle("past", standsStill());
     card.hidden = !preview?.quantity && !preview?.warning;
     if (!preview) return;
     fill(warning, preview.warning).hidden = !preview.warning;
@@ -30,7 +34,7 @@ export function previewCard({ plotOnly = false } = {}) {
     await plot.draw(figure({ ...preview, curves }, area.clientWidth));
     card.dispatchEvent(new CustomEvent("drawn", { bubbles: true, detail: preview }));
   });
-  return [card, () => (unsubscribe(), plot.close())];
+  return [card, () => (unwatch(), unsubscribe(), plot.close())];
 }
 
 function figure({ quantity, span_hz: span, frequency_hz: shared, curves, labels, from_zero: fromZero }, width) {
