@@ -50,9 +50,10 @@ def test_a_class_b_scan_from_start_to_report(ui, visit):
     assert request(url + pdf)[1].startswith("%PDF")
 
 
-def test_stopping_an_exposure_and_losing_the_browser_in_one(ui, visit, served, tmp_path):
+def test_stopping_an_exposure_and_losing_the_browser_in_one(ui, visit, served, edit, tmp_path):
     simulator, bench = served("tem-transmit", by_hand=True)
     watched_sequence(tmp_path)
+    edit("immunity.toml")
     url, station = ui(bench=bench)
 
     def expose(page, button):
@@ -69,6 +70,12 @@ def test_stopping_an_exposure_and_losing_the_browser_in_one(ui, visit, served, t
             return run.count(), len(run.index())
 
     page = visit(url, width=768, height=600)
+    page.get_by_role("button", name="Start: the cell is shut").wait_for()
+    page.press("[name='eut.name']", "Enter")  # with a monitor, no prompt would come before RF
+    page.check("[value='watched.toml']")
+    page.get_by_role("button", name="Start", exact=True).wait_for()
+    assert not station.activity and not Path("runs").exists()
+
     expose(page, "Start")
     page.click("#stop")
     page.wait_for_selector("#rf[data-state=off]")
@@ -84,6 +91,7 @@ def test_stopping_an_exposure_and_losing_the_browser_in_one(ui, visit, served, t
     expose(page, "Resume")
     page.keyboard.press("Enter")
     page.wait_for_selector("text=The upset is stored")
+    page.wait_for_selector(".figures.past")
     assert not simulator.state()["rf_on"]
 
     page.get_by_role("button", name="Save").click()

@@ -62,6 +62,7 @@ def _plan(call: Call) -> dict[str, Any]:
     plan = check_job(_job(call.station, sequence), None)
     shown = ("bench", "readings", "placements", "information", "warnings")
     return {key: plan[key] for key in shown} | {
+        "asks_first": bool(plan["steps"] and plan["steps"][0]["instructions"]),
         "duration": duration(plan["seconds"]),
         "details": choosing.details_of(sequence),
     }

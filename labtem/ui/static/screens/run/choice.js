@@ -51,7 +51,7 @@ function setup(sequence, plan) {
   }
 
   const fact = (value, name) => h(".figure", h("small", name), h("b", value));
-  return form(
+  const made = form(
     ".stack", start,
     h("h1", sequence.title),
     h(".figures", fact(plan.duration, "About"), fact(String(plan.placements), "Hand placements"), fact(String(plan.readings), "Readings")),
@@ -64,9 +64,12 @@ function setup(sequence, plan) {
     plan.warnings.map((text) => h("p.remark.warn", text)),
     problem,
     h(".row",
-      h("button.primary.large", { disabled: !canMeasure }, "Start"),
+      h("button.primary.large", { disabled: !canMeasure }, plan.asks_first ? "Start" : "Start: the cell is shut"),
       h("span.soft", canMeasure ? `on ${plan.bench}` : "To measure, start labtem ui with --bench FILE or --simulate."),
     ),
     plan.information.length > 0 && h("details", h("summary", "More about this plan"), plan.information.map((text) => h("p.soft", text))),
   );
+  // With no prompt to follow, Enter at the end of a name would turn RF on or move an axis.
+  if (!plan.asks_first) made.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("input") && event.preventDefault());
+  return made;
 }
