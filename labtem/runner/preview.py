@@ -72,4 +72,4 @@ class Previewer:
 
     def purpose(self, stage: str) -> str:
         """A stage's name, for the operator."""
-        return stage.replace("-", " ").capitalize()
+        return stage.replace("-", " ").capitalize().replace("Vna", "VNA")

@@ -107,4 +107,8 @@ def _read_all(reads: _Reads) -> None:
             reply.set_result(read())
         except BaseException as error:
             reply.set_exception(error)
-        del asked, read, reply  # through its driver, a read would keep the reader from being dropped
+        del (
+            asked,
+            read,
+            reply,
+        )  # through its driver, a read would keep the reader from being dropped

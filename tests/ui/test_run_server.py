@@ -159,7 +159,13 @@ def test_ending_the_server_leaves_rf_off(bench):
 
 def test_closing_during_a_slow_request_logs_nothing(tmp_path, monkeypatch, caplog):
     asked, released = threading.Event(), threading.Event()
-    monkeypatch.setattr(runs, "health_pages", lambda *_: (asked.set(), released.wait(60)) and [])
+
+    def slow(*_):
+        asked.set()
+        released.wait(60)
+        return []
+
+    monkeypatch.setattr(runs, "health_pages", slow)
     with ThreadPoolExecutor() as pool:
         with serving(tmp_path, BenchChoice()) as (url, _):
             pool.submit(request, f"{url}api/runs/health")
