@@ -1,13 +1,16 @@
 """The live look and the list of runs in Chromium: zoom, memory and speed.
 
-Memory is read from /proc, so this needs Linux. An argument gives the number of sweeps.
+`python -m benchmarks.live_look [memory [SWEEPS]] [screen]` runs those parts; by default, both.
+Memory is read from /proc, so it needs Linux.
 """
 
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +21,8 @@ from labtem.ui.server import serving
 from labtem.ui.station import BenchChoice
 from labtem.workflow import run_sequence
 from labtem.workflow.look import looking
-from support import SEQUENCES
+from support import SEQUENCES, wait_for
+from ui_support import Client
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 RUNS = 500
@@ -26,11 +30,6 @@ DRAWN = """() => {
     const { data, layout } = document.querySelector(".plot");
     const { x, y } = data.find((trace) => trace.name === "Max-hold");
     return { x, y, range: layout.xaxis.range.map((end) => 10 ** end) };
-}"""
-COUNT_FRAMES = """() => {
-    window.framesDrawn = 0;
-    new MutationObserver(() => framesDrawn++)
-        .observe(document.querySelector(".look"), { attributeFilter: ["data-version"] });
 }"""
 TIME_FRAMES = """() => {
     window.shownAt = {};
@@ -95,27 +94,49 @@ def resident_mb(pid):
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def memory(page, station, sweeps):
-    tools = page.context.new_cdp_session(page)
-    processes = page.context.browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")
-    renderers = [one["id"] for one in processes["processInfo"] if one["type"] == "renderer"]
-    page.get_by_label("RBW").select_option("")
-    press(page, "C+D")
-    press(page, "Start")
-    page.wait_for_timeout(3000)
-    page.evaluate(COUNT_FRAMES)
-    print("Sweeps  drawn  server (MB)  renderers (MB)  scripts' heap (MB)  DOM nodes")
-    for count in np.linspace(0.1, 1.1, 6) * sweeps:
-        sweep_until(page, station, count)
-        tools.send("HeapProfiler.collectGarbage")
-        heap_mb = tools.send("Runtime.getHeapUsage")["usedSize"] / 1e6
-        nodes = tools.send("Memory.getDOMCounters")["nodes"]
-        print(
-            f"{count:6.0f} {page.evaluate('() => framesDrawn'):6} {resident_mb('self'):12.1f} "
-            f"{sum(map(resident_mb, renderers)):15.1f} {heap_mb:19.1f} {nodes:10}",
-            flush=True,
-        )
-    pause(page)
+def renderers_mb(profile):
+    total_mb = 0
+    for file in Path("/proc").glob("[0-9]*/cmdline"):
+        with suppress(OSError):
+            if b"--type=renderer" in (command := file.read_bytes()) and bytes(profile) in command:
+                total_mb += resident_mb(file.parent.name)
+    return total_mb
+
+
+def memory(program, folder, choice, sweeps):
+    """With no Playwright, whose debugger makes the renderer keep every response."""
+    profile = folder / ".profile"
+    flags = ["--headless", "--no-first-run", "--disable-component-update", "--window-size=1366,768"]
+    flags += [f"--user-data-dir={profile}", *QUIET, *["--no-sandbox"] * (os.geteuid() == 0)]
+    with serving(folder, choice) as (url, station):
+        Client(url).start("look/start", choices={})
+        look = station.kept["look"]
+        look.status = frames = CountedCalls(look.status)
+        with subprocess.Popen([program, *flags, url + "#look"], stderr=subprocess.DEVNULL) as shown:
+            try:
+                wait_for(lambda: frames.count)
+                first = look._now.held.count
+                print("Sweeps  drawn  server (MB)  renderers (MB)")
+                for count in np.linspace(0.1, 1.1, 11) * sweeps:
+                    while look._now.held.count < first + count:
+                        assert not station.last_error, station.last_error
+                        time.sleep(0.05)
+                    print(
+                        f"{count:6.0f} {frames.count:6} {resident_mb('self'):12.1f} "
+                        f"{renderers_mb(profile):15.1f}",
+                        flush=True,
+                    )
+            finally:
+                shown.terminate()
+
+
+class CountedCalls:
+    def __init__(self, function):
+        self._function, self.count = function, 0
+
+    def __call__(self, **options):
+        self.count += 1
+        return self._function(**options)
 
 
 def delay(page, station):
@@ -125,8 +146,10 @@ def delay(page, station):
     look._on_change = lambda n: (arrived_ms.update({str(n): 1e3 * time.time()}), tell(n))
     looking._SIMULATED_SWEEP_S = 1
     page.evaluate(TIME_FRAMES)
+    page.get_by_label("RBW").select_option("")
+    press(page, "C+D")
     press(page, "Start")
-    sweep_until(page, station, look._now.held.count + 21)
+    sweep_until(page, station, 21)
     shown_ms = page.evaluate("() => shownAt")
     pause(page)
     delays_ms = [shown_ms[n] - at for n, at in list(arrived_ms.items())[3:] if n in shown_ms]
@@ -149,17 +172,20 @@ TONES_HZ = np.random.default_rng(1).uniform(31e6, 529e6, 60).round(-2)
 
 if __name__ == "__main__":
     looking._SIMULATED_SWEEP_S = 0.1
-    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+    parts = sys.argv[1:] or ["memory", "screen"]
+    program = shutil.which(os.environ.get("LABTEM_CHROMIUM", "chromium"))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         folder, source = Path(scratch), {"electric": [0, 2e-6, 0], "tones_hz": TONES_HZ.tolist()}
         (folder / "world.toml").write_text(tomli_w.dumps({"sources": [source]}))
-        program = shutil.which(os.environ.get("LABTEM_CHROMIUM", "chromium"))
-        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
         choice = BenchChoice(simulate=True, world=folder / "world.toml")
-        with serving(folder, choice) as (url, station):
-            page = browser.new_page(viewport={"width": 1366, "height": 768})
-            page.set_default_timeout(120_000)
-            page.goto(url + "#look")
-            zoom(page, station)
-            memory(page, station, int(sys.argv[1]) if sys.argv[1:] else 1000)
-            delay(page, station)
-            listing(page, folder)
+        if "memory" in parts:
+            memory(program, folder, choice, next(map(int, filter(str.isdigit, parts)), 1000))
+        if "screen" in parts:
+            with sync_playwright() as playwright, serving(folder, choice) as (url, station):
+                browser = playwright.chromium.launch(executable_path=program, args=QUIET)
+                page = browser.new_page(viewport={"width": 1366, "height": 768})
+                page.set_default_timeout(120_000)
+                page.goto(url + "#look")
+                zoom(page, station)
+                delay(page, station)
+                listing(page, folder)

@@ -103,8 +103,9 @@ def loss(browser):
 
 
 def cost(browser):
-    for name in ("class-b.toml", "immunity.toml"):
-        _, _, wall_s, busy_s = run_in_real_time(browser, edited(name, Path()))
+    short_band = {"start": "80 MHz", "stop": "86 MHz", "step_ratio": "1 %"}
+    for name, changes in (("class-b.toml", {}), ("immunity.toml", {"bands": [short_band]})):
+        _, _, wall_s, busy_s = run_in_real_time(browser, edited(name, Path(), **changes))
         print(
             f"{name} with the page open: {wall_s:.1f} s for {busy_s:.1f} s of instrument time; "
             f"{wall_s / busy_s - 1:+.2%}"
