@@ -86,7 +86,7 @@ def test_stopping_an_exposure_and_losing_the_browser_in_one(ui, visit, served, e
     debugger.send("Debugger.enable")
     debugger.send("Debugger.pause")  # its socket stays open
     assert counted() == (0, 2)
-    debugger.send("Debugger.resume")
+    debugger.send("Debugger.disable")  # resumes it, however late the pause took hold
 
     expose(page, "Resume")
     page.keyboard.press("Enter")
