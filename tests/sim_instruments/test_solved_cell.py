@@ -164,8 +164,8 @@ def written(data):
     return "--world", "world/world.toml"
 
 
-def test_a_run_keeps_its_solution_and_resumes_without_the_file(labtem):
-    start = "run", SEQUENCES / "gtem-6.toml", "--simulate", "--out", "run"
+def test_a_run_keeps_its_solution_and_resumes_without_the_file(labtem, edit):
+    start = "run", edit("gtem-6.toml", eut__size=None), "--simulate", "--out", "run"
     world = written(solution(e0=18))
     assert labtem(*start, *world, "--fault", "dead-link=9").code == 3
     shutil.rmtree("world")
