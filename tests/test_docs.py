@@ -11,7 +11,7 @@ import pytest
 from pydantic import BaseModel
 
 from labtem import analysis, cell, plugin, workflow
-from labtem.config import bench, paths, sequence
+from labtem.config import bench, full_wave, paths, sequence
 from labtem.config import cell as cell_keys
 from labtem.config.report import Details
 from labtem.config.sources import radiators, waveguide
@@ -114,8 +114,10 @@ def test_the_world_files_page_has_every_key():
 
 def required_keys_by_page():
     radiating = {radiators.Horn, radiators.Antenna, waveguide.Waveguide}
+    solving = models_within(full_wave.FullWave)
     models = {
-        "benches": models_within(bench.Bench) - radiating - {bench.Simulator},
+        "benches": models_within(bench.Bench) - radiating - solving - {bench.Simulator},
+        "full-wave": solving,
         "standard-fields": radiating,
         "worlds": models_within(WorldSpec),
         "reports": models_within(Details),
