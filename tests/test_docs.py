@@ -123,8 +123,7 @@ def required_keys_by_page():
         "reports": models_within(Details),
     }
     pages = {
-        "survey": "cell",
-        "transitions": "cell",
+        "transitions": "survey",
         "probe-calibration": "fields",
         "field-verification": "fields",
         "field-calibration": "levelling",

@@ -79,7 +79,7 @@ def table_scope(counting: list[Achieved]) -> list[str]:
 
 
 def _exposure(sequence: ImmunitySequence) -> str:
-    short = ", under the standard's 0.5 s" if sequence.dwell < _STANDARD_DWELL_S else ""
+    short = ", under IEC 61000-4-20's 0.5 s" if sequence.dwell < _STANDARD_DWELL_S else ""
     return f"Each dwell was {sequence.dwell:g} s{short}, with {sequence.modulation}."
 
 
@@ -93,7 +93,7 @@ def _steps(sequence: ImmunitySequence) -> str:
     if ratios[widest] <= _STANDARD_STEP + _ROUNDING:
         return f"{size}."
     return (
-        f"{size}, coarser than the standard's 1 %: nothing was tried between "
+        f"{size}, coarser than IEC 61000-4-20's 1 %: nothing was tried between "
         f"{hertz(listed_hz[widest])} and {hertz(listed_hz[widest + 1])}."
     )
 

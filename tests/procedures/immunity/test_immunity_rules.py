@@ -126,7 +126,7 @@ def test_a_healthy_eut_is_looked_at_before_during_and_after_each_dwell(trial):
     assert trial.run.reading(1).arrays["monitor_at_s"] == approx([0.02, 0.04, 0.06, 0.08, 0.1])
     assert result.judgement.reasons == [
         "The EUT withstood 10 V/m at all 2 steps, from 100 MHz to 101 MHz, in 1 position.",
-        "Each dwell was 0.09 s, under the standard's 0.5 s, with 80 % AM at 1 kHz.",
+        "Each dwell was 0.09 s, under IEC 61000-4-20's 0.5 s, with 80 % AM at 1 kHz.",
         "Steps were up to 1 %.",
         "The monitor could miss an upset shorter than 20 ms.",
         "The field was worked out from the power that the meters measured. It is uncertain by "
@@ -365,13 +365,13 @@ def test_the_claim_names_the_range_and_positions():
     )
     plain = sequence_of(frequencies=["90 MHz"], modulation={"depth": "0 %"})
     assert scope(plain, None) == [
-        "Each dwell was 0.09 s, under the standard's 0.5 s, with no modulation."
+        "Each dwell was 0.09 s, under IEC 61000-4-20's 0.5 s, with no modulation."
     ]
 
 
 def test_steps_over_one_percent_are_said():
     assert scope(sequence_of(frequencies=["99.5 MHz", "100 MHz", "101.02 MHz"]), None)[1] == (
-        "Steps were up to 1.02 %, coarser than the standard's 1 %: nothing was tried between "
+        "Steps were up to 1.02 %, coarser than IEC 61000-4-20's 1 %: nothing was tried between "
         "100 MHz and 101.02 MHz."
     )
     assert "coarser" not in scope(sequence_of(frequencies=["100 MHz", "101.005 MHz"]), None)[1]
