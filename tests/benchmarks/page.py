@@ -31,6 +31,14 @@ OPERATOR = """() => {
     const goOn = () => document.querySelector(".asking .primary:enabled")?.click();
     new MutationObserver(goOn).observe(document.body, { childList: true, subtree: true });
 }"""
+# So that `cost` takes under two minutes. A short run makes the share of fixed costs no smaller.
+SHORTENED = {
+    "class-b.toml": {"final__peaks": 1},
+    "immunity.toml": {
+        "bands": [{"start": "80 MHz", "stop": "85 MHz", "step_ratio": "1 %"}],
+        "positions": [{}],
+    },
+}
 
 
 @contextlib.contextmanager
@@ -103,8 +111,7 @@ def loss(browser):
 
 
 def cost(browser):
-    short_band = {"start": "80 MHz", "stop": "86 MHz", "step_ratio": "1 %"}
-    for name, changes in (("class-b.toml", {}), ("immunity.toml", {"bands": [short_band]})):
+    for name, changes in SHORTENED.items():
         _, _, wall_s, busy_s = run_in_real_time(browser, edited(name, Path(), **changes))
         print(
             f"{name} with the page open: {wall_s:.1f} s for {busy_s:.1f} s of instrument time; "
