@@ -35,7 +35,7 @@ OPERATOR = """() => {
 SHORTENED = {
     "class-b.toml": {"final__peaks": 1},
     "immunity.toml": {
-        "bands": [{"start": "80 MHz", "stop": "85 MHz", "step_ratio": "1 %"}],
+        "bands": [{"start": "80 MHz", "stop": "83 MHz", "step_ratio": "1 %"}],
         "positions": [{}],
     },
 }
