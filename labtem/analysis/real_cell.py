@@ -4,6 +4,8 @@ The dipoles that best explain the readings through the real fields tell how much
 change. What they do not explain, such as the EUT's size, stays in the readings.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from labtem.analysis.readings import Readings
@@ -14,6 +16,8 @@ _CHUNK = 2000
 _MOST_STEPS = 200
 _SETTLED = 0.01  # of the misfit: a step that gains less is the last
 _FITTED = 1e-4
+_SPARE_FROM = 18  # one set of dipoles has 11 unknowns
+_ONE_SET = 0.02  # of the readings: the most misfit with which one set explains them
 _UNSEEN = 0.05  # dipoles that couple this much less than the best are not fitted
 
 
@@ -59,35 +63,60 @@ def _channel_gain(real: Array, ideal: Array, channels: int) -> Array:
 def _mapped(waves: Array, real: Array, ideal: Array, groups: Array) -> tuple[Array, Array]:
     """The ideal cell's powers, and waves that have its phases.
 
-    The source is six unlocked sets of dipoles, at first one of each kind and all alike. Turn about,
-    the readings take the source's phases where they have none, and the source is fitted to them
-    (Gerchberg and Saxton). So what the readings leave open stays at its mean over all EUTs.
+    The source is six unlocked sets of dipoles, at first one of each kind and all alike, so what the
+    readings leave open stays at its mean over all EUTs. Where there are readings to spare and one
+    set explains them, that one is taken.
     """
     scale = np.maximum(np.linalg.norm(waves, axis=1, keepdims=True), 1e-100)
     waves, real = (waves / scale).astype(np.complex64), real.astype(np.complex64)
-    inverse = np.linalg.pinv(real, rcond=_UNSEEN)
+    fit = _Fit(waves, real, np.linalg.pinv(real, rcond=_UNSEEN), groups)
     source = np.tile(np.eye(6, dtype=np.complex64) / np.linalg.norm(ideal), (len(waves), 1, 1))
-    same = None if (groups < 0).all() else groups[:, :, None] == groups[:, None, :]
-
-    def phases_of(model: Array, rows: Array) -> Array:
-        """(frequencies, readings, 6), of length 1: how the six sets share each reading."""
-        shares = waves[rows, :, None].conj() * model
-        if same is not None:
-            shares = same[rows].astype(np.complex64) @ shares
-        size = np.linalg.norm(shares, axis=2, keepdims=True)
-        return np.where(size > 1e-18, shares / np.maximum(size, 1e-18), np.complex64(6**-0.5))
-
-    every = active = np.arange(len(waves))
-    before = np.full(len(waves), np.inf)
-    for _ in range(_MOST_STEPS):
-        model = real[active] @ source[active]
-        misfit = waves[active, :, None] * phases_of(model, active) - model
-        source[active] += inverse[active] @ misfit
-        left = np.linalg.norm(misfit, axis=(1, 2))
-        going = (left > _FITTED) & (left < (1 - _SETTLED) * before)
-        if not going.any():
-            break
-        active, before = active[going], left[going]
-    phases = phases_of(real @ source, every)
+    source, _ = fit.refined(source)
+    known_values = waves.shape[1] + (groups >= 0).sum(axis=1) // 2
+    if len(rows := np.flatnonzero(known_values >= _SPARE_FROM)):
+        axes, sizes, _ = np.linalg.svd(source[rows])
+        single, misfit = fit[rows].refined(axes[:, :, :1] * sizes[:, None, :1])
+        explains = misfit < _ONE_SET
+        source[rows[explains]] = single[explains] * np.eye(6)[0]
+    phases = fit.phases_of(real @ source)
     moved = waves[..., None] * phases + (ideal - real) @ source
     return np.sum(abs(moved) ** 2, axis=2) * scale**2, np.sum(moved * phases.conj(), axis=2)
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """Frequency is the first axis. A source is (frequencies, 6, sets)."""
+
+    waves: Array
+    rows: Array
+    inverse: Array
+    groups: Array
+
+    def __getitem__(self, which: Array) -> "_Fit":
+        return _Fit(self.waves[which], self.rows[which], self.inverse[which], self.groups[which])
+
+    def phases_of(self, model: Array) -> Array:
+        """(frequencies, readings, sets), of length 1: how the sets share each reading."""
+        shares = self.waves[..., None].conj() * model
+        if (self.groups >= 0).any():
+            shares = (self.groups[:, :, None] == self.groups[:, None]).astype(shares.dtype) @ shares
+        shares = shares + np.float32(1e-15)
+        phases: Array = shares / np.linalg.norm(shares, axis=2, keepdims=True)
+        return phases
+
+    def refined(self, start: Array) -> tuple[Array, Array]:
+        """The source and its misfit. Turn about, the readings take the source's phases where they
+        have none, and the source is fitted to them (Gerchberg and Saxton).
+        """
+        source, left = start.copy(), np.full(len(start), np.inf)
+        part, active = self, np.arange(len(start))
+        for _ in range(_MOST_STEPS):
+            model = part.rows @ source[active]
+            misfit = part.waves[..., None] * part.phases_of(model) - model
+            source[active] += part.inverse @ misfit
+            before, left[active] = left[active], np.linalg.norm(misfit, axis=(1, 2))
+            going = (left[active] > _FITTED) & (left[active] < (1 - _SETTLED) * before)
+            if not going.any():
+                break
+            part, active = part[going], active[going]
+        return source, left

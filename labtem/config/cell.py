@@ -31,7 +31,7 @@ from labtem.config.report import Calibrated
 from labtem.config.solution import NamedSolution
 from labtem.errors import InputError
 from labtem.formats import quantities as q
-from labtem.formats.calibrations import read_curve, read_transitions
+from labtem.formats.calibrations import read_curve, read_transitions, read_verification
 from labtem.formats.table import Column, read_table
 from labtem.units import LIGHT_M_S, Array, from_db, hertz, to_watts, where
 
@@ -90,6 +90,7 @@ class Cell(Calibrated):
     full_wave: FullWave | None = None
     measured: Measured | None = None
     solution: NamedSolution | None = None
+    verification: Annotated[Curve, table(read_verification)] | None = None
     transitions: Annotated[Curve, table(read_transitions)] | None = None
     _measured_e0: Curve | float | None = PrivateAttr(None)
 

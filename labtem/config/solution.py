@@ -114,14 +114,13 @@ def _sizes_m(section: CrossSection, point_m: Any) -> dict[str, float]:
 
 
 def _lengths_m(solved: Solution) -> dict[str, float]:
-    """From the shape that was solved, whose stations begin with their z and half width."""
+    """From the solved shape. A station begins with z and half the width; ports are straight."""
     try:
         shape = solved.study["shape"]
         z_m, half_m = np.array(shape["stations"], float)[:, :2].T
         if solved.kind == "tem":
-            body_m = z_m[-2] - z_m[1]
-            return {"body_length": body_m, "taper_length": z_m[-1] - z_m[0] - body_m}
-        # The last stretch is the port's straight line.
+            taper_m = half_m[2] * (z_m[2] - z_m[1]) / (half_m[2] - half_m[1])  # to its apex
+            return {"body_length": z_m[3] - z_m[2], "taper_length": 2 * taper_m}
         length_m = half_m[0] * (z_m[-2] - z_m[0]) / (half_m[0] - half_m[-2])
         end = shape.get("termination") or {"resistor_length_m": 0, "absorber": []}
         return {

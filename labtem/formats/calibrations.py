@@ -97,6 +97,15 @@ def read_curve(file: File, *columns: Column) -> Curve:
     return curve
 
 
+def read_verification(file: File) -> Curve:
+    """A field verification's e0, and its deviation and secondary field in dB."""
+    in_db = (Column((name,), q.DECIBEL) for name in ("deviation", "secondary"))
+    curve = read_curve(file, Column(("e0",), q.E0), *in_db)
+    if (curve.values[:, 0] <= 0).any() or (curve.values[:, 1] < 0).any():
+        raise InputError(f"{file.name}: e0 must be above zero, and no deviation under it")
+    return curve
+
+
 def read_transitions(file: File) -> Curve:
     kinds = (q.DECIBEL, q.ANGLE) * 4
     return read_curve(file, *map(Column, ((name,) for name in TRANSITION_COLUMNS), kinds))

@@ -68,6 +68,7 @@ def analyse(
         *diagnosis.warnings,
         *remarks.model_warnings(found, diagnosis),
         *_warnings(assessment),
+        *(found.cell_term.warnings if found.cell_term else ()),
         *cautions(result),
         *notes,
     )

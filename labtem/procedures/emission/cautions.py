@@ -18,6 +18,8 @@ def cautions(result: EmissionResult) -> list[str]:
     notes = of_readings(result.assessment, result.judgement, uncertainty_db)
     if compared and not found.bench.uncertainty:
         counted = "own error and e0's are" if found.bench.cell.e0_budget else "own error is"
+        if result.bounds and found.cell_term:
+            counted = "own error and the cell's are"
         notes.append(
             f"The bench gives no uncertainty budget, so only the scheme's {counted} counted."
         )

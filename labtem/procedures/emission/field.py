@@ -18,6 +18,7 @@ from labtem.config.bench import Bench
 from labtem.errors import InputError
 from labtem.procedures.emission.levels import Levels
 from labtem.procedures.emission.matching import as_if_ideal, without_solved_errors
+from labtem.procedures.emission.predicted.cell_term import CellTerm
 from labtem.procedures.emission.predicted.site import SitePrediction, why_no_prediction
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.units import Array, to_db
@@ -97,7 +98,7 @@ class SiteField(Levels):
     @cached_property
     def scan_dbuv_m(self) -> Array:
         if self.kind == "predicted":
-            return self._edge_of(self.predicted_along(None))
+            return self._edge_of(self.predicted_along(None), self.frequency_hz)
         field: Array = getattr(self.emission, self.key)
         return field
 
@@ -108,16 +109,21 @@ class SiteField(Levels):
             return self.prediction.of_scan(*self.place_of(line), line.rows if line else None)
         return self.predicted_along(None)[line.rows]
 
-    def _edge_of(self, predicted: Prediction) -> Array:
+    def _edge_of(self, predicted: Prediction, frequency_hz: Array) -> Array:
         if self.edge is Edge.LIKELY:
             return predicted.or_as_read_dbuv_m
         if self.edge is Edge.LOW:
-            return predicted.low_dbuv_m - self.bench_uncertainty_db
-        return predicted.high_dbuv_m + self.bench_uncertainty_db
+            return predicted.low_dbuv_m - self.bench_uncertainty_db(frequency_hz)
+        return predicted.high_dbuv_m + self.bench_uncertainty_db(frequency_hz)
 
-    @cached_property
-    def bench_uncertainty_db(self) -> float:
-        return expanded_uncertainty(self._bench_budget)
+    def bench_uncertainty_db(self, frequency_hz: Array) -> Array:
+        """Of the predicted field, at k = 2, with the cell's term wherever that is known."""
+        cell_db = self.cell_term.at(frequency_hz) if self.cell_term else 0 * frequency_hz
+        return np.hypot(expanded_uncertainty(self._bench_budget), np.nan_to_num(cell_db))
+
+    @property
+    def cell_term(self) -> CellTerm | None:
+        return self.prediction.cell_term if self.prediction else None
 
     @property
     def _bench_budget(self) -> list[Contribution]:
@@ -147,7 +153,8 @@ class SiteField(Levels):
         """The field in dBµV/m at a line's site, from other readings in the same positions."""
         if self.prediction and self.kind == "predicted":
             over_floor = self.edge is Edge.LOW
-            return self._edge_of(self.prediction.of(readings, *self.place_of(line), over_floor))
+            predicted = self.prediction.of(readings, *self.place_of(line), over_floor)
+            return self._edge_of(predicted, readings.frequency_hz)
         emission = self._analyse(
             as_if_ideal(readings, self.bench.cell, self.scheme), self.site_of(line)[0]
         )
@@ -162,7 +169,7 @@ class SiteField(Levels):
             return self.scan_dbuv_m[rows], None if noise_dbuv_m is None else noise_dbuv_m[rows]
         if self.kind == "predicted":
             noise_dbuv_m = None if noise_dbuv_m is None else self._predicted_noise(line)
-            return self._edge_of(self.predicted_along(line)), noise_dbuv_m
+            return self._edge_of(self.predicted_along(line), self.frequency_hz[rows]), noise_dbuv_m
         # The standard's field differs between sites only by the geometry factor.
         factor: Array | float = 1 / distance_m
         if ground_plane:
@@ -202,12 +209,13 @@ class SiteField(Levels):
     def _predicted_noise(self, line: limits.LimitLine | None) -> Array:
         assert self.prediction and self._ambient_everywhere
         noise = self._ambient_everywhere.select(line.rows) if line else self._ambient_everywhere
-        return self._edge_of(self.prediction.of(noise, *self.place_of(line)))
+        return self._edge_of(self.prediction.of(noise, *self.place_of(line)), noise.frequency_hz)
 
     @cached_property
     def budget(self) -> list[Contribution]:
         """The bench's budget and the scheme's own error."""
-        return [*self._bench_budget, self._own_error()]
+        of_cell = self.cell_term.budget if self.cell_term and self.kind == "predicted" else []
+        return [*self._bench_budget, *of_cell, self._own_error()]
 
     def _own_error(self) -> Contribution:
         if self.kind == "predicted":

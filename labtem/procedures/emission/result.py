@@ -78,6 +78,8 @@ class EmissionResult(Result):
     """The lower edge of its 95 % interval, for an ideal cell."""
     site_field_high_dbuv_m: Array | None
     """The upper edge."""
+    cell_uncertainty_db: Array | None = field(default=None, metadata=WHEN_FOUND)
+    """What the real cell adds to either side of that, at 95 %. NaN where it is not known."""
     site_angle_deg: Array | None
     """Of the turntable: anticlockwise from above, 0 with the EUT's front toward the antenna."""
     site_height_m: Array | None

@@ -1,6 +1,6 @@
 """The field's uniformity and TEM purity, and the power that it takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from labtem.config.bench import Bench
 from labtem.procedures.field_verification.grid import Grid
 from labtem.procedures.field_verification.sequence import FieldVerificationSequence
 from labtem.procedures.field_verification.uniformity import uniformity
-from labtem.procedures.result import Columns, Result
+from labtem.procedures.result import WHEN_FOUND, Columns, Result
 from labtem.store.run import Run
 from labtem.units import Array, to_db
 
@@ -27,6 +27,8 @@ class FieldVerificationResult(Result):
     field_v_m: float
     grid_m: list[tuple[float, float]]
     """Each point's offset from the test point, across and up."""
+    added_hz: list[float] | None = field(default=None, metadata=WHEN_FOUND)
+    """The frequencies that were added where the bench's solution expects bumps."""
 
     def calibrations(self) -> dict[str, Columns]:
         return {
@@ -35,6 +37,10 @@ class FieldVerificationResult(Result):
                 "frequency_hz": self.frequency_hz,
                 "forward_power_dbm": self.forward_power_dbm,
                 "field_v_m": np.full(len(self.frequency_hz), self.field_v_m),
+            },
+            "uniformity.csv": {
+                name: getattr(self, name)
+                for name in ("frequency_hz", "e0", "deviation_db", "secondary_db")
             },
         }
 
@@ -52,5 +58,6 @@ def analyse(run: Run, sequence: FieldVerificationSequence, bench: Bench) -> Fiel
         forward_power_dbm=to_db(sequence.field) - to_db(found.reference) + 30,
         field_v_m=sequence.field,
         grid_m=sequence.grid_m,
+        added_hz=sequence.listed_hz[sequence.is_added].tolist() or None,
         warnings=() if sequence.probe_factors else (uncalibrated,),
     )

@@ -11,6 +11,9 @@ def sections(result: FieldVerificationResult, sequence: FieldVerificationSequenc
     frequency, criteria = result.frequency_hz, sequence.criteria
     worst = {
         "Grid": f"{len(result.grid_m)} points at {len(frequency)} frequencies",
+        "Fine steps": f"{len(result.added_hz)} of them, where the solved cell has bumps"
+        if result.added_hz
+        else "",
         "Largest deviation": f"{result.deviation_db.max():.2f} dB (under {criteria.deviation:g} "
         "dB is wanted)",
         "Largest secondary": f"{result.secondary_db.max():.1f} dB ({criteria.secondary:g} "

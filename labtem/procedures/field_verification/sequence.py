@@ -1,9 +1,9 @@
 """The sequence keys of the field verification."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from labtem.analysis.curve import Curve
 from labtem.config.fields import (
@@ -45,6 +45,19 @@ class FieldVerificationSequence(SpotSequence):
     e0_tolerance: Tolerance = 2.0
     field_tolerance: Tolerance = 1.0
     probe_factors: Annotated[Curve, table(read_probe_factors)] | None = None
+    fine_steps: bool = True
+    _added_hz: tuple[float, ...] = PrivateAttr(())
+
+    def with_added(self, added_hz: list[float]) -> Self:
+        """With more frequencies, which need meet only the relaxed criteria."""
+        finer = self.model_copy(update={"frequencies": (*self.frequencies, *added_hz)})
+        vars(finer).pop("listed_hz", None)
+        finer._added_hz = tuple(added_hz)
+        return finer
+
+    @property
+    def is_added(self) -> Array:
+        return np.isin(self.listed_hz, self._added_hz)
 
     @property
     def grid_m(self) -> list[tuple[float, float]]:
@@ -54,7 +67,7 @@ class FieldVerificationSequence(SpotSequence):
     @property
     def relaxed_frequencies(self) -> int:
         """How many may meet only the relaxed criteria."""
-        return int(self.criteria.share_of_frequencies * len(self.listed_hz) + 1e-9)
+        return int(self.criteria.share_of_frequencies * np.sum(~self.is_added) + 1e-9)
 
     def probe_scale(self) -> Array:
         """(frequencies, 3): what each axis's reading must be multiplied by."""

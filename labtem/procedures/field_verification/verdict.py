@@ -95,6 +95,7 @@ def quality_checks(found: Quality, sequence: FieldVerificationSequence) -> list[
     far_from_tem = found.secondary_db > criteria.relaxed_secondary
     missed_even_relaxed = missed & (far_from_uniform | far_from_tem)
     allowed = sequence.relaxed_frequencies
+    missed &= ~sequence.is_added  # they crowd at the bumps, so they would skew the share
 
     relaxed = "The relaxed criteria are met at every frequency."
     if missed_even_relaxed.any():

@@ -96,8 +96,8 @@ def _what_would_narrow(likely: Assessment[SiteField], rows: Array) -> str:
             f"These positions would narrow it most, from about {before_db:.1f} to "
             f"{after_db:.1f} dB at {at}: {'; then '.join(map(str, more))}."
         )
-    if found.bench_uncertainty_db:
-        advice += f" The bench's uncertainty adds ±{found.bench_uncertainty_db:.1f} dB to that."
-        if abs(worst.field_dbuv_m[row] - worst.limit_dbuv_m[row]) < found.bench_uncertainty_db:
+    if added_db := float(found.bench_uncertainty_db(readings.frequency_hz)[0]):
+        advice += f" The bench's uncertainty adds ±{added_db:.1f} dB to that."
+        if abs(worst.field_dbuv_m[row] - worst.limit_dbuv_m[row]) < added_db:
             advice += " The field is nearer the limit than that, so it may stay undecided."
     return advice

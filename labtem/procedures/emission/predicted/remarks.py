@@ -9,6 +9,7 @@ from labtem.analysis.limits import highest_peaks
 from labtem.analysis.prediction.model_test import Fit
 from labtem.procedures.emission.assessment import Assessment
 from labtem.procedures.emission.field import SiteField
+from labtem.procedures.emission.matching import solved_fields_note
 from labtem.procedures.emission.predicted.site import why_no_prediction
 from labtem.units import hertz, where
 
@@ -37,6 +38,8 @@ def result_fields(found: SiteField) -> dict[str, Any]:
         key: np.round(getattr(predicted, name), 3) for key, name in _KEYS.items()
     }
     given["site_elevation_deg" if found.sequence.site.ground_plane else "site_height_m"] = None
+    if found.cell_term:
+        given["cell_uncertainty_db"] = found.cell_term.of_scan_db.round(3)
     return given | {"site_field_note": assumptions(found)}
 
 
@@ -47,6 +50,10 @@ def assumptions(found: SiteField) -> str:
         f"The prediction assumes an ideal cell, and that all that radiates, cables too, is inside "
         f"a box of {box} cm around the test point."
     )
+    if found.cell_term:
+        note += f" What the real cell adds is a term of its own, from {found.cell_term.source}."
+    if corrected := solved_fields_note(found.scan, found.bench.cell, found.scheme):
+        note += f" {corrected}"
     if not len(found.prediction.model_test.fit):
         note += " No line had a reading to spare for a test of that."
     if found.prediction.unseen:

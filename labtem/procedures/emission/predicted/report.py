@@ -60,6 +60,7 @@ def _check_first(result: EmissionResult, judged: Judged) -> Table:
         ("Frequency", result.site_field.shown_at(rows), "Hz"),
         ("Predicted (dBµV/m)", field, ".1f"),
         ("95 % interval", {row: _interval(low, high, open_below, row) for row in rows}, ""),
+        ("Cell (± dB)", result.cell_uncertainty_db, ".1f"),
         ("Limit", worst.limit_dbuv_m if limited else None, ".1f"),
         ("Angle", {row: f"{scan.angle_deg[row]:.0f}°" for row in rows}, ""),
         ("Antenna", {row: _antenna(scan, row) for row in rows}, ""),

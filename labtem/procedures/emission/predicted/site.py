@@ -15,6 +15,7 @@ from labtem.analysis.site import Site
 from labtem.analysis.spectral_lines import SKIRT_RBWS, swept_points
 from labtem.config.cell import Cell
 from labtem.procedures.emission.matching import as_if_ideal
+from labtem.procedures.emission.predicted.cell_term import CellTerm
 from labtem.procedures.emission.predicted.floor import floor_dbm_of
 from labtem.procedures.emission.sequence import EmissionSequence
 from labtem.units import Array
@@ -106,6 +107,15 @@ class SitePrediction:
     def fit_at(self, frequency_hz: Array) -> Array:
         rows = nearest(self._scan.readings.frequency_hz, frequency_hz)
         return self.model_test.at(frequency_hz, self._reach_hz[rows])
+
+    @cached_property
+    def cell_term(self) -> CellTerm | None:
+        """None if the bench says nothing of how far its cell is from an ideal one."""
+        if not (self._cell.solution or self._cell.verification):
+            return None
+        site, ground_plane = self._sequence.the_site, self._sequence.site.ground_plane
+        predictor = self.predictor(site, ground_plane, Fit.AS_STATED, self._scan.readings)
+        return CellTerm(self._cell, predictor, np.array(self.size_m), self._scan)
 
     @cached_property
     def _reach_hz(self) -> Array:
