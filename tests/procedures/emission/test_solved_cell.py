@@ -46,6 +46,24 @@ def test_levels_in_many_positions_win_back_most_of_the_error():
     assert analysed("gtem-24", False, "fields")[3] < 0.2 * analysed("gtem-24", False, "band")[3]
 
 
+@pytest.mark.parametrize("channels", [("a", "b"), ("sum", "diff")])
+def test_two_ports_are_corrected_with_phases_known_only_within_a_position(channels):
+    frequency_hz, rotations = np.linspace(5e7, 2.5e8, 20), np.array(positions("tem-6"))
+    random = np.random.default_rng(2)
+    electric, magnetic = random.normal(size=(2, 20, 6)).view(complex) * 1e-4
+    magnetic /= frequency_hz[:, None] / 4.8e7
+    a = waves(rotations, electric, magnetic, frequency_hz, REFLECTION, EZ)
+    b = waves(rotations, electric, -magnetic, frequency_hz, 0, 0)  # from that port it is ideal
+    read = np.stack([a, b] if "a" in channels else [a + b, a - b], axis=2)
+    read *= np.exp(2j * np.pi * random.random((20, 6, 1)))
+    cell = Document.of_options().parse(Cell, cell_keys(solved(REFLECTION, EZ), "fields"))
+    ideal = as_if_ideal(
+        Readings.from_waves(frequency_hz, read, channels), cell, get_scheme("tem-6")
+    )
+    found = analyse_emission(ideal, "tem-6", E0, e0_scale=cell.e0_scale(frequency_hz))
+    assert found.radiated_power_dbm == approx(power_dbm(electric, magnetic, frequency_hz), abs=0.05)
+
+
 @pytest.fixture
 def analyse(labtem):
     """An upright current in a cell whose E is raised by Γ, at 100 MHz and beyond the solution."""

@@ -51,7 +51,7 @@ class CellTerm:
     @property
     def source(self) -> str:
         solution, table = self._cell.solution, self._cell.verification
-        return " and ".join(filter(None, [solution and solution.file, table and table.name]))
+        return " and ".join(([solution.file] if solution else []) + ([table.name] if table else []))
 
     @property
     def budget(self) -> list[Contribution]:
