@@ -149,10 +149,12 @@ def delay(page, station):
     page.get_by_label("RBW").select_option("")
     press(page, "C+D")
     press(page, "Start")
-    sweep_until(page, station, 21)
+    while len(arrived_ms) < 26:
+        assert not station.last_error, station.last_error
+        page.wait_for_timeout(50)
     shown_ms = page.evaluate("() => shownAt")
     pause(page)
-    delays_ms = [shown_ms[n] - at for n, at in list(arrived_ms.items())[3:] if n in shown_ms]
+    delays_ms = [shown_ms[n] - at for n, at in list(arrived_ms.items())[5:] if n in shown_ms]
     print(f"On the screen after {np.median(delays_ms):.0f} ms, and at most {max(delays_ms):.0f} ms")
 
 
