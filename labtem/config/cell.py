@@ -335,7 +335,7 @@ class Cell(Calibrated):
     def band_in_words(self) -> str:
         if self.solution:
             bands = ", ".join(f"{hertz(a, 4)} to {hertz(b, 4)}" for a, b in self.usable_hz)
-            more = "" if self.usable_band else ", unless cell.usable_band goes beyond its band"
+            more = "" if self.usable_band else "; cell.usable_band can add what was not solved"
             return f"{bands or 'none'} by {self.solution.file}{more}"
         low_hz, high_hz = self.usable_band_hz
         if self.usable_band:
