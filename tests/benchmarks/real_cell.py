@@ -100,7 +100,11 @@ def errors_db(euts, scheme, cell, bench):
         site = found.predicted_along(None)
         edges = np.array([site.low_dbuv_m, site.field_dbuv_m, site.high_dbuv_m]) - eut.site_dbuv_m
         errors.append([found.emission.radiated_power_dbm - eut.power_dbm, *edges])
-    return np.hstack(errors)
+    errors = np.hstack(errors)
+    if found.cell_term:  # it is the same for every EUT of a size, and a verdict adds it so
+        term_db = found.cell_term.at(np.concatenate([eut.frequency_hz for eut in euts]))
+        errors[[LOW, HIGH]] += [-term_db, term_db]
+    return errors
 
 
 def rms(error_db):
