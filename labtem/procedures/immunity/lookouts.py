@@ -85,7 +85,7 @@ class Heartbeat(Lookout):
         self, live: LiveBench, seconds: float, patience_s: float, forgiving: bool = False
     ) -> tuple[list[float], list[float]]:
         """`forgiving` passes over wrong lines, such as those of a start."""
-        elapsed_s, expect = live.stopwatch(_LOOK_S, by_laps=True), self.monitor.expect
+        elapsed_s, is_beat = live.stopwatch(_LOOK_S, by_laps=True), self.monitor.is_beat
         values: list[float] = []
         times_s, last_beat_s = [], 0.0
         stale = self._lines(live, forgiving)  # these can show an upset, but no life
@@ -93,8 +93,8 @@ class Heartbeat(Lookout):
             live.wait(_LOOK_S)
             lines = self._lines(live, forgiving)
             times_s.append(now_s := elapsed_s())
-            is_wrong = not forgiving and any(expect not in line for line in (*stale, *lines))
-            self._was_alive = not is_wrong and any(expect in line for line in lines)
+            is_wrong = not forgiving and not all(map(is_beat, (*stale, *lines)))
+            self._was_alive = not is_wrong and any(map(is_beat, lines))
             if self._was_alive:
                 last_beat_s = now_s
             values.append(WRONG_LINE if is_wrong else now_s - last_beat_s)

@@ -35,6 +35,7 @@ _UNITS = {
     HEARTBEAT: "s of silence",
 }
 _PYTHON_TIMEOUT_S = 2.0
+_NOT = r"(?<![A-Za-z])(?i:not)[ _-]+"
 
 
 class Pulse(Model):
@@ -135,6 +136,14 @@ class Monitor(Model):
     def accepts(self, value: float) -> bool:
         lowest, highest = self.window
         return abs(value) < OVER_RANGE and lowest <= value <= highest
+
+    def is_beat(self, line: str) -> bool:
+        """There is no "OK" in "NOK", "BROKEN" or "NOT OK". Digits may touch it, as a count does."""
+        before = r"(?<![^\W\d_])" if self.expect[:1].isalpha() else ""
+        after = r"(?![^\W\d_])" if self.expect[-1:].isalpha() else ""
+        expected = before + re.escape(self.expect) + after
+        denied = self.expect and re.search(rf"{_NOT}{expected}", line)
+        return bool(re.search(expected, line)) and not denied
 
     def said(self, value: float, read: str = "read") -> str:
         """What it showed, to follow "the monitor"."""

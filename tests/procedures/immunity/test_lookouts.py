@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from labtem.procedures.immunity.sequence import Monitor
+
 GAIN = {"transmit__level_by": "gain"}
 BEAT = {"function": "heartbeat", "expect": "OK", "timeout": "0.15 s"}
 WEAK = {"transmit__failure_v_m": 4}
@@ -14,7 +16,7 @@ WEAK = {"transmit__failure_v_m": 4}
     ("world", "dwell", "seen"),
     [
         ({}, "0.2 s", "heard no line with 'OK' for 0.16 s during the dwell"),
-        ({"transmit__upset_line": "Booting"}, "0.2 s", "heard a line without 'OK'"),
+        ({"transmit__upset_line": "NOT OK"}, "0.2 s", "heard a line without 'OK'"),
         # The dwell does not end in a silence that is still too short to tell.
         ({"transmit__failure_delay_s": 0.25}, "0.3 s", "during the dwell"),
     ],
@@ -22,6 +24,19 @@ WEAK = {"transmit__failure_v_m": 4}
 def test_a_heartbeat_that_stops_or_changes_is_an_upset(desk, world, dwell, seen):
     ended = desk(bench=GAIN, world=WEAK | world, monitor=BEAT, dwell=dwell)
     assert ended.code == 1 and seen in ended.json["upsets"][0]["seen"]
+
+
+@pytest.mark.parametrize(
+    ("expect", "beats", "others"),
+    [
+        ("OK", ["OK", "OK12", "[7] RAM_OK", "knot OK"], ["NOK", "BROKEN", "not_OK", "Booting"]),
+        ("v=(1)", ["v=(1)x"], ["v=1", "rev=(1)"]),
+        (None, ["not at all"], []),
+    ],
+)
+def test_a_beat_has_the_expected_word(expect, beats, others):
+    given = {"function": "heartbeat", "timeout": "1 s"} | ({"expect": expect} if expect else {})
+    assert list(filter(Monitor.model_validate(given).is_beat, beats + others)) == beats
 
 
 def test_a_heartbeat_that_never_came_lets_no_rf_on(desk):
