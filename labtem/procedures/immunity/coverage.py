@@ -1,5 +1,7 @@
 """What an immunity verdict covers, in words."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from labtem.procedures.immunity.analyse import Achieved, ImmunityResult
@@ -40,6 +42,17 @@ def levelling_scope(found: ImmunityResult) -> list[str]:
         unseen = "; ".join(_UNSEEN[name] for name in found.unchecked)
         sentences.append(f"Not checked, since nothing read it: {unseen}.")
     return sentences
+
+
+def crests_scope(sequence: ImmunitySequence, unchecked: Collection[str]) -> list[str]:
+    """A carrier at its level says nothing of the 5.1 dB above it."""
+    has_room = sequence.saturation_check or sequence.calibration
+    if has_room or not sequence.modulation.depth or "modulation" not in unchecked:
+        return []
+    return [
+        "An amplifier that clipped AM's crests would not have shown; with a probe or the "
+        "analyser, saturation_check = true tries that."
+    ]
 
 
 def claim(sequence: ImmunitySequence, calculated: bool = False) -> str:

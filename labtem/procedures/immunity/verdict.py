@@ -12,7 +12,13 @@ from labtem.actions.saturation import STAGE, saturation_check, when_linear
 from labtem.analysis.verdict import Check, Judgement
 from labtem.config.bench import Bench
 from labtem.procedures.immunity.analyse import Achieved, ImmunityResult, Upset
-from labtem.procedures.immunity.coverage import claim, levelling_scope, scope, table_scope
+from labtem.procedures.immunity.coverage import (
+    claim,
+    crests_scope,
+    levelling_scope,
+    scope,
+    table_scope,
+)
 from labtem.procedures.immunity.record import Dwell
 from labtem.procedures.immunity.sequence import ImmunitySequence
 from labtem.units import from_db, hertz, to_db
@@ -41,6 +47,7 @@ def judge(found: ImmunityResult, sequence: ImmunitySequence, bench: Bench) -> Ju
     covered = [
         *scope(sequence, found.shortest_upset_s),
         *levelling_scope(found),
+        *crests_scope(sequence, found.unchecked),
         *table_scope(counting),
     ]
     covered += cutoff_scope(sequence.listed_hz, bench.cell)

@@ -270,3 +270,13 @@ def test_a_calibration_that_fails_or_reads_nothing_writes_no_table(desk):
     assert "must read" in calibrate(desk, bench=GAIN).err
     assert calibrate(desk, world={"transmit__amplifier_saturation_dbm": 8}).code == 1
     assert not Path(CALIBRATION).exists()
+
+
+def test_a_gain_that_is_too_loosely_stated_lets_no_rf_on(desk):
+    """The amplifier's 20 dB lie in this range, whose middle would give 1.3 V/m for 3 V/m."""
+    ended = desk(bench=GAIN | {"transmit__amplifier_gain": "35 dB"})
+    assert ended.code == 2 and "could be 8 dB off" in ended.err
+
+
+def test_the_verdict_says_when_clipped_crests_would_not_show(desk):
+    assert "clipped AM's crests" in " ".join(desk(bench=PROBE).json["reasons"])
