@@ -32,7 +32,7 @@ _WHEN_SOUND = {
 }
 
 _ONLY_NOISE = (
-    "The reflected sensor never rose above a sensor's noise. That is a good termination, or else "
+    "The reflected sensor never rose above a sensor's noise. That is a good match, or else "
     "a dead sensor: try it against a mismatch."
 )
 
@@ -157,7 +157,7 @@ def _read_causes(reading: Reading, transmitter: Transmitter, gauge: Gauge) -> di
     saturating = reading.settings.get("saturating")
     causes = {
         "gain": _first(
-            rules.too_much_gain(look, given)
+            rules.too_much_gain(look, given, transmitter.load)
             or rules.too_little_gain(first if saturating else look, given)
             for look in at_level
         ),
@@ -168,7 +168,7 @@ def _read_causes(reading: Reading, transmitter: Transmitter, gauge: Gauge) -> di
     if not saturating:
         causes["compression"] = rules.not_following(first, carrier)
     if carrier.sees_reflection:
-        too_high = _first(rules.high_reflection(look, given) for look in every)
+        too_high = _first(rules.high_reflection(look, given, transmitter.load) for look in every)
         causes["reflection"] = too_high or _first(map(rules.no_reflection, at_level))
     if envelope and modulated:
         wrong = rules.wrong_modulation(carrier, modulated, depth, duty)

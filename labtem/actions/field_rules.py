@@ -21,6 +21,7 @@ OVER_FLOOR_DB = 20.0  # there a sensor's noise is 1 % of the power, which is 0.0
 SATURATION_FIELD_RATIO = 1.8
 SATURATION_STEP_DB, LEAST_DROP_DB = 5.1, 3.1
 REACHED_WITHIN_DB = 0.2
+TERMINATION = "the termination"
 _COARSE_SCATTER_DB = 0.5  # between two readings of an analyser or a probe
 _PULSE_TOLERANCE_DB = 1.0
 _LEAST_REFLECTION = 1e-3  # no coupler has 60 dB of directivity, so less is no reading
@@ -109,14 +110,14 @@ def too_near_the_floor(forward_dbm: float, floors_dbm: dict[str, float]) -> str 
     return None
 
 
-def too_much_gain(metered: Metered, given: Transmit) -> str | None:
+def too_much_gain(metered: Metered, given: Transmit, load: str = TERMINATION) -> str | None:
     over_db = metered.gain_db - given.amplifier_gain
     if over_db <= metered.tolerance_db:
         return None
     return (
         f"the {metered.sensor} reads {over_db:.1f} dB more than the generator's level and "
         f"transmit.amplifier_gain ({given.amplifier_gain:g} dB) can make, so the field may be that "
-        "much weaker than it seems; check that gain, the sensor's corrections and the termination"
+        f"much weaker than it seems; check that gain, the sensor's corrections and {load}"
     )
 
 
@@ -165,12 +166,11 @@ def not_following(
     return None
 
 
-def high_reflection(metered: Metered, given: Transmit) -> str | None:
+def high_reflection(metered: Metered, given: Transmit, load: str = TERMINATION) -> str | None:
     if metered.reflection <= given.max_reflection:
         return None
     return (
-        f"high reflection: {metered.reflection:.2f} is over {given.max_reflection:g}; check "
-        "the termination"
+        f"high reflection: {metered.reflection:.2f} is over {given.max_reflection:g}; check {load}"
     )
 
 

@@ -134,15 +134,15 @@ class Loop:
 
     def unsound(self, latest: Metered, is_first: bool = False) -> str | None:
         """The rules for every look at a gauge."""
-        given = self._transmitter.given
+        given, load = self._transmitter.given, self._transmitter.load
         may_lack_gain = self._saturating and not is_first
         # The first step is so low that a sound reflected sensor may show only its noise.
         lost_reflection = None if is_first else rules.no_reflection(latest)
         return (
             rules.in_the_noise(latest)
             or (None if may_lack_gain else rules.no_power(latest, given))
-            or rules.too_much_gain(latest, given)
-            or rules.high_reflection(latest, given)
+            or rules.too_much_gain(latest, given, load)
+            or rules.high_reflection(latest, given, load)
             or lost_reflection
             or self._transmitter.excess(latest.generator_dbm, latest.forward_dbm, self._am_depth)
         )

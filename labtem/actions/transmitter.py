@@ -64,6 +64,13 @@ class Transmitter:
         """Those that read an instrument."""
         return [gauge for gauge in self.gauges if gauge.roles]
 
+    @property
+    def load(self) -> str:
+        """What to look at when power comes back."""
+        if (source := self.bench.source) and source.radiates:
+            return f"the {source.noun}, its cable and what stands in front of it"
+        return rules.TERMINATION
+
     def excess(self, generator_dbm: float, forward_dbm: float, am_depth: float) -> str | None:
         """The first rating that this could exceed at the crest of the modulation.
 
