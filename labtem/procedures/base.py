@@ -54,6 +54,7 @@ class Procedure(Generic[S, R]):
     needs_e0: ClassVar[bool] = True
     gives_verdict: ClassVar[bool] = True  # if not, what would spoil a verdict is a warning
     needs_a_cell: ClassVar[bool] = True  # if not, a waveguide, a horn or an antenna will do
+    stages_numbered_apart: ClassVar[tuple[str, ...]] = ()  # their position 2 is not the others'
 
     def __init__(self, sequence: S, bench: Bench) -> None:
         if bench.source and self.needs_a_cell:

@@ -1,6 +1,6 @@
 """The key to a report's position numbers."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from labtem.config.bench import Axis
@@ -8,7 +8,7 @@ from labtem.report.model import Section, Table, number
 from labtem.runner.positioning import placement_of
 from labtem.units import Array
 
-Poses = Iterable[tuple[int, dict[str, Any]]]  # as a run stores them
+Poses = Iterable[tuple[str, dict[str, Any]]]  # by the position's name
 
 _BY_HAND = ("placement", "place")  # the topics of instructions that make a position
 _UNMOVED = "As mounted, with its TOP face up and its FRONT face toward the {}."
@@ -18,7 +18,15 @@ _SEEN_FROM = {"turntable": "above", "tilt": "the {}"}
 def poses_by_hand(rotations: Array) -> Poses:
     """For saved files, which do not say how their positions were reached."""
     for position, turned in enumerate(rotations, 1):
-        yield position, {"placement": placement_of(turned).instruction()}
+        yield str(position), {"placement": placement_of(turned).instruction()}
+
+
+def poses_of_run(
+    stored: Iterable[tuple[str, int, dict[str, Any]]], apart: Collection[str]
+) -> Poses:
+    """The stages `apart` count their own positions, so they are named and come last."""
+    for stage, position, pose in sorted(stored, key=lambda one: one[0] if one[0] in apart else ""):
+        yield f"{stage.capitalize()} {position}" if stage in apart else str(position), pose
 
 
 def positions_section(poses: Poses, motors: dict[str, Axis], facing: str = "port") -> Section:
@@ -27,7 +35,7 @@ def positions_section(poses: Poses, motors: dict[str, Axis], facing: str = "port
     axes = list(dict.fromkeys(axis for angles_deg in placed.values() for axis in angles_deg))
     unmoved = _UNMOVED.format(facing)
     rows = [
-        [str(position), words or unmoved, *(_angle(angles_deg.get(axis)) for axis in axes)]
+        [position, words or unmoved, *(_angle(angles_deg.get(axis)) for axis in axes)]
         for (position, words), angles_deg in placed.items()
     ]
     caption = ["Left and right are as seen when facing the front."]
@@ -39,12 +47,12 @@ def positions_section(poses: Poses, motors: dict[str, Axis], facing: str = "port
     return Section("Key to the positions", [table] if rows else [])
 
 
-def _placed(poses: Poses) -> dict[tuple[int, str], dict[str, float]]:
+def _placed(poses: Poses) -> dict[tuple[str, str], dict[str, float]]:
     """The first angles of each position and placement.
 
     A reading that asked for neither, such as the ambient scan, counts only if there is no other.
     """
-    found: dict[tuple[int, str], dict[str, float]] = {}
+    found: dict[tuple[str, str], dict[str, float]] = {}
     for position, pose in poses:
         words = " ".join(pose[topic] for topic in _BY_HAND if topic in pose)
         found[position, words] = found.get((position, words)) or pose.get("angles_deg", {})

@@ -24,7 +24,7 @@ class Origin:
     files: tuple[str, ...] = ()
     leftovers: tuple[tuple[str, str, str], ...] = ()  # role, state and value
     paths: tuple[SignalPath, ...] = ()  # those whose corrections were applied
-    poses: tuple[tuple[int, dict[str, Any]], ...] = ()  # by position, as the run stored them
+    poses: tuple[tuple[str, int, dict[str, Any]], ...] = ()  # with their stages and positions
 
 
 def equipment_of(bench: Bench, origin: Origin) -> list[Piece]:

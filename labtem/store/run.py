@@ -253,13 +253,13 @@ class Run:
             for number, *key, superseded, overloaded in self._rows(query)
         ]
 
-    def poses(self) -> list[tuple[int, dict[str, Any]]]:
-        """By position: each different pose in which a reading that counts was taken."""
+    def poses(self) -> list[tuple[str, int, dict[str, Any]]]:
+        """With its stage and position: each pose in which a reading that counts was taken."""
         query = (
-            f"SELECT position, pose FROM readings WHERE position AND {_STANDING} "
-            "GROUP BY position, pose ORDER BY position, min(id)"
+            f"SELECT stage, position, pose FROM readings WHERE position AND {_STANDING} "
+            "GROUP BY stage, position, pose ORDER BY position, min(id)"
         )
-        return [(position, json.loads(pose)) for position, pose in self._rows(query)]
+        return [(stage, at, json.loads(pose)) for stage, at, pose in self._rows(query)]
 
     def replaced(self, stage: str) -> Iterator[Reading]:
         """Those of a stage that were taken again or cut short, and that nobody set aside.

@@ -6,7 +6,7 @@ from labtem.config.report import overlaid
 from labtem.procedures.result import Progress
 from labtem.report.model import Page, Section, Table, moment
 from labtem.report.particulars import Particulars
-from labtem.report.positions import poses_by_hand, positions_section
+from labtem.report.positions import poses_by_hand, poses_of_run, positions_section
 from labtem.report.record import (
     corrections_section,
     equipment_of,
@@ -28,7 +28,10 @@ def report_page(outcome: Outcome) -> Page:
     the_test, photos, authorisation = particulars.sections()
     equipment, lapsed = _equipment(outcome)
     warnings = [*outcome.warnings, *lapsed]
-    poses = origin.poses if origin.record else poses_by_hand(procedure.placed_by_hand())
+    if origin.record:
+        poses = poses_of_run(origin.poses, procedure.stages_numbered_apart)
+    else:
+        poses = poses_by_hand(procedure.placed_by_hand())
     leading = max(2, sum(section.leads for section in own))
     return Page(
         title=procedure.sequence.title or procedure.title,

@@ -57,6 +57,13 @@ def test_a_horn_finds_the_probes_true_factors(run_in_field, calibration, tmp_pat
     words = words_of(tmp_path / "run/report.html")
     assert "Horn's calculated gain" in words and "toward the horn" in words
     assert not re.findall(r"(?i)\b(?:cell|septum|port)\b", words + ended.out + ended.err)
+    assert re.findall(r"Isotropy (\d)\s+[A-Z]", words) == ["1", "2", "3"]
+
+
+def test_a_horns_reflection_is_not_blamed_on_a_termination(run_in_field, calibration, edit):
+    strict = edit("benches/horn.toml", transmit__max_reflection=0.002)
+    ended = run_in_field(calibration("horn", frequencies=["3 GHz"]), "--simulate-bench", strict)
+    assert ended.code == 3 and "check the horn, its cable" in ended.err
 
 
 def test_a_waveguide_finds_them_and_says_which_field_it_is(run_in_field, calibration):

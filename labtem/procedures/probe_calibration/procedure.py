@@ -17,6 +17,7 @@ class ProbeCalibration(Procedure[ProbeCalibrationSequence, ProbeCalibrationResul
     model = ProbeCalibrationSequence
     simulated_bench = "benches/tem-transmit.toml"
     needs_a_cell = False
+    stages_numbered_apart = ("isotropy",)
 
     def plan(self, preflight: Preflight) -> list[Step]:
         return measure.plan(self.sequence, self.bench, preflight)
