@@ -43,8 +43,8 @@ def analyse_files(
     if out and (Path(out) / FILE_NAME).exists():
         raise InputError(f"{out} holds a run; choose another --out")
     saved = SavedFiles(
-        paths=[Path(file) for file in files],
-        ambient=[Path(file) for file in ambient],
+        paths=_paths(files),
+        ambient=_paths(ambient),
         reading=Options(frequency_unit, level_unit, trace, drive_dbm),
         sequence=Document.read(Path(sequence)) if sequence else Document.of_options(),
         bench=Path(bench) if bench else None,
@@ -62,3 +62,8 @@ def analyse_files(
     if out:
         write_outputs(outcome, Path(out))
     return outcome
+
+
+def _paths(files: Sequence[str | Path] | Path) -> list[Path]:
+    """One name is not a sequence of letters."""
+    return [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files]

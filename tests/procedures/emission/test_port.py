@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from labtem.workflow import analyse_files
 from support import SEQUENCES, port_waves, turn
 
 HZ = 30e6 + 50e3 * np.arange(401)
@@ -80,6 +81,7 @@ def test_a_saved_ambient_is_not_the_ics(labtem):
     found = labtem("analyse", on, "--ambient", off, "--limit", "limit.csv", "--json").json
     assert found["verdict"] == "inconclusive" and found["ambients_hz"] == [35e6]
     assert found["bands"][0]["frequency_hz"] == 40e6
+    assert analyse_files(on, ambient=off, limit="limit.csv").data["ambients_hz"] == [35e6]
 
 
 def test_an_ambient_in_a_trace_that_was_not_taken_is_no_failure(labtem):
@@ -138,3 +140,16 @@ def test_a_final_reading_clears_a_peak_at_the_port(labtem, edit):
     (final,) = [one for one in found["finals"] if one["detector"] == "quasi-peak"]
     assert found["verdict"] == "pass" and final["prescan_dbuv"] > 29
     assert final["level_dbuv"] == approx(final["prescan_dbuv"] - 5, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("angles", "is_blind"), [([0], True), ([0, 180], True), ([45, -45], False)]
+)
+def test_the_verdict_says_when_no_quarter_turn_was_read(labtem, angles, is_blind):
+    files = [saved(f"{angle}deg.csv".replace("-", "m"), (40, 30)) for angle in angles]
+    Path("s.toml").write_text(
+        f'procedure = "port-emission"\norientations = {angles}\nlimit.file = "limit.csv"\n'
+        'bands = [{ start = "30 MHz", stop = "50 MHz" }]'
+    )
+    found = labtem("analyse", *files, "--sequence", "s.toml", "--json").json
+    assert ("quarter turn" in " ".join(found["reasons"])) == is_blind

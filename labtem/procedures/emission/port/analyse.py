@@ -82,7 +82,7 @@ def analyse(
     judgement = unasked(assessment) if live else None
     if sequence.limit:
         lines = [(along, doubts_along(assessment, along)) for along in assessment.alongs]
-        judgement = against_limit(assessment, lines, found)
+        judgement = against_limit(assessment, lines, found).with_checks([], sequence.blind_spots)
     budget = [line.contribution() for line in bench.uncertainty]
     uncertainty_db = expanded_uncertainty(budget) if budget else None
     warnings = bench.cell.band_warnings(found.frequency_hz, found.scan.shown_hz)

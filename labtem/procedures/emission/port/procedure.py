@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from labtem.procedures.emission.measure import Method
     from labtem.runner.preflight import Preflight
     from labtem.runner.preview import Previewer
+    from labtem.runner.steps import Step
 
 
 class PortEmission(ScanningProcedure[PortSequence, PortResult]):
@@ -42,6 +43,10 @@ class PortEmission(ScanningProcedure[PortSequence, PortResult]):
         from labtem.procedures.emission.port.measure import PortMethod
 
         return PortMethod(self.sequence, self.bench, preflight)
+
+    def plan(self, preflight: Preflight) -> list[Step]:
+        preflight.cautions += self.sequence.blind_spots
+        return super().plan(preflight)
 
     def rests_on_e0(self) -> bool:
         return False

@@ -22,7 +22,7 @@ def method_name(sequence: PortSequence) -> str:
     """It is the standard's method only with two orientations at right angles."""
     angles_deg, name = sequence.orientations, "The voltage at the port of a TEM cell"
     is_stated = "procedure" in sequence.model_fields_set
-    if is_stated and (np.subtract.outer(angles_deg, angles_deg) % 180 == 90).any():
+    if is_stated and sequence.has_quarter_turn:
         turns = ", ".join(f"{angle:g}°" for angle in angles_deg)
         name = f"IEC 61967-2, emissions of an IC in a TEM cell; orientations {turns}"
     return f"{name}. Limit: {sequence.limit.limit.name}" if sequence.limit else name

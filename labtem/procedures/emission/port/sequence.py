@@ -13,6 +13,10 @@ from labtem.config.sequence import MOST_POSITIONS
 from labtem.procedures.emission.sequence import EmissionSequence
 
 _OF_A_FIELD = ("scheme", "positions", "two_port", "tilt", "phase", "drive", "site", "limit.field")
+_NO_QUARTER_TURN = (
+    "No two orientations are a quarter turn apart, as IEC 61967-2 has them, so a current loop "
+    "that lies across the cell can be missed."
+)
 
 
 class PortSequence(EmissionSequence):
@@ -31,6 +35,15 @@ class PortSequence(EmissionSequence):
                 f"{self.limit.limit.name} limits a field in dBµV/m; a level at the port needs a "
                 "table of your own, with a column limit_dbuv"
             )
+
+    @property
+    def has_quarter_turn(self) -> bool:
+        apart_deg = np.subtract.outer(self.orientations, self.orientations) % 180
+        return bool(np.isclose(apart_deg, 90).any())
+
+    @property
+    def blind_spots(self) -> list[str]:
+        return [] if self.has_quarter_turn else [_NO_QUARTER_TURN]
 
     @property
     def the_scheme(self) -> Scheme:
