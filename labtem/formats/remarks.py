@@ -1,4 +1,4 @@
-"""What a file says of its levels: that they are unsound, or that they are already corrected."""
+"""What a file says of its levels: that they are unsound, already corrected, or shifted."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,6 +12,7 @@ from labtem.formats.text import is_off
 _OVERLOAD = r"over ?load(?:ed)?|(?:if|rf)?ovld?|over ?range|overdrive"
 _UNCALIBRATED = r"uncal(?:ibrated)?|not calibrated"
 _OFFSET = r"ref(?:erence)?\.?(?: ?le?ve?l)? ?offs(?:et)?|(?:level|ampl(?:itude)?) ?offset"
+_FREQUENCY_OFFSET = r"freq(?:uency)?\.? ?offs(?:et)?"
 _GAIN = r"ext(?:ernal)?\.? ?(?:(?:pre)?amp )?gain"
 _TABLE = r"(?:(?:primary|secondary) )?transducer(?: factor| set)?|(?:ampl(?:itude)? )?corrections?"
 _IMPEDANCE = r"(?:input )?impedance|rf input|input z"
@@ -35,6 +36,7 @@ class Remarks:
     overloaded: bool = False
     uncalibrated: bool = False
     applied: tuple[Applied, ...] = ()
+    frequency_offset: str = ""  # as written, since not every maker gives its unit
 
     @property
     def corrections(self) -> str:
@@ -54,6 +56,12 @@ class Remarks:
                 f"The levels in {name} already include {self.corrections}. A bench's path is "
                 "applied on top, so one that lists the same loss or gain corrects twice."
             )
+        if self.frequency_offset:
+            yield (
+                f"{name} states a frequency offset of {self.frequency_offset}, so its frequencies "
+                "are not those at the analyser's input. Unless a converter is in the path, set "
+                "the offset to 0 and save again."
+            )
 
 
 def remarks_in(sheet: Sheet, indices: Iterable[int]) -> Remarks:
@@ -68,7 +76,16 @@ def remarks_in(sheet: Sheet, indices: Iterable[int]) -> Remarks:
         overloaded=any(_states(_OVERLOAD, line) for line in lines),
         uncalibrated=denied or any(_states(_UNCALIBRATED, line) for line in lines),
         applied=tuple(dict.fromkeys(one for line in lines for one in _applied(line))),
+        frequency_offset=next(filter(None, map(_frequency_offset, lines)), ""),
     )
+
+
+def _frequency_offset(line: str) -> str:
+    key = rf"(?:^|\|){_FREQUENCY_OFFSET}(?: ?[(\[]?([kmg]?hz)[)\]]?)?"
+    found = re.search(rf"{key}[ |]({_NUMBER})[ |]?([kmg]?hz)?", line, re.IGNORECASE)
+    if not found or not (offset := float(found[2].replace(",", "."))):
+        return ""
+    return f"{offset:.12g} {found[3] or found[1] or ''}".strip()
 
 
 def _is_heading(sheet: Sheet, index: int) -> bool:

@@ -68,3 +68,18 @@ def test_what_is_off_says_nothing(line):
 def test_corrections_that_are_already_made(line, what, may_be_lowered):
     found = remarks(line)
     assert (found.corrections, found.may_be_lowered) == (what, may_be_lowered)
+
+
+@pytest.mark.parametrize(
+    ("line", "offset"),
+    [
+        ("Freq Offset,10000000.000000,Hz", "10000000 Hz"),
+        ("Frequency Offset,-125 MHz", "-125 MHz"),
+        ("Span,1,Freq Offset (kHz),2.5", "2.5 kHz"),
+        ("FREQ_OFFSET=3.000000", "3"),
+        ("Frequency Offset,0.000,Hz\nMarker Freq Offset,5,Hz", ""),
+    ],
+)
+def test_a_frequency_offset_is_warned_of(line, offset):
+    said = " ".join(remarks(line).notes("a.csv"))
+    assert f"frequency offset of {offset}," in said if offset else not said
