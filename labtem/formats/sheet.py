@@ -215,6 +215,6 @@ class Body:
 
 
 def sheet_text(file: File) -> str:
-    if file.data.startswith(b"PK\x03\x04"):
+    if file.is_workbook:
         return workbook_text(file, MOST_COLUMNS + 1)
     return file.text()

@@ -46,6 +46,10 @@ class File:
             raise InputError(f"{path} is larger than the limit of {most_bytes / 1e6:g} MB")
         return cls(str(path), data)
 
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
     def text(self) -> str:
         """Decoded, with LF line ends, an ASCII minus, plain spaces and one kind of µ.
 

@@ -46,6 +46,8 @@ def blocks(sheet: Sheet, options: Options, heading: str = _HEADING) -> Iterator[
         if first == end:
             if values.get("values", ["0"]) != ["0"]:
                 raise sheet.error(end - 1, f"{announced} values are announced, but none follow")
+            if start in marks and end == len(sheet.lines) and _breaks_off(sheet, above):
+                raise sheet.error(start, "this trace has no rows; the file is cut short")
             continue
         stop = _end_of_rows(sheet, first, end, bool(announced))
         # What stands between two traces belongs to the second, and a footer to the last.
@@ -67,6 +69,14 @@ def blocks(sheet: Sheet, options: Options, heading: str = _HEADING) -> Iterator[
 def is_data(sheet: Sheet, index: int) -> bool:
     cells = sheet.cells(index)
     return len(cells) > 1 and bool(_NUMBER.fullmatch(_unindented(cells)[0]))
+
+
+def _breaks_off(sheet: Sheet, settings: list[list[str]]) -> bool:
+    """Whether the file ends inside a line of a trace's settings, or just where its rows begin."""
+    words = [squash(cell) for cells in settings for cell in cells]
+    if {"blank", "off", "values"} & set(words):
+        return False
+    return bool(sheet.lines[-1]) or words[-1] in ("tracedata", "data")
 
 
 def _unindented(cells: list[str]) -> list[str]:

@@ -13,6 +13,7 @@ _FIELD = re.compile(
     r"(db\W*)?[µum]?[vat][ _]*(/ ?m\b|per ?met(er|re))|db\W*[µum]v[\W_]*m\b", re.IGNORECASE
 )
 _DENSITY = re.compile(r"(db\W*\w*|[µum]?[vw]) ?(/|per) ?√?[km]?hz", re.IGNORECASE)
+_SPELT_OUT = {"volt": "V", "volts": "V", "watt": "W", "watts": "W"}
 _LAST_WORD = re.compile(r"(db\W*[µum]v|[^\W_]+)\W*$", re.IGNORECASE)
 
 
@@ -26,6 +27,7 @@ def unit_of(block: Block, place: int, kind: Kind, options: Options) -> str:
     flag = "--level-unit" if is_level else "--frequency-unit"
     given = options.level_unit if is_level else options.frequency_unit
     unit = _stated(block, place, kind)
+    unit = _SPELT_OUT.get(squash(unit), unit)
     if is_level:
         _refuse_other_quantities(name, unit, block.heading(place), block.body.columns[place][0])
     if unit and given and squash(unit) != squash(given):
@@ -51,7 +53,9 @@ def _stated(block: Block, place: int, kind: Kind) -> str:
                 raise body.error(row, f"the unit changes from {cells[0]} to '{cell}'")
         return cells[0].strip()
     word = _LAST_WORD.search(heading)
-    if word and (kind.converter(word[1]) or squash(word[1])[:2] == "db"):
+    if word and (
+        kind.converter(word[1]) or squash(word[1])[:2] == "db" or squash(word[1]) in _SPELT_OUT
+    ):
         return word[1]
     ending = [unit for unit in kind.units if unit[1:] and squash(heading).endswith(squash(unit))]
     unit = max(ending, key=len, default="")

@@ -129,3 +129,45 @@ def test_an_anritsu_file_with_one_table_left_is_read():
     text = b"[Header]\nName,Cable\n\n[Rx]\nFrequency[MHz],Level[dB]\n30,0.33\n80,0.54\n"
     curve = read_correction(File("a.cbl", text))
     assert [*curve.frequency_hz, *curve.values[:, 0]] == approx([30e6, 80e6, -0.33, -0.54])
+
+
+def trace_of(text):
+    return read_export(Sheet(File("a.csv", text.encode())), Options())
+
+
+LONG = {
+    "tinySA": "".join(f"{mhz}000000,-90.110 -96.110\n" for mhz in range(30, 70)),
+    "exponents": HEADING + "".join(f"{mhz},-9.01e+01\n" for mhz in range(30, 70)),
+    "level first": "[Traces]\n[Trace]\nTrace 1,,dBm\nNumberPoints,40\nXStart,30000000,Hz\n"
+    + "".join(f"-90.1,{mhz}000000\n" for mhz in range(30, 70)),
+}
+
+
+@pytest.mark.parametrize("shape", LONG)
+def test_a_file_that_ends_inside_its_last_number_is_refused(shape):
+    assert trace_of(LONG[shape][:-1]).frequency_hz[-1] == 69e6
+    for lost in range(2, 8):
+        with pytest.raises(InputError, match="cut short"):
+            trace_of(LONG[shape][:-lost])
+
+
+SIGLENT = "Machine Module,SSA\nY Axis Unit,{}\nTrace Name,Trace A\nTrace Data\n3e7,0.1\n4e7,0.01\n"
+
+
+@pytest.mark.parametrize("rest", ["Trace Type,Max H", "Trace Type,Max Hold\nTrace Data\n"])
+def test_a_file_that_ends_before_a_traces_rows_is_refused(rest):
+    begun = SIGLENT.format("dBm") + "Trace Name,Trace B\n"
+    assert len(trace_of(begun + "Trace Type,Blank").level_dbm) == 2
+    with pytest.raises(InputError, match="cut short"):
+        trace_of(begun + rest)
+
+
+@pytest.mark.parametrize(("unit", "dbm"), [("Volts", -6.99), ("Watts", 20)])
+def test_a_unit_may_be_spelt_out(unit, dbm):
+    for text in (SIGLENT.format(unit), f"Frequency (MHz),Level ({unit})\n30,0.1\n"):
+        assert trace_of(text).level_dbm[0] == approx(dbm, abs=0.01)
+
+
+def test_a_writer_that_drops_zeros_may_end_on_a_short_number():
+    rows = "".join(f"{mhz},-90.25\n" for mhz in range(30, 70))
+    assert trace_of(f"{HEADING}{rows}70,-90.5").level_dbm[-1] == -90.5
