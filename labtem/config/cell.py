@@ -21,27 +21,19 @@ from labtem.config.fields import (
     Model,
     Offset,
     Tolerance,
-    attached,
     choice,
     quantity,
     table,
 )
 from labtem.config.full_wave import FullWave
+from labtem.config.measured_e0 import Measured
 from labtem.config.report import Calibrated
 from labtem.config.solution import NamedSolution
 from labtem.errors import InputError
 from labtem.formats import quantities as q
-from labtem.formats.calibrations import read_curve, read_transitions, read_verification
-from labtem.formats.table import Column, read_table
-from labtem.units import LIGHT_M_S, Array, from_db, hertz, to_watts, where
+from labtem.formats.calibrations import read_transitions, read_verification
+from labtem.units import LIGHT_M_S, Array, from_db, hertz, where
 
-_MEASURED_WITH = {
-    "table": "a table of measured values",
-    "probe": "a calibrated probe",
-    "dipole": "a standard electric dipole",
-    "loop": "a standard loop",
-    "linear-probe": "an uncalibrated linear probe",
-}
 # √Z/h is the field between wide plates. A real cell's mismatch and narrow septum move it this much.
 _PLATE_ESTIMATE_DB = 2.0
 _LISTED_PEAKS = 6
@@ -71,11 +63,6 @@ class TestPoint(Model):
     x: Offset = 0.0
     y: Offset | None = None
     from_apex: Length | None = None
-
-
-class Measured(Model):
-    method: Annotated[str, choice(*_MEASURED_WITH)] = "table"
-    file: str
 
 
 class Cell(Calibrated):
@@ -109,7 +96,9 @@ class Cell(Calibrated):
         if self.section:
             self.section.point(self.point)
         if self.measured:
-            self._measured_e0 = self._read_measured(self.measured, info)
+            self._measured_e0 = self.measured.read(
+                info, self.point[1], self.height_under_septum_m, lambda: self.impedance_ohm
+            )
         if self.solution:
             self._check_solution(self.solution)
         return self
@@ -129,33 +118,6 @@ class Cell(Calibrated):
                 "the solved fields have the transitions' reflections in them, which would be "
                 'corrected twice; leave out transitions, or set solution.use = "band"'
             )
-
-    def _read_measured(self, measured: Measured, info: ValidationInfo) -> Curve | float:
-        file = attached(info, measured.file)
-        if measured.method == "linear-probe":
-            if not self.height_under_septum_m:
-                raise ValueError("a linear probe needs the cell's septum_height")
-            rows = read_table(file, Column(("height",), q.LENGTH), Column(("reading",), q.NUMBER))
-            return physics.e0_from_linear_probe(
-                rows.values["height"], rows.values["reading"], self.point[1],
-                self.height_under_septum_m, self.impedance_ohm,
-            )  # fmt: skip
-        dipole = (Column(("level",), q.LEVEL), Column(("moment",), q.NUMBER))
-        columns = {
-            "table": (Column(("e0",), q.E0),),
-            "probe": (Column(("net_power", "power"), q.LEVEL), Column(("field",), q.FIELD)),
-        }
-        curve = read_curve(file, *columns.get(measured.method, dipole))
-        first, last = curve.values.T[[0, -1]]
-        if (last <= 0).any():
-            raise ValueError(f"{file.name}: every value of e0, field or moment must be above zero")
-        e0 = {
-            "table": lambda: first,
-            "probe": lambda: physics.e0_from_probe(last, to_watts(first)),
-            "dipole": lambda: physics.e0_from_dipole(to_watts(first), last),
-            "loop": lambda: physics.e0_from_loop(to_watts(first), last, curve.frequency_hz),
-        }[measured.method]()
-        return Curve(curve.name, curve.frequency_hz, e0[:, None])
 
     @property
     def has_two_ports(self) -> bool:
@@ -278,7 +240,7 @@ class Cell(Calibrated):
     @property
     def e0_source(self) -> str:
         if self.measured:
-            return f"measured with {_MEASURED_WITH[self.measured.method]} ({self.measured.file})"
+            return self.measured.source
         if solution := self._solved_e0:
             return (
                 f"computed by the full-wave model ({solution.file}), not measured; outside its "
