@@ -11,7 +11,7 @@ from labtem.analysis.prediction.narrowing import narrowing
 from labtem.analysis.prediction.predictor import NO_FIELD_DBUV_M, Predictor
 from labtem.analysis.prediction.trial import Assumed, Known
 from product_support import errors_db, product, products
-from support import ETA, LIGHT, far_field_v_m, port_waves, positions, random_sources
+from support import ETA, FULL_COUNTS, LIGHT, far_field_v_m, port_waves, positions, random_sources
 
 SMALL = (0.03, 0.03, 0.03)
 AT_HZ = 260e6
@@ -40,7 +40,7 @@ def read(scheme, electric, magnetic=(0, 0, 0), phase=False, at_hz=AT_HZ):
 
 @pytest.mark.parametrize(
     ("scheme", "rms_db", "width_db"),
-    [("iec-12", 0.9, 3.2), ("gtem-24", 0.5, 2.3), ("gtem-12", 0.55, 2.3)],
+    [("iec-12", 0.9, 3.2), ("gtem-12", 0.55, 2.3)] + [("gtem-24", 0.5, 2.3)] * FULL_COUNTS,
 )
 def test_the_reference_products_at_10_m(scheme, rms_db, width_db):
     found = [errors_db(one, scheme, 10) for one in products("reference") if scheme in one.schemes]
