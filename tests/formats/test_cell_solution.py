@@ -8,6 +8,7 @@ from full_wave_support import plane_waves
 from labtem.errors import InputError, NewerFormat
 from labtem.formats.cell_solution import read_solution, solution_bytes
 from labtem.formats.text import File
+from support import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +29,11 @@ def test_a_solution_comes_back_whole(whole):
     for part, other in ((given, found), (given.maps, found.maps), (given.box, found.box)):
         for name in vars(part).keys() - {"maps", "box"}:
             np.testing.assert_equal(getattr(other, name), getattr(part, name), name)
+
+
+def test_version_1_opens():
+    found = read_solution(File.read(ROOT / "tests/data/version-1/cell.npz"))
+    assert found.e0(1e8, "b") == pytest.approx(24) and found.box.resonance_hz == {"TE011": 158e6}
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,8 @@ def _solution(study: Study, fine: "Sweep", coarse: "Sweep", box: BoxEffect | Non
     step = len(grid) // 2
     frequency_hz = fine.frequencies_hz(grid[::step, ::step, ::step])
     e, h = fine.probe(grid)(frequency_hz)
+    if study.test_point_m[1] > study.shape.section().septum_height_m:
+        e, h = -e, -h  # a port wave's sign is free, and e0 points upward in either chamber
     levels_db = [
         to_db(np.linalg.norm(f, axis=-1)) for f in (e, coarse.probe(grid)(frequency_hz)[0])
     ]
