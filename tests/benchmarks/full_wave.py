@@ -39,7 +39,8 @@ def speed():
             kept = Path(folder, "cell.npz")
             _, peak_mb = command("cell", "--bench", bench, "--full-wave", "--solution", kept)
         yield f"{name}, CPU s", sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before_s, 60
-        expected_gb = memory_bytes(expected_unknowns(study_of(read_cell(bench, {}, {})))) / 1e9
+        study = study_of(read_cell(bench, {}, {}))
+        expected_gb = memory_bytes(study, expected_unknowns(study)) / 1e9
         yield f"{name}, GB ({expected_gb:.2f} expected)", peak_mb / 1e3, 2
 
 

@@ -39,13 +39,15 @@ def mode_names(system: System, shape: CellShape, modes: list[tuple[float, Array]
             for name, pattern in known.items()
             if wavenumber(cutoff_hz[name]) < _LOWERED_BY_A_BOX * k
         }
-        if not profiles:
-            names.append("other")
-            continue
+        whole = sum(np.sum(part**2) for part in along.values())
         # A mode's energy is that of its z part times (k/kc)².
-        best = max(profiles, key=lambda name: np.linalg.norm(profiles[name]) / cutoff_hz[name])
-        likeness = np.sum(profiles[best] ** 2) / sum(np.sum(part**2) for part in along.values())
-        names.append(_name(best, profiles[best]) if likeness > _LEAST_LIKENESS else "other")
+        energy = {
+            name: np.sum(profile**2) / cutoff_hz[name] ** 2
+            for name, profile in profiles.items()
+            if np.sum(profile**2) > _LEAST_LIKENESS * whole
+        }
+        best = max(energy, key=energy.__getitem__, default=None)
+        names.append(_name(best, profiles[best]) if best else "other")
     return names
 
 

@@ -15,8 +15,10 @@ _UNKNOWNS_A_CUBE, _UNKNOWNS_AT_THE_EDGES = 190, 35_000  # at order 3
 _AGAINST_ORDER_3 = {2: 0.4, 3: 1.0, 4: 2.0}
 
 
-def memory_bytes(unknowns: float) -> float:
-    return 0.3e9 + 650 * unknowns**1.27
+def memory_bytes(study: Study, unknowns: float) -> float:
+    """The search for resonances holds a second system, and a box's study holds the empty cell's."""
+    held = 1 + 0.5 * (study.shape.far_end == "port_b") + 0.4 * bool(study.box)
+    return 0.3e9 + 670 * held * unknowns**1.27
 
 
 def expected_unknowns(study: Study) -> float:
@@ -29,7 +31,7 @@ def expected_unknowns(study: Study) -> float:
 
 
 def check_memory(study: Study, unknowns: float, free_bytes: float) -> None:
-    if (needed := memory_bytes(unknowns)) > free_bytes:
+    if (needed := memory_bytes(study, unknowns)) > free_bytes:
         lower = "the top frequency or the order" if study.order > 2 else "the top frequency"
         raise InputError(
             f"this cell would need about {needed / 1e9:.1f} GB of memory up to "

@@ -21,6 +21,8 @@ from labtem.analysis.schemes import Scheme
 from labtem.cell import TemField
 from labtem.cell.full_wave.absorber import Layer, Material
 from labtem.cell.full_wave.shape import CellShape, Station, Termination
+from labtem.cell.full_wave.solve import solve
+from labtem.cell.full_wave.study import Study
 from labtem.units import ETA_OHM, wavenumber
 
 pytestmark = needs_ngsolve
@@ -99,3 +101,13 @@ def test_ngus_cell_by_the_command(labtem, tmp_path):
     other = labtem(*command, "--solution", found["file"], "--band", "30 MHz", "90 MHz")
     assert other.code == 2 and "solved for another stop_hz" in other.err
     assert [path.name for path in tmp_path.iterdir()] == [found["file"]]
+
+
+def test_a_solution_above_the_septum_has_the_forward_models_signs():
+    line = CellShape(tuple(Station(z, 0.15, 0, 0.1, 0.2, 0.1) for z in (-0.1, 0.1)))
+    solution = solve(Study(line, 1e7, 2e8, at_m=(0, 0.15), order=2))
+    e0 = np.append(solution.ideal_e0, 0)
+    ideal = Scheme("upright", np.eye(3)[None], ("a", "b")).rows(e0)
+    rows = np.concatenate([solution.rows(1.5e8, port=port) for port in "ab"])
+    assert e0[1] > 0 and rows == approx(ideal, abs=0.03 * abs(ideal).max())
+    assert solution.resonance_hz == {} and solution.usable_hz == [(1e7, 2e8)]
