@@ -17,6 +17,7 @@ from labtem.errors import InputError
 
 # One thin layer of elements round each metal edge. A second spoils the projected sweep.
 _EDGE_LAYER = 0.07
+_ON_A_BOX = 0.4
 _TOUCHING_M = 1e-7
 
 
@@ -34,6 +35,8 @@ def mesh_cell(shape: CellShape, element_m: float, box: MetalBox | None = None) -
         whole = occ.Glue([*_volumes(shape, element_m, box, half), *sheets])
         for face in whole.faces:
             face.name = _boundary(shape, box, half, *_centre(face))
+            if _sides_of_box(box, *_centre(face)):  # its field dies within an element's length
+                face.maxh = element_m * _ON_A_BOX
         for edge in whole.edges:
             edge.hpref = int(_is_sharp(shape, box, half, *_centre(edge)))
         return graded_mesh(whole, element_m)
