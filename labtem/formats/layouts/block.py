@@ -69,9 +69,11 @@ def _ends_inside_a_number(body: Body) -> bool:
         rising = sorted(set(above), key=lambda cell: (len(cell), cell))
         return above == rising and len(last) < len(above[-1])
     usual = set(map(_decimals, above))
-    # A writer that drops trailing zeros may well end on a short number.
+    if len(usual) > 1:
+        return False
+    # A writer that drops trailing zeros may well end on a number that is a digit or two shorter.
     is_padded = any(cell.endswith("0") or "e" in cell.lower() for cell in above)
-    return is_padded and len(usual) == 1 and _decimals(last) < usual.pop()
+    return usual.pop() - _decimals(last) > (0 if is_padded else 2)
 
 
 def _decimals(cell: str) -> int:

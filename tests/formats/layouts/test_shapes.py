@@ -171,3 +171,5 @@ def test_a_unit_may_be_spelt_out(unit, dbm):
 def test_a_writer_that_drops_zeros_may_end_on_a_short_number():
     rows = "".join(f"{mhz},-90.25\n" for mhz in range(30, 70))
     assert trace_of(f"{HEADING}{rows}70,-90.5").level_dbm[-1] == -90.5
+    with pytest.raises(InputError, match="cut short"):
+        trace_of(f"{HEADING}{rows.replace('.25', '.2597')}70,-9")
