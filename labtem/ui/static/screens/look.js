@@ -3,8 +3,8 @@ import { fill, h, hertz, sentence, styleSheet } from "../dom.js";
 import { current, get, post, subscribe } from "../link.js";
 import { LookSettings } from "./look/settings.js";
 import { saveDialog } from "./look/save.js";
-import { decibels, familyList, Readout, refill, showPeaks, switcher } from "./shared/parts.js";
-import { oneAtATime, Spectrum } from "./shared/spectrum.js";
+import { decibels, familyList, Readout, refill, showPeaks, switcher } from "./common/parts.js";
+import { oneAtATime, Spectrum } from "./common/spectrum.js";
 
 await styleSheet(new URL("look/look.css", import.meta.url));
 

@@ -1,8 +1,8 @@
 // The working folder's runs. Verdicts that labtem has yet to work out arrive as it does so.
 import { fill, h, sentence } from "../../dom.js";
 import { current, get, post, subscribe } from "../../link.js";
-import { markTags, refill, verdictTag } from "../shared/parts.js";
-import { oneAtATime } from "../shared/spectrum.js";
+import { markTags, refill, verdictTag } from "../common/parts.js";
+import { oneAtATime } from "../common/spectrum.js";
 
 const PAGE_ROWS = 100;
 const kept = { search: "", picked: [] }; // while one is opened

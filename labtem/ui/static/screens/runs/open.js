@@ -1,8 +1,8 @@
 // One run, two compared, and the self-check's nights.
 import { fill, h } from "../../dom.js";
 import { current, get, post } from "../../link.js";
-import { familyList, markTags, pictureCard, Readout, refill, showPeaks, switcher, tableCard, TONES } from "../shared/parts.js";
-import { oneAtATime, Spectrum } from "../shared/spectrum.js";
+import { familyList, markTags, pictureCard, Readout, refill, showPeaks, switcher, tableCard, TONES } from "../common/parts.js";
+import { oneAtATime, Spectrum } from "../common/spectrum.js";
 
 const MOST_PEAKS = 14;
 
