@@ -8,7 +8,7 @@ import numpy as np
 from labtem.config.cell import Cell
 from labtem.config.review.findings import Finding, Weight
 from labtem.config.sources.stand_in import StandIn
-from labtem.units import Array, where
+from labtem.units import LIGHT_M_S, Array, where
 
 # √Z/h is a parallel-plate estimate, which a real cell misses by a dB or two.
 _E0_CAUTION_DB = 3.0
@@ -24,7 +24,7 @@ def review_cell(cell: Cell, sets_field: bool = False) -> list[Finding]:
     if isinstance(cell, StandIn):
         return []
     e0 = [*_e0(cell, sets_field), *_two_e0s(cell)]
-    return [*_heights(cell), *_test_point(cell), *_impedance(cell), *e0]
+    return [*_heights(cell), *_test_point(cell), *_impedance(cell), *_stated_band(cell), *e0]
 
 
 def review_band(cell: Cell, frequency_hz: Array) -> list[Finding]:
@@ -36,6 +36,20 @@ def review_band(cell: Cell, frequency_hz: Array) -> list[Finding]:
         f"{where(frequency_hz, outside)}."
     )
     return [Finding("usable band", Weight.DOUBT, text)]
+
+
+def _stated_band(cell: Cell) -> Iterator[Finding]:
+    """An open cell may be of use somewhat beyond its default band, but not four times as far."""
+    if cell.kind != "open" or not (cell.usable_band and cell.septum_height):
+        return
+    wavelengths = cell.usable_band[1] * cell.septum_height / LIGHT_M_S
+    if wavelengths > 1:
+        yield Finding(
+            "stated band",
+            Weight.CAUTION,
+            f"At the top of cell.usable_band the septum is {wavelengths:.1f} wavelengths high, so "
+            "the field can hardly be TEM there; check both.",
+        )
 
 
 def _heights(cell: Cell) -> Iterator[Finding]:

@@ -281,3 +281,9 @@ def test_sequence_keys_with_no_effect(keys, idle):
     sequence = parsed(emission.model, **{"scheme": "iec-3"} | keys)
     bench = parsed(Bench, name="b", cell={"kind": "gtem", "e0": 9})
     assert list(weights(emission(sequence, bench).review(()).findings)) == idle
+
+
+@pytest.mark.parametrize(("top", "weight"), [("2 GHz", None), ("4 GHz", Weight.CAUTION)])
+def test_an_open_cells_stated_band_is_held_against_its_height(top, weight):
+    stated = cell(kind="open", septum_height="10 cm", usable_band=["1 MHz", top])
+    assert weights(review_cell(stated)) == only("stated band", weight)
