@@ -24,7 +24,7 @@ _KEYS = {
 }
 _CAUSES = (
     "Suspect a misplaced or unsteady EUT, a wrong size, or a cable that radiates. Currents that "
-    "nearly cancel do the same."
+    "nearly cancel do the same, and so does a cell whose field is far from ideal."
 )
 _MOST_COMPARED = 500
 
