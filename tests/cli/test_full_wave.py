@@ -37,6 +37,8 @@ def studies(monkeypatch):
         ((*GTEM, "--band", "40 MHz", "2 GHz"), "1.29 GHz, where it is 8 wavelengths long"),
         ((*GTEM, "--band", "40 MHz", "30 MHz"), "must rise"),
         ((*GTEM, "--from-apex", 1.8), "only 0.2 m from it"),
+        ((*TWO_PORT, "--taper-length", 1e-9), "at least 0.01 m long together"),
+        ((*GTEM, "--clearance", 5), "leaves no absorber"),
         ((*GTEM, "--absorber", 0.1), "THICKNESS:S/M"),
     ],
 )

@@ -15,6 +15,8 @@ from labtem.units import Array
 # the higher modes die before they reach the port.
 _TWO_PORT_CUT, _GTEM_CUT = 0.1, 0.12
 _LEAD_PER_WIDTH = 0.1
+# A flat end would touch the septum, and short the line.
+_LEAST_TAPERS_PER_WIDTH = 0.01
 
 
 class Station(NamedTuple):
@@ -127,6 +129,11 @@ def two_port_shape(section: CrossSection, body_m: float, tapers_m: float) -> Cel
     """Pyramidal tapers, `tapers_m` long together, with their apexes level with the septum."""
     if not (body_m > 0 and tapers_m > 0):
         raise InputError("a two-port cell needs a body length and a taper length above zero")
+    if tapers_m < (least_m := _LEAST_TAPERS_PER_WIDTH * section.width_m):
+        raise InputError(
+            f"the full-wave model feeds the cell through its tapers, which must be at least "
+            f"{least_m:.3g} m long together, not {tapers_m:g} m"
+        )
     neck_m = (body_m + (1 - _TWO_PORT_CUT) * tapers_m) / 2
     port_m = neck_m + _LEAD_PER_WIDTH * section.width_m
     half = [
@@ -165,6 +172,12 @@ def gtem_shape(
         raise InputError("the resistors need a length and a resistance above zero")
     end = station(length_m - termination.resistor_length_m)
     back = back._replace(septum=end.septum, half_septum=end.half_septum)
+    reach_m = max(back.septum - back.floor, back.roof - back.septum)
+    if termination.absorber and termination.clearance_m >= reach_m:
+        raise InputError(
+            f"a clearance of {termination.clearance_m:g} m leaves no absorber, since the back wall "
+            f"reaches only {reach_m:.3g} m from the resistors"
+        )
     shape = CellShape((back, end, neck, port), termination)
     if shape.clear_from_z_m >= 0:
         raise InputError(
