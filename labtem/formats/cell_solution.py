@@ -20,6 +20,7 @@ from labtem.units import Array
 
 FORMAT, VERSION = "labtem-cell-solution", 1
 _MOST_UNPACKED_BYTES = 500_000_000
+_SLACK = 1e-6
 # Each array's axes. A name has one length throughout, and an array of one axis sets it.
 _AXES = {
     "frequency_hz": "f", "x_m": "x", "y_m": "y", "z_m": "z",
@@ -77,6 +78,7 @@ def read_solution(file: File) -> Solution:
     try:
         header, arrays = _unpack(file)
         _check(arrays, len(header.port_distance_m))
+        _check_meaning(header, arrays)
     except InputError:
         raise
     except ValidationError as error:
@@ -137,3 +139,16 @@ def _check(arrays: dict[str, Array], ports: int) -> None:
             raise ValueError(f"{name} does not rise")
     if not all(lengths[axis] % 2 for axis in "xyz"):
         raise ValueError("the grid has no middle point")
+
+
+def _check_meaning(header: _Header, arrays: dict[str, Array]) -> None:
+    if not any(header.ideal_e0):
+        raise ValueError("ideal_e0 is zero")
+    for name in ("e", "h"):
+        middle = [count // 2 for count in arrays[name].shape[2:5]]
+        if not arrays[name][:, :, *middle].any(axis=-1).all():
+            raise ValueError(f"{name} is zero at the test point")
+    low_hz, high_hz = arrays["frequency_hz"][[0, -1]]
+    edges_hz = [low_hz * (1 - _SLACK), *np.ravel(header.usable_hz), high_hz * (1 + _SLACK)]
+    if (np.diff(edges_hz) < 0).any():
+        raise ValueError("usable_hz does not rise within the solved band")
