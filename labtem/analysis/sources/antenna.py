@@ -18,6 +18,12 @@ def e0_on_axis(gain_dbi: float, distance_m: float) -> float:
     return math.sqrt(ETA_OHM * 10 ** (gain_dbi / 10) / (4 * math.pi)) / distance_m
 
 
+def _most_gain_dbi(size_wavelengths: float) -> float:
+    """Harrington's (ka)² + 2ka, plus the 3 of a small Huygens source, and doubled for a margin."""
+    ka = math.pi * size_wavelengths
+    return 10 * math.log10(2 * (ka**2 + 2 * ka + 3))
+
+
 @dataclass(frozen=True)
 class GainTable:
     """A curve in dBi for each distance. A far-field gain is the one at an infinite distance."""
@@ -106,5 +112,10 @@ class Antenna:
             return (
                 f"its far field begins at {far_m:.3g} m there, not at {self.distance_m:g} m; move "
                 "further away, or give a table of the gain against distance"
+            )
+        if (gain_dbi := self.gain_dbi(frequency_hz)) > _most_gain_dbi(self.size_m / wavelength_m):
+            return (
+                f"no antenna of {self.size_m:g} m has the {gain_dbi:.1f} dBi that "
+                f"{self.table.name} gives there; check the table and `size`"
             )
         return None

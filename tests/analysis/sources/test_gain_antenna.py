@@ -28,6 +28,13 @@ def test_a_far_field_gain_is_refused_in_the_near_field():
         Antenna(table(FAR), 3)
 
 
+def test_a_gain_that_the_size_cannot_give_is_refused():
+    """A lossless dish 10 wavelengths across has (10π)², or 29.9 dBi."""
+    dish = table("frequency_mhz,gain_dbi\n3000,29.9\n")
+    assert not Antenna(dish, 25, size_m=1).outside(3e9)
+    assert "no antenna of 0.1 m has the 29.9 dBi" in Antenna(dish, 1, size_m=0.1).outside(3e9)
+
+
 def test_distances_are_interpolated_and_never_extrapolated():
     between = Antenna(table(NEAR), 1.2)  # a third of the way from 1/1 to 1/2
     assert between.gain_dbi(4e8) == approx(6)
