@@ -75,6 +75,8 @@ class Acquisition:
         if not stored:
             review.refuse_contradictions()
         self.preflight.cautions += review.forewarnings
+        if simulation:
+            self.preflight.cautions += simulating.world_cautions(bench, job.documents["world"])
         if not operator:
             left = roles_of([s for s in self._steps if not (stored and stored.find(s.key))], bench)
             if unhomed := [role for role in left if self.preflight.unhomed(role)]:

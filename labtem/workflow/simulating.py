@@ -48,6 +48,17 @@ def start(
         raise InputError(f"{world.file.name}: {error}") from None
 
 
+def world_cautions(bench: Bench, world: Document) -> list[str]:
+    """The world never takes its cell's fields from the bench file."""
+    if not bench.cell.solution or world.parse(WorldSpec).cell.solution:
+        return []
+    return [
+        f"The bench names {bench.cell.solution.file}, but the simulated cell does not have those "
+        "fields, so what is taken from them does not fit it. To simulate the solved cell, give "
+        "--world a file that names it as cell.solution."
+    ]
+
+
 @contextmanager
 def within_solution(simulator: Simulator | None) -> Iterator[None]:
     """A twin can only fall silent beyond the world's solved cell. This gives its reason."""
