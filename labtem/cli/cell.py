@@ -50,7 +50,7 @@ def cell(
     ] = None,
     band: Annotated[
         tuple[str, str] | None,
-        typer.Option(metavar="FROM TO", help="By default up to three times the first cutoff."),
+        typer.Option(metavar="FROM TO", help="As 1MHz 1GHz; default: to 3 × the first cutoff."),
     ] = None,
     volume: Annotated[
         tuple[str, str, str] | None, typer.Option(metavar="W H L", help="The test volume.")
