@@ -239,17 +239,18 @@ class Cell(Calibrated):
 
     @property
     def e0_source(self) -> str:
-        if self.measured:
-            return self.measured.source
         if solution := self._solved_e0:
             return (
                 f"computed by the full-wave model ({solution.file}), not measured; outside its "
-                f"band {self._one_e0_source}"
+                f"band {self.typical_e0_source}"
             )
-        return self._one_e0_source
+        return self.typical_e0_source
 
     @property
-    def _one_e0_source(self) -> str:
+    def typical_e0_source(self) -> str:
+        """`typical_e0` is never taken from a solution."""
+        if self.measured:
+            return self.measured.source
         if not self.has_e0:
             return "not given"
         if self.e0_is_estimated:

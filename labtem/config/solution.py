@@ -8,6 +8,7 @@ from pydantic import PrivateAttr, ValidationInfo, model_validator
 
 from labtem.analysis.coverage import Ranges
 from labtem.cell.full_wave.solution import Solution
+from labtem.cell.full_wave.usable import MOST_ERROR_DB, clear_of
 from labtem.cell.geometry import CrossSection
 from labtem.config.fields import Model, choice
 from labtem.formats.cell_solution import read_solution
@@ -76,12 +77,20 @@ class NamedSolution(Model):
         return dict(sorted((beyond | self.solved.resonance_hz).items(), key=lambda pair: pair[1]))
 
     def warnings(self, frequency_hz: Array, shown_hz: Array) -> list[str]:
-        if (covered := self.covers(frequency_hz)).all():
-            return []
-        return [
-            f"{self.file} was solved from {' to '.join(map(hertz, self.band_hz))}, and is not "
-            f"used outside that: {where(shown_hz, ~covered)}."
-        ]
+        notes, solved, covered = [], self.solved, self.covers(frequency_hz)
+        if not covered.all():
+            notes.append(
+                f"{self.file} was solved from {' to '.join(map(hertz, self.band_hz))}, and is not "
+                f"used outside that: {where(shown_hz, ~covered)}."
+            )
+        error_db = np.interp(frequency_hz, solved.frequency_hz, solved.error_db)
+        clear = clear_of(solved.resonance_hz.values(), frequency_hz)
+        if (poor := covered & clear & (error_db > MOST_ERROR_DB)).any():
+            notes.append(
+                f"By its own estimate, {self.file} may be up to {error_db[poor].max():.1f} dB "
+                f"wrong at {where(shown_hz, poor)}; solve it at a higher order."
+            )
+        return notes
 
     def require_cell(
         self, kind: str, section: CrossSection, point_m: tuple[float, float], **lengths_m: Any

@@ -14,13 +14,12 @@ from labtem.cell import windows_hz
 from labtem.cell.full_wave.solution import Solution
 from labtem.cell.full_wave.solve import Progress, solve
 from labtem.cell.full_wave.study import Study
-from labtem.cell.full_wave.usable import clear_of
+from labtem.cell.full_wave.usable import MOST_ERROR_DB, clear_of
 from labtem.errors import InputError
 from labtem.formats.cell_solution import read_solution, write_solution
 from labtem.formats.text import File
 from labtem.units import Array, where
 
-_MOST_ERROR_DB = 0.5
 _MOST_RESONANCE_ERROR = 0.01
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -138,7 +137,7 @@ def _warnings(kept: Kept) -> list[str]:
     for what, frequency_hz, error_db, near_hz in errors:
         # Beside a resonance, the least shift of its frequency is a large change of level.
         clear = clear_of(near_hz, frequency_hz)
-        if (poor := clear & (error_db > _MOST_ERROR_DB)).any():
+        if (poor := clear & (error_db > MOST_ERROR_DB)).any():
             notes.append(
                 f"Orders {order - 1} and {order} differ in {what} by up to "
                 f"{error_db[poor].max():.1f} dB, at {where(frequency_hz.round(-4), poor)}{advice}"

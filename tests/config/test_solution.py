@@ -68,8 +68,16 @@ def test_e0_is_solved_only_if_asked_and_never_beyond_the_band():
     asked = cell(keys := cell_keys(solution, "e0"))
     assert asked.e0_size(frequency_hz) == approx([1.25 * E0, E0])
     assert "computed by the full-wave model" in asked.e0_source
+    assert (asked.typical_e0, asked.typical_e0_source) == (E0, "as stated")
     assert cell(with_e0({"cell": keys}, 20)["cell"]).e0_size(frequency_hz) == approx([20, 20])
     Path("e0.csv").write_text("frequency_hz,e0\n1e7,22\n1e9,22\n")
     measured = cell(cell_keys(solution, "fields", measured={"file": "e0.csv"}))
     assert measured.e0_size(frequency_hz) == approx([22, 22])
     assert measured.e0_source.startswith("measured")
+
+
+def test_a_coarse_solution_warns_where_it_is_used_and_no_resonance_excuses_it():
+    error_db = 6.0 * (solved().frequency_hz > 150e6)
+    coarse = cell(cell_keys(solved(error_db=error_db)))
+    said = " ".join(coarse.warnings(np.array([100e6, 157e6, 200e6, 400e6])))
+    assert "up to 6.0 dB wrong at 200 MHz;" in said

@@ -10,6 +10,7 @@ from labtem.units import Array, from_db, to_db
 MOST_RIPPLE_DB = 3.0
 MOST_CROSS_POLAR_DB = -6.0
 LEAST_SHARE = 0.75
+MOST_ERROR_DB = 0.5  # between two orders; more brings a warning
 
 
 def clear_of(peaks_hz: Iterable[float], frequency_hz: Array) -> Array:

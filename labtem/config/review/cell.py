@@ -125,9 +125,9 @@ def _e0(cell: Cell, sets_field: bool) -> Iterator[Finding]:
     yield Finding(
         "e0",
         Weight.CONTRADICTION if contradicts else weight,
-        f"e0 is {cell.typical_e0:.3g} √Ω/m ({cell.e0_source}), but {source} gives about "
-        f"{expected:.3g}. Every field rests on it, and they are {abs(apart_db):.1f} dB apart; "
-        "check both.",
+        f"e0 is {cell.typical_e0:.3g} √Ω/m ({cell.typical_e0_source}), but {source} gives "
+        f"about {expected:.3g}. Every field rests on it, and they are {abs(apart_db):.1f} dB "
+        "apart; check both.",
     )
 
 
