@@ -31,11 +31,11 @@ OPERATOR = """() => {
     const goOn = () => document.querySelector(".asking .primary:enabled")?.click();
     new MutationObserver(goOn).observe(document.body, { childList: true, subtree: true });
 }"""
-# So that `cost` takes under two minutes. A short run makes the share of fixed costs no smaller.
+# So that `cost` takes under three minutes. A short run makes the share of fixed costs no smaller.
 SHORTENED = {
     "class-b.toml": {"final__peaks": 1},
     "immunity.toml": {
-        "bands": [{"start": "80 MHz", "stop": "83 MHz", "step_ratio": "1 %"}],
+        "bands": [{"start": "80 MHz", "stop": "90 MHz", "step_ratio": "1 %"}],
         "positions": [{}],
     },
 }
