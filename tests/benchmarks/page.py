@@ -15,7 +15,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.overhead import simulator
+from benchmarks.overhead import measuring_s, simulator
 from labtem.ui.run.display import PageDisplay
 from labtem.ui.server import serving
 from labtem.ui.station import BenchChoice
@@ -31,7 +31,7 @@ OPERATOR = """() => {
     const goOn = () => document.querySelector(".asking .primary:enabled")?.click();
     new MutationObserver(goOn).observe(document.body, { childList: true, subtree: true });
 }"""
-# So that `cost` takes under three minutes. A short run makes the share of fixed costs no smaller.
+# So that `cost` takes under four minutes. A short run makes the share of fixed costs no smaller.
 SHORTENED = {
     "class-b.toml": {"final__peaks": 1},
     "immunity.toml": {
@@ -117,6 +117,12 @@ def cost(browser):
             f"{name} with the page open: {wall_s:.1f} s for {busy_s:.1f} s of instrument time; "
             f"{wall_s / busy_s - 1:+.2%}"
         )
+        if name == "immunity.toml":
+            # A dwell lasts its time however often the monitor is asked, but only the answers count
+            # as instrument time. So this is also held against the same run with no page.
+            with simulator(name, "--time-scale", "1") as served:
+                alone_s = measuring_s(name, served)
+            print(f"With no page: {alone_s:.1f} s, so the page adds {wall_s / alone_s - 1:+.2%}")
 
 
 if __name__ == "__main__":
