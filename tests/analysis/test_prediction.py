@@ -42,6 +42,7 @@ def read(scheme, electric, magnetic=(0, 0, 0), phase=False, at_hz=AT_HZ):
     ("scheme", "rms_db", "width_db"),
     [("iec-12", 0.9, 3.2), ("gtem-12", 0.55, 2.3)] + [("gtem-24", 0.5, 2.3)] * FULL_COUNTS,
 )
+@pytest.mark.slow
 def test_the_reference_products_at_10_m(scheme, rms_db, width_db):
     found = [errors_db(one, scheme, 10) for one in products("reference") if scheme in one.schemes]
     _, low, likely, high = np.hstack(found)

@@ -45,6 +45,7 @@ def test_init_overwrites_nothing(labtem):
     )
 
 
+@pytest.mark.slow
 def test_sequences_run_through_a_bench_file_against_labtem_sim(labtem):
     with subprocess.Popen([*LABTEM, "sim", "--json"], stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -59,6 +60,7 @@ def test_sequences_run_through_a_bench_file_against_labtem_sim(labtem):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.slow
 def test_installed_outside_the_checkout(tmp_path, source):
     """Only labtem itself is installed anew, so the test needs no network."""
     parts = ["labtem", "drivers", "sim_instruments", "sequences"]

@@ -74,6 +74,7 @@ def test_every_procedure_has_a_folder_and_is_tried_here():
     assert folders == SHORT.keys()
 
 
+@pytest.mark.slow
 def test_each_procedure_runs_with_every_other_folder_deleted(installed, edit, tmp_path):
     trials = []
     for kept, (name, changes) in SHORT.items():
@@ -102,6 +103,7 @@ def test_only_the_procedure_in_use_is_loaded(installed):
     assert set(re.findall(r"labtem\.procedures\.(\w+)\.procedure", ended.stdout)) == {"survey"}
 
 
+@pytest.mark.slow
 def test_the_manuals_outside_package_runs_resumes_and_reports(installed, tmp_path):
     manual = (ROOT / "docs/own-procedure.md").read_text("utf-8")
     for text, name in re.findall(r"^```\w+\n(# (\S+)\n.*?)^```", manual, re.M | re.S):

@@ -15,6 +15,7 @@ from support import SEQUENCES
 
 
 @pytest.mark.parametrize("name", sorted(file.stem for file in RELEASED.glob("shipped/*.json")))
+@pytest.mark.slow
 def test_a_shipped_sequence_gives_what_it_gave(labtem, name):
     released = recorded(f"shipped/{name}.json")
     ended = labtem("run", SEQUENCES / f"{name}.toml", "--simulate", "--out", "run", "--json")

@@ -141,11 +141,13 @@ def test_a_full_disk_stops_the_run_and_it_resumes(labtem, monkeypatch):
 
 
 @posix
+@pytest.mark.slow
 def test_a_short_soak(tmp_path):
     assert soak(kills=2, folder=tmp_path) == 2
 
 
 @posix
+@pytest.mark.slow
 def test_an_operator_repeats_and_pauses_at_a_terminal(served, labtem):
     simulator, bench = served("gtem-manual", by_hand=True)
 

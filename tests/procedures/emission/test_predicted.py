@@ -129,6 +129,7 @@ def test_readings_that_fit_no_such_eut_widen_the_interval_and_give_no_pass(analy
 @pytest.mark.parametrize(
     ("name", "code"), [("heat-sink-1", 0), ("slotted-case-2", 1), ("unlocked-clocks-1", 4)]
 )
+@pytest.mark.slow
 def test_nec_products_from_the_simulated_bench_to_the_verdict(labtem, edit, name, code):
     given = product("worlds", name)
     sequence = edit(

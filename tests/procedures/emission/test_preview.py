@@ -28,6 +28,7 @@ def test_with_every_position_read_the_estimate_is_the_standard_s_field(edit, sch
     np.testing.assert_allclose(curve.values, outcome.data["standard_oats_field_dbuv_m"], atol=0.05)
 
 
+@pytest.mark.slow
 def test_an_eut_that_was_left_off_is_pointed_out(edit):
     sequence = edit("class-b.toml", final=None, simulation=None)
     Path("dead.toml").write_text("version = 1\n")

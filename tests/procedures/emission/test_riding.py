@@ -90,6 +90,7 @@ def test_the_shipped_sequence_recovers_the_moments(labtem):
         assert not any("source_dbm" in reading.settings for reading in run.readings())
 
 
+@pytest.mark.slow
 def test_unlocked_sources_fall_back_to_levels_and_leave_the_other_lines(run):
     world = {"sources": [source(tones_hz=[50e6, 100e6]), OTHER_CLOCK]}
     instruments = {"instruments__vna__driver": "rs-znb"}

@@ -11,6 +11,7 @@ E0 = 24.046  # of the shipped cell, by conformal map
 
 
 @pytest.mark.reports
+@pytest.mark.slow
 def test_calibration_feeds_verification_and_that_feeds_immunity(run_in_field, edit):
     run_in_field(
         edit("probe-calibration.toml", reference_frequency=None, linearity_fields=None, **FEW),

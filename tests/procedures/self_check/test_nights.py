@@ -32,6 +32,7 @@ def test_the_terminal_names_a_lossy_cable(night, labtem):
     assert lossy.code == 1 and "a flat loss: check the cable" in lossy.out
 
 
+@pytest.mark.slow
 def test_each_simulated_fault_is_named_and_stays_out_of_the_reference(night):
     night("--baseline")
     causes = {
@@ -47,6 +48,7 @@ def test_the_floor_is_the_receivers_own_and_not_a_lines_skirt(night):
     assert night().json["floor_dbm"] == pytest.approx([-90.3] * 4, abs=1)
 
 
+@pytest.mark.slow
 def test_charts_start_with_enough_nights_and_catch_what_the_tolerance_does_not(night):
     assert night("--baseline", chart_nights=8).code == 0
     assert [night(chart_nights=8).code for _ in range(7)] == [0] * 7
@@ -58,6 +60,7 @@ def test_charts_start_with_enough_nights_and_catch_what_the_tolerance_does_not(n
     }.items()
 
 
+@pytest.mark.slow
 def test_a_new_baseline_after_a_repair_keeps_the_history_which_can_be_rebuilt(night, labtem):
     lossy = "--fault", "cable-loss=3"
     night("--baseline")

@@ -7,6 +7,7 @@ from support import SEQUENCES, witness
 
 @pytest.mark.reports
 @pytest.mark.parametrize("alike", [False, True])
+@pytest.mark.slow
 def test_mismatched_transitions_are_found_and_corrected(labtem, edit, tmp_path, alike):
     cell = {"vswr": [1.5, 1.5], "vswr_phase_deg": [40, 40 if alike else -110]}
     sequence = edit(
