@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from labtem.analysis.field_factor import field_direction
 from labtem.analysis.limits import highest_peaks, nearest
 from labtem.analysis.prediction.couplings import CellView
 from labtem.analysis.prediction.model_test import Fit, ModelTest, assumed_for, check_model
@@ -52,7 +51,7 @@ def why_no_prediction(sequence: EmissionSequence) -> str:
 
 
 def view_of(sequence: EmissionSequence, cell: Cell, channels: tuple[str, ...]) -> CellView:
-    return CellView(sequence.the_scheme, field_direction(cell.e0_vector)[0], channels)
+    return CellView(sequence.the_scheme, cell.e0_direction, channels)
 
 
 class SitePrediction:
